@@ -1,0 +1,1 @@
+"""The ways in which `guidance` steers, one for each kind of phase."""

@@ -1,0 +1,169 @@
+"""What the components exchange. Each value mirrors a message in msg/, which documents its fields.
+
+Stamps are whole nanoseconds, so that they compare exactly. Quaternions are (w, x, y, z).
+"""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+from alirod_gnc.arrays import ZERO, Array, Vector
+from alirod_gnc.navigation.ekf import Belief
+from alirod_gnc.navigation.irod import Status
+
+SECOND = 1_000_000_000
+NEVER = -SECOND
+LVLH = "lvlh"
+
+
+def nanoseconds(seconds: float) -> int:
+    return round(seconds * SECOND)
+
+
+class Phase(IntEnum):
+    IROD = 0
+    TRANSFER = 1
+    HOLD = 2
+    FINAL_APPROACH = 3
+    RETREAT = 4
+    ARRIVED = 5
+    NO_HANDOVER = 6
+    ABORTED = 7
+    TIMEOUT = 8
+
+    @property
+    def is_last(self) -> bool:
+        return self >= 5
+
+    @property
+    def is_filtered(self) -> bool:
+        """Whether the EKF, not IROD, navigates the epoch after one in this phase."""
+        return 0 < self < 5
+
+
+class Reason(IntEnum):
+    NOMINAL = 0
+    TOO_FEW_SIGHTINGS = 1
+    SINGULAR = 2
+    NEGATIVE_RANGE = 3
+    NO_SPARE_SIGHTINGS = 4
+    POOR_FIT = 5
+    SCALE_UNOBSERVED = 6
+    POSITION_UNCERTAIN = 20
+    VELOCITY_UNCERTAIN = 21
+    FILTER_DIVERGED = 22
+    TARGET_LOST = 23
+    LEFT_CORRIDOR = 24
+    OUT_OF_TIME = 25
+
+
+class Update(IntEnum):
+    COASTED = 0
+    UPDATED = 1
+    REJECTED = 2
+
+
+class Source(IntEnum):
+    COAST = 0
+    SEQUENCE = 1
+    ACTIVE_LEARNING = 2
+    PLAN = 3
+    MPC = 4
+    FALLBACK = 5
+    AVOIDANCE = 6
+
+
+class Burn(NamedTuple):
+    stamp: int
+    delta_v: Vector
+
+
+class Truth(NamedTuple):
+    stamp: int
+    state: Vector
+    attitude: Vector
+    burns: tuple[Burn, ...] = ()
+
+
+class Telemetry(NamedTuple):
+    stamp: int
+    target: Vector
+    attitude: Vector
+    burns: tuple[Burn, ...] = ()
+    missed_deadlines: int = 0
+    frame: str = LVLH
+
+
+class LineOfSight(NamedTuple):
+    stamp: int
+    frame: str
+    direction: Vector
+    sigma: float
+    valid: bool = True
+    latency: int = 0
+
+
+class IrodSolution(NamedTuple):
+    stamp: int
+    timeline: int
+    status: Status
+    detail: str
+    sightings: int
+    outliers: int
+    first_sighting: int
+    state: Vector
+    covariance: Array
+    lambda_max_position: float
+    lambda_max_velocity: float
+    condition_number: float
+    observable: bool
+    reduced_chi_square: float
+    scale_sigma: float
+    current: Belief | None
+    line_of_sight: Vector
+    target: Vector
+    last_burn: int
+
+
+class Mode(NamedTuple):
+    stamp: int
+    timeline: int
+    phase: Phase
+    reason: Reason
+    detail: str
+    handover: Belief | None = None
+
+
+class Estimate(NamedTuple):
+    stamp: int
+    timeline: int
+    state: Vector
+    covariance: Array
+    status: Update
+    innovation: Vector
+    nis: float
+    diverged: bool
+    last_sighting: int
+    last_burn: int
+    target: Vector
+
+
+class Command(NamedTuple):
+    stamp: int
+    delta_v: Vector = ZERO
+    coast: float = 0.0
+    pointing: Vector = ZERO
+    source: Source = Source.COAST
+    last: bool = False
+
+
+Value = Truth | Telemetry | LineOfSight | IrodSolution | Mode | Estimate | Command
+
+TOPICS: dict[type, str] = {
+    Truth: "truth",
+    Telemetry: "telemetry",
+    LineOfSight: "line_of_sight",
+    IrodSolution: "irod_solution",
+    Mode: "mode",
+    Estimate: "estimate",
+    Command: "command",
+}

@@ -1,0 +1,1 @@
+"""Frames, orbits and relative motion."""

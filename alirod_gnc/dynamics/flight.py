@@ -1,0 +1,31 @@
+"""The true motion of the two spacecraft."""
+
+from typing import Protocol
+
+from alirod_gnc.arrays import Vector
+from alirod_gnc.dynamics.drag import Drag
+from alirod_gnc.dynamics.gravity import Gravity
+from alirod_gnc.dynamics.propagation import propagate
+
+
+class Flight(Protocol):
+    target: Vector  # inertial
+    state: Vector  # of the chaser, in LVLH
+
+    def coast(self, duration: float) -> None: ...
+
+    def burn(self, delta_v: Vector) -> None:
+        """An impulse in LVLH."""
+
+
+class BuiltinFlight:
+    def __init__(self, gravity: Gravity, drag: Drag | None, target: Vector, state: Vector) -> None:
+        self._gravity, self._drag = gravity, drag
+        self.target, self.state = gravity.reference(target), state
+
+    def coast(self, duration: float) -> None:
+        self.target, self.state = propagate(self._gravity, self.target, self.state, duration, self._drag)
+
+    def burn(self, delta_v: Vector) -> None:
+        x, y, z, vx, vy, vz = self.state
+        self.state = (x, y, z, vx + delta_v[0], vy + delta_v[1], vz + delta_v[2])

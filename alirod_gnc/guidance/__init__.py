@@ -1,0 +1,1 @@
+"""Excitation design, planning, MPC and the safety geometry."""

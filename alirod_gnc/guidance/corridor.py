@@ -1,0 +1,56 @@
+"""The safety geometry: a keep-out sphere, entered only through a cone, under a speed limit."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from alirod_gnc.arrays import Array, Components, Vector
+
+
+@dataclass(frozen=True)
+class Corridor:
+    radius: float  # m, of the keep-out sphere
+    axis: Vector  # unit, out from the target
+    half_angle: float  # rad
+    mouth: float  # m, the cone's radius at the target
+    contact_speed: float  # m/s
+    speed_slope: float  # 1/s
+    hold_range: float  # m
+    sigmas: float  # margins, in standard deviations of the estimate
+
+    @property
+    def hold_point(self) -> Array:
+        return self.hold_range * np.array(self.axis)
+
+    def speed_limit(self, distance: Components) -> Components:
+        """It holds inside the sphere."""
+        return self.contact_speed + self.speed_slope * distance
+
+    def cone_clearance(self, position: Components) -> Components:
+        """The distance inside the cone's wall; negative outside."""
+        (x, y, z), (a, b, c) = position, self.axis
+        axial = a * x + b * y + c * z
+        lateral = abs(x * x + y * y + z * z - axial * axial) ** 0.5
+        return axial * math.sin(self.half_angle) + (self.mouth - lateral) * math.cos(self.half_angle)
+
+    def clearance(self, positions: Array) -> Array:
+        """For each position, the radius of a ball around it that is allowed; negative if it is not."""
+        return np.maximum(np.linalg.norm(positions, axis=-1) - self.radius, self.cone_clearance(positions.T))
+
+    def doubt(self, state: Vector, covariance: Array) -> float:
+        """The margin for navigation error as a fraction of the range, which angles-only errors scale with."""
+        spread = self.sigmas * position_sigma(covariance)
+        return spread / max(math.hypot(*state[:3]), spread, 1e-9)
+
+    def guarded_radius(self, state: Vector, covariance: Array) -> float:
+        """The estimated range to stay beyond so that the true one stays out of the sphere."""
+        return self.radius / (1 - min(self.doubt(state, covariance), 0.6))
+
+
+def position_sigma(covariance: Array) -> float:
+    return math.sqrt(abs(covariance.item(0, 0) + covariance.item(1, 1) + covariance.item(2, 2)))
+
+
+def velocity_sigma(covariance: Array) -> float:
+    return math.sqrt(abs(covariance.item(3, 3) + covariance.item(4, 4) + covariance.item(5, 5)))

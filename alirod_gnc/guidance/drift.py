@@ -1,0 +1,60 @@
+"""Where free drift leads, and the smallest change of burn that keeps it clear of the target."""
+
+import itertools
+import math
+
+import numpy as np
+
+from alirod_gnc.arrays import Array, Vector
+from alirod_gnc.dynamics.arc import Arc
+from alirod_gnc.dynamics.gravity import Gravity
+from alirod_gnc.dynamics.orbits import period
+
+# To the faces, edges and corners of a cube
+DIRECTIONS = np.array([d for d in itertools.product((-1.0, 0.0, 1.0), repeat=3) if any(d)])
+DIRECTIONS /= np.linalg.norm(DIRECTIONS, axis=1, keepdims=True)
+
+_CHANGES = (np.geomspace(1e-3, 10.0, 42)[:, None, None] * DIRECTIONS).reshape(-1, 3)  # the smallest first
+
+
+def closest_between(starts: Array, ends: Array) -> Array:
+    """The point nearest the origin on each straight segment."""
+    chords = ends - starts
+    along = -np.sum(starts * chords, axis=-1) / np.maximum(np.sum(chords * chords, axis=-1), 1e-300)
+    return starts + np.clip(along, 0, 1)[..., None] * chords
+
+
+class Drift:
+    """The coast from one state, and how a burn made now would change it."""
+
+    def __init__(self, gravity: Gravity, target: Vector, state: Vector, duration: float) -> None:
+        states, transitions = Arc(gravity, target, state, duration).at(np.linspace(0, duration, 160))
+        self._path, self._response = states[:, :3], transitions[:, :3, 3:]
+
+    def shortfall(self, burns: Array, radius: float, final_range: float = 0.0) -> Array:
+        """For each burn, how badly the path fails to stay beyond `radius` and to end beyond `final_range`."""
+        paths = self._path + np.moveaxis(self._response @ burns.T, 2, 0)
+        ranges = np.linalg.norm(closest_between(paths[:, :-1], paths[:, 1:]), axis=2)
+        intrusion = np.maximum(min(radius, 0.999 * math.hypot(*self._path[0])) - ranges, 0).max(axis=1)
+        return intrusion + np.maximum(final_range - np.linalg.norm(paths[:, -1], axis=1), 0)
+
+    def clear_burn(self, wanted: Array, radius: float, final_range: float = 0.0) -> Array:
+        """The burn nearest to the wanted one that has no shortfall, or else the least."""
+        if self.shortfall(wanted[None], radius, final_range)[0] == 0:
+            return wanted
+        candidates = wanted + _CHANGES
+        return candidates[np.argmin(self.shortfall(candidates, radius, final_range))]
+
+
+def is_safe(gravity: Gravity, target: Vector, state: Vector, radius: float) -> bool:
+    """Whether an orbit of drift stays beyond the radius and half the present range, and ends farther off."""
+    distance = math.hypot(*state[:3])
+    drift = Drift(gravity, target, state, period(target))
+    return distance > radius and drift.shortfall(np.zeros((1, 3)), max(radius, distance / 2), distance)[0] == 0
+
+
+def departure_burn(gravity: Gravity, target: Vector, state: Vector, radius: float) -> Array:
+    """The least burn after which the drift `is_safe`, with room to spare."""
+    distance = math.hypot(*state[:3])
+    drift = Drift(gravity, target, state, period(target))
+    return drift.clear_burn(np.zeros(3), max(1.15 * radius, 0.6 * distance), max(1.1 * distance, 4 * radius))

@@ -1,0 +1,202 @@
+"""Minimum-Δv plans, as linear programmes on HiGHS.
+
+Burns fall on a grid of ticks. The motion is linearised about the previous plan on the navigation
+model, so it holds for eccentric orbits, and the programme is solved again until the two agree.
+Each burn is a non-negative mix of fixed directions, whose sum stands in for its Euclidean size.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import LinearConstraint, milp
+
+from alirod_gnc.arrays import Array, Vector
+from alirod_gnc.dynamics.arc import Arc
+from alirod_gnc.dynamics.gravity import Gravity
+from alirod_gnc.guidance.corridor import Corridor
+from alirod_gnc.guidance.drift import DIRECTIONS, closest_between
+from alirod_gnc.sensing.rotations import across
+
+# How much of each limit a plan may use. The rest is the tracker's room for errors.
+SPEED_SHARE = 0.6
+_CONE_SHARE = 0.25
+_THRUST_SHARE = 0.8
+_SPHERE_BUFFER = 1.2
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A row for each tick. The chaser is at rest at the goal after the last burn."""
+
+    states: Array  # just before the tick's burn
+    burns: Array
+
+    @property
+    def delta_v(self) -> float:
+        return float(np.linalg.norm(self.burns, axis=1).sum())
+
+
+@dataclass(frozen=True)
+class _Linearised:
+    """The state at tick i, just before its burn, is free[i] + response(i)·u for the burns u at `nodes`."""
+
+    nodes: Array
+    free: Array
+    transitions: Array
+    effects: Array  # 6 × 3·len(nodes): each burn as a change of the initial state
+
+    def response(self, ticks: Array) -> Array:
+        earlier = np.repeat(self.nodes < ticks[:, None], 3, axis=1)
+        return self.transitions[ticks] @ self.effects * earlier[:, None, :]
+
+    def plan(self, burns: Array) -> Plan:
+        spread = np.zeros((len(self.free), 3))
+        spread[self.nodes] = burns
+        shifts = np.zeros((len(self.free) + 1, 6))
+        shifts[self.nodes + 1] = np.einsum("ikj,kj->ki", self.effects.reshape(6, -1, 3), burns)
+        return Plan(self.free + np.einsum("nij,nj->ni", self.transitions, np.cumsum(shifts, axis=0)[:-1]), spread)
+
+
+Rows = tuple[Array, Array]  # rows·u ≤ bounds
+
+
+@dataclass(frozen=True)
+class Planner:
+    gravity: Gravity
+    corridor: Corridor
+    tick: float  # s
+    max_burn: float  # m/s in one tick
+
+    def transfer(
+        self, target: Vector, state: Vector, ticks: int, radius: float, guess: Array | None = None
+    ) -> Plan | None:
+        """To rest at the hold point in this many ticks, staying beyond `radius`. None if there is no way.
+
+        `guess` holds the burns of an earlier plan for the same ticks.
+        """
+        ends = [k for k in (1, 2, ticks - 2, ticks - 1) if 0 <= k <= ticks]
+        planned = [] if guess is None else np.flatnonzero(guess.any(axis=1)).tolist()
+        # Counted back from the end, the nodes of a later plan are those of an earlier one.
+        nodes = np.unique([0, *ends, *planned, *range(ticks, 0, -_spacing(ticks, 32))])
+        buffered = min(_SPHERE_BUFFER * radius, 0.95 * self.corridor.hold_range)
+        normals: dict[int, Array] = {}
+
+        def keep_out(model: _Linearised, last: Plan | None) -> Rows:
+            """A tangent plane of the sphere for each tick at which some earlier plan came near it."""
+            if last is not None:
+                nearest = closest_between(last.states[:-1, :3], last.states[1:, :3])
+                for k in np.flatnonzero(np.linalg.norm(nearest, axis=1) < 2 * buffered).tolist():
+                    normals[k] = normals[k + 1] = nearest[k] / max(math.hypot(*nearest[k]), 1e-9)
+            at, out = np.array(list(normals), dtype=int), np.reshape(list(normals.values()), (-1, 3))
+            rows = -np.einsum("ni,nij->nj", out, model.response(at)[:, :3])
+            return rows, np.einsum("ni,ni->n", out, model.free[at, :3]) - buffered
+
+        def acceptable(plan: Plan) -> bool:
+            nearest = closest_between(plan.states[:-1, :3], plan.states[1:, :3])
+            floor = min((radius + buffered) / 2, 0.98 * math.hypot(*state[:3]))
+            return bool(np.linalg.norm(nearest, axis=1).min() >= max(floor, self.corridor.radius))
+
+        return self._iterate(target, state, nodes, guess, self.corridor.hold_point, DIRECTIONS, keep_out, acceptable)
+
+    def final_approach(self, target: Vector, state: Vector, ticks: int) -> Plan | None:
+        """To rest at the target in this many ticks, inside the cone and under the speed limit."""
+        corridor, axis = self.corridor, np.array(self.corridor.axis)
+        nodes = np.unique([0, *range(ticks, 0, -_spacing(ticks, 64))])
+        sides = np.array(across(corridor.axis))
+        sides = np.vstack([sides, -sides])
+        walls = sides - _CONE_SHARE * math.tan(corridor.half_angle) * axis
+        headings = np.vstack([axis, -axis, 4 * sides])  # sideways, a quarter of the speed is allowed
+
+        def inside(model: _Linearised, last: Plan | None) -> Rows:
+            # The speed on reaching each node, against the limit there
+            limits = np.zeros((10, 6))
+            limits[:4, :3], limits[4:, 3:] = walls, headings
+            limits[4:, :3] = -SPEED_SHARE * corridor.speed_slope * axis
+            room = np.repeat([_CONE_SHARE * corridor.mouth, SPEED_SHARE * corridor.contact_speed], [4, 6])
+            limits[4:], room[4:] = limits[4:] / corridor.speed_slope, room[4:] / corridor.speed_slope  # in metres
+            rows = limits @ model.response(nodes[1:])
+            return rows.reshape(-1, rows.shape[2]), (room - model.free[nodes[1:]] @ limits.T).ravel()
+
+        def acceptable(plan: Plan) -> bool:
+            positions, speeds = plan.states[1:, :3], np.linalg.norm(plan.states[1:, 3:], axis=1)
+            slow = speeds <= 0.85 * corridor.speed_limit(np.linalg.norm(positions, axis=1))
+            return bool(slow.all() and (corridor.clearance(positions) > 0).all())
+
+        # Stopping just short keeps the line of sight defined.
+        goal, directions = 0.3 * corridor.mouth * axis, np.vstack([axis, -axis, sides])
+        return self._iterate(target, state, nodes, None, goal, directions, inside, acceptable, attempts=1)
+
+    def _iterate(
+        self,
+        target: Vector,
+        state: Vector,
+        nodes: Array,
+        guess: Array | None,
+        goal: Array,
+        directions: Array,
+        path_rows: Callable[[_Linearised, Plan | None], Rows],
+        acceptable: Callable[[Plan], bool],
+        attempts: int = 8,
+    ) -> Plan | None:
+        burns = np.zeros((len(nodes), 3)) if guess is None else guess[nodes]
+        plan, model = None, self._linearise(target, state, nodes, burns)
+        for attempt in range(attempts):
+            solved = self._solve(model, goal, directions, path_rows(model, plan))
+            if solved is None:
+                return None
+            plan = model.plan(solved)
+            model = self._linearise(target, state, nodes, solved)
+            flown = model.plan(solved)
+            settled = math.dist(flown.states[-1, :3], goal) < 0.01 * self.corridor.hold_range
+            if (settled or attempt == attempts - 1) and acceptable(plan):
+                return plan
+        return None
+
+    def _linearise(self, target: Vector, state: Vector, nodes: Array, burns: Array) -> _Linearised:
+        times, made = self.tick * np.arange(nodes[-1] + 1), burns.any(axis=1)
+        states, transitions = Arc(self.gravity, target, state, times[-1], times[nodes[made]], burns[made]).at(times)
+        effects = np.linalg.inv(transitions[nodes])[:, :, 3:].transpose(1, 0, 2).reshape(6, -1)
+        free = _Linearised(nodes, states, transitions, effects).plan(-burns).states
+        return _Linearised(nodes, free, transitions, effects)
+
+    def _solve(self, model: _Linearised, goal: Array, directions: Array, path: Rows) -> Array | None:
+        """The burns at the nodes. Path rows are soft, so that a start just outside them has an answer."""
+        count, (rows, bounds) = len(model.nodes), path
+        mixes = sparse.kron(sparse.identity(count), directions.T, format="csr")
+        sizes = sparse.kron(sparse.identity(count), np.ones((1, len(directions))))
+        arrival = model.transitions[-1] @ model.effects
+        miss = np.concatenate([goal, np.zeros(3)]) - model.free[-1]
+        scale = np.repeat([1.0, 100.0], 3)
+
+        # The unknowns are the burns, the shares of each direction, and the slack of each path row.
+        matrix = sparse.bmat(
+            [
+                [sparse.csr_matrix(arrival * scale[:, None]), None, None],
+                [sparse.identity(3 * count), -mixes, None],
+                [None, sizes, None],
+                [sparse.csr_matrix(rows), None, -sparse.eye(len(rows))],
+            ],
+            format="csc",
+        )
+        equal = np.concatenate([miss * scale, np.zeros(3 * count)])
+        low = np.concatenate([equal, np.full(count + len(rows), -np.inf)])
+        high = np.concatenate([equal, np.full(count, _THRUST_SHARE * self.max_burn), bounds])
+        lengths = [3 * count, mixes.shape[1], len(rows)]
+        result = milp(
+            np.repeat([0.0, 1.0, 1.0], lengths),
+            constraints=LinearConstraint(matrix, low, high),
+            bounds=(np.repeat([-np.inf, 0.0, 0.0], lengths), np.inf),
+            options={"presolve": False},
+        )
+        if result.status != 0:
+            return None
+        burns = result.x[: 3 * count].reshape(-1, 3)
+        return np.where(np.abs(burns) > 1e-10, burns, 0.0)
+
+
+def _spacing(ticks: int, most: int) -> int:
+    """The least power of two that gives no more than `most` nodes."""
+    return 2 ** max(math.ceil(math.log2(ticks / most)), 0)

@@ -1,0 +1,66 @@
+"""Following a plan: its burns as planned, with corrections from the MPC when they are needed."""
+
+import math
+
+import numpy as np
+
+from alirod_gnc.arrays import Array, Vector
+from alirod_gnc.dynamics import cw
+from alirod_gnc.guidance.corridor import Corridor, position_sigma, velocity_sigma
+from alirod_gnc.guidance.mpc import Costs, Limits, Mpc
+from alirod_gnc.guidance.planner import Plan
+
+_LOOK_AHEAD = 6  # ticks over which a deviation is judged
+_DEADBAND = 0.2  # of the tube
+_SETTLING = 16.0  # ticks in which a correction of the tube's size costs as much as the error
+
+
+class Tube:
+    """The room around the next stretch of a plan, as boxes that lie inside every constraint.
+
+    The margin for navigation error is taken off, so the tube narrows as the covariance grows.
+    """
+
+    def __init__(
+        self, corridor: Corridor, plan: Plan, tick: int, horizon: int, state: Vector, covariance: Array
+    ) -> None:
+        ahead = np.arange(tick, tick + horizon + 1)
+        last = len(plan.burns) - 1
+        states = plan.states[np.minimum(ahead[1:], last)]
+        self.burns = plan.burns[np.minimum(ahead[:-1], last)] * (ahead[:-1] <= last)[:, None]
+        self.error = np.array(state) - plan.states[tick]
+        self.noise = position_sigma(covariance)
+
+        ranges, speeds = np.linalg.norm(states[:, :3], axis=1), np.linalg.norm(states[:, 3:], axis=1)
+        margins = corridor.doubt(state, covariance) * np.minimum(ranges, math.hypot(*state[:3]))
+        position = (corridor.clearance(states[:, :3]) - margins) / math.sqrt(3)
+        nearest = np.maximum(ranges - math.sqrt(3) * position - margins, 0)
+        speed_room = corridor.speed_limit(nearest) - speeds - corridor.sigmas * velocity_sigma(covariance)
+        velocity = np.where(nearest < 0.999 * corridor.radius, speed_room / math.sqrt(3), np.inf)
+        self.room = np.repeat(np.stack([position, velocity], axis=1), 3, axis=1)
+
+
+class Tracker:
+    """The deviation from a plan is small and its horizon short, so CW motion describes it on any orbit."""
+
+    def __init__(self, mean_motion: float, tick: float, horizon: int, max_burn: float, max_iterations: int) -> None:
+        a = cw.transition(mean_motion, tick)
+        self._mpc = Mpc(a, a[:, 3:], horizon, max_iterations)
+        self._tick, self._max_burn = tick, max_burn
+
+    def is_content(self, tube: Tube) -> bool:
+        """Whether the plan's own burns keep the chaser well inside the tube, or as near as navigation can tell."""
+        drift, room = np.abs(self._mpc.free[:_LOOK_AHEAD] @ tube.error), tube.room[:_LOOK_AHEAD]
+        allowed = np.minimum(np.maximum(_DEADBAND * room[:, :3], tube.noise), room[:, :3])
+        return bool((drift[:, :3] <= allowed).all() and (drift[:, 3:] <= 0.5 * room[:, 3:]).all())
+
+    def correction(self, tube: Tube) -> Array | None:
+        """What to add to the planned burn, or None if no correction stays in the tube."""
+        width = float(tube.room[:_LOOK_AHEAD, 0].min())
+        if width <= 0:
+            return None
+        scale = max(width / (_SETTLING * self._tick), 2e-3)
+        position, velocity = 1 / width**2, (2 * self._tick / width) ** 2
+        costs = Costs(position, velocity, 1 / scale**2, 4 * position, 4 * velocity)
+        limits = Limits(-self._max_burn - tube.burns, self._max_burn - tube.burns, tube.room)
+        return self._mpc.solve(tube.error, costs, limits, scale)

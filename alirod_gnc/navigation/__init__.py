@@ -1,0 +1,1 @@
+"""Initial relative orbit determination, the handover rule and the filter."""

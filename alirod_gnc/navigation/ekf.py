@@ -1,0 +1,116 @@
+"""An extended Kalman filter for sightings, over the full state of `calibration`."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from alirod_gnc.arrays import Array, Vector
+from alirod_gnc.dynamics.gravity import Gravity
+from alirod_gnc.dynamics.propagation import FINE_STEP, linearised_step, step_count
+from alirod_gnc.navigation.calibration import CAMERA, DRAG, SIZE, THRUSTER, thruster_sensitivity
+from alirod_gnc.sensing.rotations import across, rotate
+
+_IDENTITY = np.eye(SIZE)
+
+
+class Belief(NamedTuple):
+    """Never changed in place, so an old one can be returned to when a sighting comes late."""
+
+    mean: Array
+    covariance: Array
+
+
+class Innovation(NamedTuple):
+    vector: Vector  # rad, LVLH: the sighting less its prediction
+    nis: float  # normalised innovation squared
+    accepted: bool
+
+
+class Filter:
+    def __init__(self, gravity: Gravity, noise_density: Array, burn_noise: float, gate: float) -> None:
+        """`noise_density` holds the six spectral densities of white noise on position and velocity."""
+        self._gravity, self._burn_noise, self._gate = gravity, burn_noise, gate
+        self._density = noise_density
+        self._step = math.nan
+        self._transition, self._noise = _IDENTITY.copy(), np.zeros((SIZE, SIZE))
+
+    def predict(self, belief: Belief, target: Vector, duration: float) -> tuple[Belief, Vector]:
+        """Coast from the instant at which the target has this inertial state. Returns its new one too."""
+        steps = step_count(target, duration, FINE_STEP)
+        h = duration / steps
+        if h != self._step:
+            self._prepare(h)
+        values, covariance, transition = belief.mean.tolist(), belief.covariance, self._transition
+        target, state, drag = self._gravity.reference(target), values[:6], values[DRAG]
+        for _ in range(steps):
+            target, (x, y, z, vx, vy, vz), transition[:6, :6] = linearised_step(self._gravity, target, state, h)
+            state = [x + drag * h * h / 2, y, z, vx + drag * h, vy, vz]
+            covariance = transition.dot(covariance).dot(transition.T) + self._noise
+        return Belief(np.array(state + values[6:]), covariance), target
+
+    def burn(self, belief: Belief, commanded: Vector) -> Belief:
+        delta_v = np.array(commanded)
+        transition = _IDENTITY.copy()
+        transition[3:6, THRUSTER] = thruster_sensitivity(delta_v)
+        mean = transition.dot(belief.mean)
+        mean[3:6] += delta_v
+        covariance = transition.dot(belief.covariance).dot(transition.T)
+        if self._burn_noise:
+            covariance[3:6, 3:6] += (self._burn_noise * math.hypot(*commanded)) ** 2 * _IDENTITY[:3, :3]
+        return Belief(mean, covariance)
+
+    def update(
+        self, belief: Belief, direction: Vector, variance: float, camera_attitude: Vector
+    ) -> tuple[Belief, Innovation | None]:
+        """Use a sighting, chaser to target in LVLH, unless it fails the gate.
+
+        The innovation is None when the chaser may be on either side of the target. A direction then says
+        nothing that a linearised filter can use, and the filter coasts.
+        """
+        mean, covariance = belief
+        x, y, z, *_, bias_x, bias_y = mean.tolist()
+        distance = math.hypot(x, y, z)
+        spread = covariance.item(0, 0) + covariance.item(1, 1) + covariance.item(2, 2)
+        if not distance * distance > 4 * spread + 1e-12:
+            return belief, None
+        x, y, z = -x / distance, -y / distance, -z / distance
+        (ax, ay, az), (bx, by, bz) = across((x, y, z))
+        dx, dy, dz = direction
+        first, second = ax * dx + ay * dy + az * dz, bx * dx + by * dy + bz * dz
+
+        k = -1 / distance
+        jacobian = np.zeros((2, SIZE))
+        jacobian[:, :3] = (k * ax, k * ay, k * az), (k * bx, k * by, k * bz)
+        if covariance.item(CAMERA.start, CAMERA.start):
+            # A turn about the axis w moves the sighting by w × l, and (a, b, l) is right-handed.
+            image = np.array([rotate(camera_attitude, (1, 0, 0)), rotate(camera_attitude, (0, 1, 0))])
+            jacobian[:, CAMERA] = np.array([(bx, by, bz), (-ax, -ay, -az)]).dot(image.T)
+            shift = jacobian[:, CAMERA].dot((bias_x, bias_y)).tolist()
+            first, second = first - shift[0], second - shift[1]
+
+        cross = covariance.dot(jacobian.T)
+        (s11, s12), (_, s22) = jacobian.dot(cross).tolist()
+        # The second-order term, range error times cross-range error, matters only in the last centimetres.
+        variance += (s11 + s22) * spread * k * k
+        s11, s22 = s11 + variance, s22 + variance
+        determinant = s11 * s22 - s12 * s12
+        nis = (s22 * first * first - 2 * s12 * first * second + s11 * second * second) / determinant
+        vector = (first * ax + second * bx, first * ay + second * by, first * az + second * bz)
+        if x * dx + y * dy + z * dz <= 0:
+            nis = max(nis, 4 / max(s11, s22))
+        if not 0 <= nis <= self._gate:
+            return belief, Innovation(vector, nis, False)
+
+        gain = cross.dot(np.array(((s22, -s12), (-s12, s11))) / determinant)
+        keep = _IDENTITY - gain.dot(jacobian)
+        covariance = keep.dot(covariance).dot(keep.T) + (variance * gain).dot(gain.T)  # Joseph form
+        return Belief(mean + gain.dot((first, second)), covariance), Innovation(vector, nis, True)
+
+    def _prepare(self, h: float) -> None:
+        """Set what depends on the step alone."""
+        self._step = h
+        self._transition[0, DRAG], self._transition[3, DRAG] = h * h / 2, h
+        position, velocity = np.diag(self._density[:3]), np.diag(self._density[3:])
+        self._noise[:3, :3], self._noise[3:6, 3:6] = position * h + velocity * h**3 / 3, velocity * h
+        self._noise[:3, 3:6] = self._noise[3:6, :3] = velocity * h * h / 2

@@ -1,0 +1,215 @@
+"""Maximum-likelihood orbit determination on nonlinear relative motion, by Gauss-Newton iteration."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from alirod_gnc.arrays import Array, Mask
+from alirod_gnc.dynamics.arc import Arc
+from alirod_gnc.dynamics.gravity import Gravity
+from alirod_gnc.navigation import noise
+from alirod_gnc.navigation.calibration import CAMERA, DRAG, SIZE, THRUSTER, Priors, thruster_sensitivity
+from alirod_gnc.navigation.observations import Observations
+from alirod_gnc.navigation.smoother import Smoothed, smooth
+from alirod_gnc.sensing.rotations import across, rotate
+
+OUTLIER_GATE = noise.gate(1e-5)
+_CHUNK = 4096  # sightings at a time, which keeps the working arrays in cache
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A solution. States and covariances are of the full state of `calibration`."""
+
+    initial: Array
+    initial_covariance: Array
+    final: Array
+    final_covariance: Array
+    inliers: Mask
+    chi_square: float  # of the inliers and the priors
+    burn_scale_sigma: float  # of the range over the range, were the burns its only source
+    ranges_positive: bool
+
+    @property
+    def cost(self) -> float:
+        """The figure to compare fits by: an outlier counts as a sighting at the gate."""
+        return self.chi_square + OUTLIER_GATE * int((~self.inliers).sum())
+
+
+class Trial:
+    """The model evaluated at one guess: its whitened residuals and their Jacobian."""
+
+    def __init__(self, problem: "Problem", guess: Array, burn_noise: Array) -> None:
+        self.problem, self.guess, self.burn_noise = problem, guess, burn_noise
+        seen = problem.observations
+        sensitivity = thruster_sensitivity(seen.burns)
+        burns = seen.burns + sensitivity @ guess[THRUSTER]
+        if len(burn_noise):
+            burns = burns + problem.burn_sigmas[:, None] * burn_noise
+        self._arc = Arc(problem.gravity, seen.target, guess[:6], problem.end, seen.burn_times, burns)
+
+        # Burns and drag enter as the changes of initial state that would act like them.
+        self.effects = self._arc.impulse_effects(seen.burn_times)
+        self._thruster = np.cumsum(np.concatenate([np.zeros((1, 6, 4)), self.effects @ sensitivity]), axis=0)
+        self._drag = np.zeros((len(self._arc.grid), 6))
+        if problem.priors.drag:
+            push = self._arc.impulse_effects(self._arc.grid)[:, :, 0]
+            self._drag[1:] = np.cumsum((push[1:] + push[:-1]) / 2 * np.diff(self._arc.grid)[:, None], axis=0)
+
+        count = len(seen.times)
+        self.residuals, self.burn_effect = np.empty((count, 2)), np.empty((count, 2))
+        self.jacobian, self.ahead = np.empty((count, 2, len(problem.free))), np.empty(count, dtype=bool)
+        for start in range(0, count, _CHUNK):
+            self._measure(slice(start, start + _CHUNK))
+
+    def motion(self, times: Array) -> tuple[Array, Array]:
+        """The states at these times and their derivatives (N × 6 × SIZE) by the guess."""
+        states, transitions = self._arc.at(times)
+        derivatives = np.zeros((len(times), 6, SIZE))
+        derivatives[:, :, :6] = transitions
+        made = np.searchsorted(self.problem.observations.burn_times, times)
+        derivatives[:, :, THRUSTER] = transitions @ self._thruster[made]
+        if self.problem.priors.drag:
+            push = np.array([np.interp(times, self._arc.grid, column) for column in self._drag.T])
+            derivatives[:, :, DRAG] = np.einsum("nij,jn->ni", transitions, push)
+        return states + derivatives[:, :, DRAG] * self.guess[DRAG], derivatives
+
+    def chi_square(self, inliers: Mask) -> float:
+        prior = self.guess[self.problem.free] * self.problem.prior_weights
+        return float(np.sum(self.residuals[inliers] ** 2) + prior @ prior + np.sum(self.burn_noise**2))
+
+    def _measure(self, part: slice) -> None:
+        seen = self.problem.observations.select(part)
+        states, derivatives = self.motion(seen.times)
+        ranges = np.maximum(np.linalg.norm(states[:, :3], axis=1), 1e-9)[:, None]
+        predicted = states[:, :3] / ranges
+        tangents = np.array(across(seen.bearings.T)).transpose(2, 0, 1) / seen.sigmas[:, None, None]
+        misses = np.einsum("nij,nj->ni", tangents, predicted)
+        by_position = (tangents - misses[:, :, None] * predicted[:, None, :]) / ranges[:, :, None]
+        jacobian = by_position @ derivatives[:, :3]
+        if self.problem.priors.camera_bias:
+            attitudes = seen.camera_attitudes
+            image = np.eye(3)[1:] if attitudes is None else [rotate(attitudes.T, a) for a in np.eye(3)[:2]]
+            turns = np.stack([np.cross(np.transpose(axis), seen.bearings) for axis in image], axis=2)
+            jacobian[:, :, CAMERA] = tangents @ turns
+        self.residuals[part] = -misses - jacobian[:, :, CAMERA] @ self.guess[CAMERA]
+        self.jacobian[part] = jacobian[:, :, self.problem.free]
+        self.burn_effect[part] = jacobian[:, :, THRUSTER.start]
+        self.ahead[part] = np.einsum("ni,ni->n", predicted, seen.bearings) > 0
+
+
+class Problem:
+    """The sightings, the model and the priors. Every burn must come before `end`, the time of `Fit.final`."""
+
+    def __init__(self, observations: Observations, gravity: Gravity, priors: Priors, end: float) -> None:
+        self.observations, self.gravity, self.priors, self.end = observations, gravity, priors, end
+        sigmas = priors.sigmas()
+        self.free = np.concatenate([np.arange(6), 6 + np.flatnonzero(sigmas)])
+        self.prior_weights = np.concatenate([np.zeros(6), 1 / sigmas[sigmas > 0]])
+        self.burn_sigmas = priors.burn_noise * np.linalg.norm(observations.burns, axis=1)
+        noisy_burn_times = observations.burn_times if priors.burn_noise else observations.burn_times[:0]
+        # The first sighting of each stretch between noisy burns, and the end of the last.
+        inner = np.searchsorted(observations.times, noisy_burn_times, side="right")
+        self._edges = np.concatenate([[0], inner, [len(observations.times)]])
+
+    def trial(self, state: Array) -> Trial:
+        """A first guess, from a relative state or a full one."""
+        guess = np.concatenate([state, np.zeros(SIZE - len(state))])
+        return Trial(self, guess, np.zeros((len(self._edges) - 2, 3)))
+
+    def refine(self, trial: Trial, inliers: Mask) -> Fit:
+        """Fit the inliers, judge every sighting against that fit, and repeat until the inliers settle."""
+        for _ in range(12):
+            trial, solution = self._descend(trial, inliers)
+            fitted, inliers = inliers, self._judge(trial, solution, inliers)
+            if np.array_equal(fitted, inliers):
+                break
+        return self._report(trial, solution, fitted)
+
+    def _descend(self, trial: Trial, inliers: Mask) -> tuple[Trial, Smoothed]:
+        solution = self._solve(trial, inliers)
+        for _ in range(20):
+            cost = trial.chi_square(inliers)
+            for fraction in (1.0, 0.3, 0.05):
+                candidate = self._moved(trial, solution, fraction)
+                gain = cost - candidate.chi_square(inliers)
+                if gain > -1e-6:
+                    break
+            else:
+                break
+            trial, solution = candidate, self._solve(candidate, inliers)
+            if gain < 0.02:
+                break
+        return trial, solution
+
+    def _solve(self, trial: Trial, inliers: Mask) -> Smoothed:
+        size = len(self.free)
+        information, evidence = [], []
+        for first, last in zip(self._edges, self._edges[1:]):
+            keep = inliers[first:last]
+            rows = trial.jacobian[first:last][keep].reshape(-1, size)
+            information.append(rows.T @ rows)
+            evidence.append(rows.T @ trial.residuals[first:last][keep].ravel())
+        information[0] += np.diag(self.prior_weights**2)
+        evidence[0] -= self.prior_weights**2 * trial.guess[self.free]
+        jumps = np.zeros((len(trial.burn_noise), size, 3))
+        if len(jumps):
+            jumps[:, :6] = trial.effects * self.burn_sigmas[:, None, None]
+        return smooth(np.array(information), np.array(evidence), jumps, trial.burn_noise)
+
+    def _moved(self, trial: Trial, solution: Smoothed, fraction: float) -> Trial:
+        """Step in the logarithm of the range: the cost has a long valley along states of the same shape."""
+        step, state = np.zeros(SIZE), trial.guess[:6]
+        step[self.free] = solution.step
+        growth = step[:3] @ state[:3] / (state[:3] @ state[:3])
+        fraction /= max(1.0, abs(growth))
+        guess = trial.guess + fraction * step
+        guess[:6] = (guess[:6] - fraction * growth * state) * math.exp(fraction * growth)
+        return Trial(self, guess, trial.burn_noise + fraction * solution.noise_steps)
+
+    def _judge(self, trial: Trial, solution: Smoothed, inliers: Mask) -> Mask:
+        """The sightings that a fit to the others predicts to within the gate."""
+        leverage = np.empty((len(inliers), 2, 2))
+        for first, last, covariance in zip(self._edges, self._edges[1:], solution.covariances):
+            rows = trial.jacobian[first:last]
+            leverage[first:last] = rows @ covariance @ rows.transpose(0, 2, 1)
+        spread = (1 + 1e-4) * np.eye(2) + np.where(inliers, -1.0, 1.0)[:, None, None] * leverage
+        (a, b), (_, c), (x, y) = spread[:, 0].T, spread[:, 1].T, trial.residuals.T
+        surprise = (c * x * x - 2 * b * x * y + a * y * y) / np.maximum(a * c - b * b, 1e-12)
+        surprise[~trial.ahead] = np.inf
+
+        passed = surprise < OUTLIER_GATE
+        suspects = np.flatnonzero(inliers & ~passed)
+        if len(inliers) <= 64 and len(suspects) > 1:  # among few, one outlier casts doubt on the others too
+            passed[suspects] = True
+            passed[suspects[np.argmax(surprise[suspects])]] = False
+        return passed if passed.sum() >= max(4, len(inliers) / 2) else inliers
+
+    def _report(self, trial: Trial, solution: Smoothed, inliers: Mask) -> Fit:
+        first, last = np.zeros((2, SIZE, SIZE))
+        block = np.ix_(self.free, self.free)
+        first[block], last[block] = solution.covariances[[0, -1]]
+        states, derivatives = trial.motion(np.array([self.end]))
+        carry = np.eye(SIZE)
+        carry[:6] = derivatives[0]
+
+        # The part of the burns' trace that no other initial state at the same range could mimic
+        position = trial.guess[:3]
+        same_range = np.zeros((6, 5))
+        same_range[:3, :2] = np.transpose(across(position / np.linalg.norm(position)))
+        same_range[3:, 2:] = np.eye(3) / self.end
+        mimics = trial.jacobian[inliers, :, :6].reshape(-1, 6) @ same_range
+        trace = trial.burn_effect[inliers].ravel()
+        parallax = np.linalg.norm(trace - mimics @ np.linalg.lstsq(mimics, trace, rcond=None)[0])
+
+        return Fit(
+            initial=trial.guess,
+            initial_covariance=first,
+            final=np.concatenate([states[0], trial.guess[6:]]),
+            final_covariance=carry @ last @ carry.T,
+            inliers=inliers,
+            chi_square=trial.chi_square(inliers),
+            burn_scale_sigma=float(1 / parallax) if parallax > 0 else math.inf,
+            ranges_positive=bool(trial.ahead[inliers].all()),
+        )

@@ -1,0 +1,1 @@
+"""Thin rclpy shells around the components, the recorder and the bag player."""

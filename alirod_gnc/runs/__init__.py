@@ -1,0 +1,1 @@
+"""Wiring: the in-process loop, the ROS graph, replay, campaigns and studies."""

@@ -1,0 +1,108 @@
+"""Checks that involve more than one setting."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+
+from alirod_gnc.dynamics import cw
+from alirod_gnc.dynamics.earth import MU, RADIUS
+from alirod_gnc.dynamics.frames import Lvlh
+from alirod_gnc.dynamics.orbits import elements_of, mean_motion
+from alirod_gnc.errors import InputError
+from alirod_gnc.navigation.closed_form import MIN_STEERABLE
+from alirod_gnc.settings import derived
+from alirod_gnc.settings.mission import Settings
+
+LOWEST_PERIGEE = RADIUS + 100e3  # m
+
+Fault = tuple[tuple[str, ...], str]  # the settings involved, and the cause
+
+
+def check(settings: Settings, origins: Mapping[str, str]) -> None:
+    """Raise InputError for the first fault, naming a setting that the user gave."""
+    for faults in (_orbits, _timing, _geometry, _wiring):
+        for names, cause in faults(settings):
+            name = next((name for name in names if name in origins), names[0])
+            raise InputError(f"{origins.get(name, 'default')}: {name}: {cause}")
+
+
+def cautions(settings: Settings) -> Iterator[str]:
+    """What is allowed, for tests of robustness, but is more often an oversight."""
+    truth, assumed = settings.truth.model, settings.navigation
+    if settings.dynamics != "external" and truth.removesuffix("_drag") != assumed.model:
+        yield f"truth.model is {truth} but navigation.model is {assumed.model}: the residuals may not fit"
+    if truth == "j2_drag" and not assumed.drag_sigma:
+        yield "the truth has drag but navigation.drag_sigma is 0: the filter will be overconfident"
+
+
+def _orbits(settings: Settings) -> Iterator[Fault]:
+    perigee = settings.target.semi_major_axis * (1 - settings.target.eccentricity)
+    if perigee < LOWEST_PERIGEE:
+        place = "inside the Earth" if perigee < RADIUS else "in the atmosphere"
+        yield (
+            ("target.semi_major_axis", "target.eccentricity"),
+            f"the orbit is {place}: its perigee altitude is {(perigee - RADIUS) / 1e3:.0f} km "
+            "(the semi-major axis is in metres, from the Earth's centre)",
+        )
+    target, state = derived.target_state(settings), derived.initial_state(settings)
+    distance, names = math.hypot(*state[:3]), ("chaser.initial_state", "safety.keep_out_radius")
+    if distance < 1:
+        yield names, f"the range is {distance:.3g} m: the spacecraft are together, so there is no line of sight"
+    if distance <= settings.safety.keep_out_radius and settings.guidance.controller == "planned":
+        yield names, f"the chaser starts {distance:.3g} m away, inside the keep-out sphere"
+    if distance > 1e6:
+        yield names, f"the range is {distance / 1e3:.0f} km, and the limit is 1000 km"
+    chaser = [t + d for t, d in zip(target, Lvlh.of(target).offset(state))]
+    if math.hypot(*chaser[3:]) ** 2 >= 2 * MU / math.hypot(*chaser[:3]):
+        yield names, "the chaser would escape the Earth"
+    a, e, *_ = elements_of(chaser)
+    if a * (1 - e) < RADIUS:
+        yield names, "the chaser's orbit passes inside the Earth"
+
+
+def _timing(settings: Settings) -> Iterator[Fault]:
+    excitation, n = settings.excitation, mean_motion(derived.target_state(settings))
+    if settings.lockstep and not excitation.step and cw.steerable(n, excitation.interval) < MIN_STEERABLE:
+        yield (
+            ("excitation.interval", "target.semi_major_axis"),
+            f"sightings {excitation.interval:g} s apart cannot fix the velocity: Φ_rv is singular there "
+            f"(as at every multiple of the half period, {math.pi / n:.0f} s)",
+        )
+    if 0 < excitation.step < 0.01:
+        yield ("excitation.step",), "must be 0 or at least 0.01"
+    if settings.approach.duration < settings.approach.final_duration + 100:
+        yield (
+            ("approach.duration", "approach.final_duration"),
+            f"the approach must last at least 100 s longer than its final {settings.approach.final_duration:g} s",
+        )
+    if settings.mission.step > settings.mpc.step:
+        yield ("mission.step", "mpc.step"), "mission.step must not exceed mpc.step"
+    outages = settings.camera.outages
+    for start, end in zip(outages[::2], outages[1::2]):
+        if end <= start:
+            yield ("camera.outages",), f"the window from {start:g} s to {end:g} s ends before it starts"
+    if settings.camera.latency > settings.ekf.max_latency:
+        yield ("camera.latency", "ekf.max_latency"), "the filter would drop every sighting: raise ekf.max_latency"
+
+
+def _geometry(settings: Settings) -> Iterator[Fault]:
+    if math.hypot(*settings.safety.axis) < 1e-9:
+        yield ("safety.axis",), "must not be zero"
+    if settings.approach.hold_range < 1.25 * settings.safety.keep_out_radius:
+        yield (
+            ("approach.hold_range", "safety.keep_out_radius"),
+            "approach.hold_range must be at least 1.25 times safety.keep_out_radius",
+        )
+
+
+def _wiring(settings: Settings) -> Iterator[Fault]:
+    if not re.fullmatch(r"/?([A-Za-z_]\w*(/[A-Za-z_]\w*)*/?)?", settings.namespace, re.ASCII):
+        yield ("namespace",), "use letters, digits and _ between slashes, and no digit first"
+    if len(settings.namespace) > 200:
+        yield ("namespace",), "must be at most 200 characters long"
+    if settings.camera.frame_id in ("", "lvlh"):
+        yield ("camera.frame_id",), "the optical frame needs a name of its own"
+    if not settings.lockstep and not settings.real_time_factor and settings.dynamics != "external":
+        yield ("real_time_factor",), "a free-running plant needs a pace above 0"
+    if settings.dynamics == "basilisk" and settings.truth.model == "cw":
+        yield ("truth.model",), "Basilisk flies two_body, j2 or j2_drag"

@@ -1,0 +1,154 @@
+"""How a setting is declared, and how a value for it is checked.
+
+A group of settings is a frozen dataclass whose fields come from `setting`. Groups nest through `group`,
+which gives the dotted names.
+"""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields, replace
+from functools import cache, reduce
+from typing import Any, NamedTuple, TypeVar
+
+from alirod_gnc.errors import InputError, suggestion
+
+T = TypeVar("T")
+
+_BOOLEANS = dict.fromkeys(["true", "yes", "on", "1"], True) | dict.fromkeys(["false", "no", "off", "0"], False)
+
+
+class Given(NamedTuple):
+    """A value as the user gave it: text, a Python value, or a list of those."""
+
+    value: Any
+    origin: str  # "file, line 3" or "command line"
+
+
+@dataclass(frozen=True)
+class Setting:
+    default: Any  # its type is the setting's: bool, int, float, str, or a tuple of floats
+    meaning: str
+    unit: str = ""
+    above: float | None = None
+    at_least: float | None = None
+    at_most: float | None = None
+    choices: tuple[str, ...] = ()
+    length: int | None = None  # of a list
+    row: int = 1  # a list's length is a multiple of this
+    follows: str = ""  # the setting whose value this one takes unless it is given
+    readers: tuple[str, ...] = ()  # the nodes that see it
+
+    def parse(self, value: Any) -> Any:
+        """The value in the setting's own type. Raises ValueError with the cause."""
+        if isinstance(self.default, tuple):
+            return self._numbers(value)
+        if isinstance(value, list | tuple | dict):
+            raise ValueError("expected one value, not a list")
+        text = str(value).strip()
+        if isinstance(self.default, bool):
+            if text.lower() not in _BOOLEANS:
+                raise ValueError(f"expected true or false, not {text!r}")
+            return _BOOLEANS[text.lower()]
+        if isinstance(self.default, str):
+            return self._choice(text) if self.choices else text
+        number = self._number(text)
+        if isinstance(self.default, float):
+            return number
+        if not number.is_integer():
+            raise ValueError(f"expected a whole number, not {text}")
+        return int(number)
+
+    def _choice(self, text: str) -> str:
+        if text.lower() not in self.choices:
+            raise ValueError(f"{text!r} is not one of {', '.join(self.choices)}{suggestion(text, self.choices)}")
+        return text.lower()
+
+    def _number(self, text: str) -> float:
+        try:
+            number = float(text.replace("\N{MINUS SIGN}", "-"))
+        except ValueError:
+            if text.lower().lstrip("+-") not in (".nan", ".inf"):
+                hint = "; write decimals with a point" if re.fullmatch(r"-?\d+,\d+", text) else ""
+                raise ValueError(f"expected a number, not {text!r}{hint}") from None
+            number = math.nan
+        if not math.isfinite(number):
+            raise ValueError(f"expected a finite number, not {text}")
+        if self.above is not None and number <= self.above:
+            raise ValueError(f"must be above {self.above:g}, not {text}")
+        lowest = -1e15 if self.at_least is None else self.at_least
+        highest = 1e15 if self.at_most is None else self.at_most
+        if number < lowest:
+            raise ValueError(f"must be at least {lowest:g}, not {text}")
+        if number > highest:
+            raise ValueError(f"must be at most {highest:g}, not {text}")
+        return number
+
+    def _numbers(self, value: Any) -> tuple[float, ...]:
+        if isinstance(value, str):
+            items = re.findall(r"[^\s,\[\]()]+", value)
+        else:
+            items = []
+            for item in value if isinstance(value, Iterable) else [value]:
+                nested = isinstance(item, Iterable) and not isinstance(item, str)
+                if nested and len(item) != self.row:
+                    raise ValueError(f"expected a flat list, or rows of {self.row}")
+                items += list(item) if nested else [item]
+        if self.length is not None and len(items) != self.length:
+            raise ValueError(f"expected {self.length} numbers, not {len(items)}")
+        if len(items) % self.row:
+            raise ValueError(f"expected a multiple of {self.row} numbers, not {len(items)}")
+        return tuple(self._number(str(item).strip()) for item in items)
+
+
+def setting(default: T, meaning: str, unit: str = "", **limits: Any) -> T:
+    return field(default=default, metadata={"setting": Setting(default, meaning, unit, **limits)})
+
+
+def group(kind: type[T], *readers: str) -> T:
+    """Nest a group. `readers` are the nodes that see those of its settings that name none themselves."""
+    return field(default_factory=kind, metadata={"group": kind, "readers": readers})
+
+
+@cache
+def declared(kind: type) -> dict[str, Setting]:
+    """Every setting of a group, by dotted name."""
+    table = {}
+    for member in fields(kind):
+        if "setting" in member.metadata:
+            table[member.name] = member.metadata["setting"]
+            continue
+        for name, inner in declared(member.metadata["group"]).items():
+            table[f"{member.name}.{name}"] = replace(inner, readers=inner.readers or member.metadata["readers"])
+    return table
+
+
+def parse_all(table: Mapping[str, Setting], given: Mapping[str, Given], others: Iterable[str] = ()) -> dict[str, Any]:
+    """Check names and values. `others` are further names worth suggesting."""
+    values = {}
+    for name, (value, origin) in given.items():
+        if name not in table:
+            raise InputError(f"{origin}: {name}: there is no such setting{suggestion(name, [*table, *others])}")
+        try:
+            values[name] = table[name].parse(value)
+        except ValueError as error:
+            raise InputError(f"{origin}: {name}: {error}") from None
+    return values
+
+
+def build(kind: type[T], values: Mapping[str, Any], prefix: str = "") -> T:
+    """A group with these checked values, by dotted name, and defaults for the rest."""
+    arguments = {}
+    for member in fields(kind):  # type: ignore[arg-type]
+        name = prefix + member.name
+        if "group" in member.metadata:
+            arguments[member.name] = build(member.metadata["group"], values, name + ".")
+        elif name in values:
+            arguments[member.name] = values[name]
+    return kind(**arguments)
+
+
+def flatten(settings: Any) -> dict[str, Any]:
+    """The inverse of `build`."""
+    kind: type = type(settings)
+    return {name: reduce(getattr, name.split("."), settings) for name in declared(kind)}

@@ -1,0 +1,97 @@
+"""The objects of the maths that the settings describe."""
+
+import math
+
+import numpy as np
+
+from alirod_gnc.arrays import Array, Vector
+from alirod_gnc.dynamics import frames
+from alirod_gnc.dynamics.drag import Drag
+from alirod_gnc.dynamics.gravity import MODELS, Gravity
+from alirod_gnc.dynamics.orbits import Elements, inertial_state
+from alirod_gnc.guidance.corridor import Corridor
+from alirod_gnc.guidance.exploration import Weights
+from alirod_gnc.navigation.calibration import Priors
+from alirod_gnc.navigation.handover import Thresholds
+from alirod_gnc.navigation.irod import Method
+from alirod_gnc.sensing.camera import mounting
+from alirod_gnc.sensing.rotations import unit
+from alirod_gnc.settings.mission import Settings
+
+
+def target_state(settings: Settings) -> Vector:
+    t = settings.target
+    angles = (t.inclination_deg, t.raan_deg, t.argument_of_perigee_deg, t.true_anomaly_deg)
+    return inertial_state(Elements(t.semi_major_axis, t.eccentricity, *map(math.radians, angles)))
+
+
+def initial_state(settings: Settings) -> Vector:
+    """The chaser's, in LVLH."""
+    state, frame = settings.chaser.initial_state, settings.chaser.frame
+    return state if frame == "lvlh" else {"hill": frames.from_hill, "ccsds": frames.from_ccsds}[frame](state)
+
+
+def true_gravity(settings: Settings) -> Gravity:
+    return MODELS[settings.truth.model.removesuffix("_drag")]
+
+
+def true_drag(settings: Settings) -> Drag | None:
+    if settings.truth.model != "j2_drag":
+        return None
+    ballistic = settings.target.ballistic_coefficient, settings.chaser.ballistic_coefficient
+    return Drag(settings.truth.density, settings.truth.scale_height, *ballistic)
+
+
+def assumed_gravity(settings: Settings) -> Gravity:
+    return MODELS[settings.navigation.model]
+
+
+def camera_mount(settings: Settings) -> Vector:
+    return mounting(*map(math.radians, settings.camera.mounting_rpy_deg))
+
+
+def irod_method(settings: Settings) -> Method:
+    assumed, irod = settings.navigation, settings.irod
+    priors = Priors(
+        assumed.burn_noise,
+        assumed.burn_scale_error,
+        math.radians(assumed.burn_misalignment_deg),
+        assumed.drag_sigma,
+        assumed.camera_bias,
+    )
+    return Method(
+        assumed_gravity(settings),
+        priors,
+        irod.estimator == "closed_form",
+        irod.covariance_scale,
+        irod.min_sightings,
+        irod.residual_false_alarm,
+        irod.max_scale_sigma,
+    )
+
+
+def thresholds(settings: Settings) -> Thresholds:
+    return Thresholds(settings.handover.position_threshold, settings.handover.velocity_threshold)
+
+
+def noise_density(settings: Settings) -> Array:
+    return np.repeat([settings.navigation.position_noise, settings.navigation.velocity_noise], 3)
+
+
+def exploration_weights(settings: Settings) -> Weights:
+    e = settings.excitation
+    return Weights(e.gamma, e.rho, e.tau, e.epsilon, e.state_weights)
+
+
+def corridor(settings: Settings) -> Corridor:
+    safety = settings.safety
+    return Corridor(
+        radius=safety.keep_out_radius,
+        axis=unit(safety.axis),
+        half_angle=math.radians(safety.cone_half_angle_deg),
+        mouth=settings.mission.position_tolerance,
+        contact_speed=safety.contact_speed,
+        speed_slope=safety.speed_slope,
+        hold_range=settings.approach.hold_range,
+        sigmas=safety.sigmas,
+    )

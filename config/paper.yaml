@@ -1,0 +1,11 @@
+# The same case with the paper's own methods and tuning, behind our handover guards.
+/**:
+  ros__parameters:
+    sequence: greedy_y
+    irod.estimator: closed_form
+    irod.covariance_scale: 2.0          # its P0 takes the whole angular variance for each axis
+    ekf.model: second_order_cw
+    ekf.variance_scale: 1000.0          # R = 500 sigma^2
+    navigation.position_noise: 1.0e-10  # its Q, for each second
+    navigation.velocity_noise: 1.0e-12
+    guidance.controller: paper

@@ -1,0 +1,8 @@
+# What the chaser knows aboard. Each message opens one navigation epoch.
+
+std_msgs/Header header                 # frame_id "lvlh"
+geometry_msgs/Point target_position    # m, Earth-centred inertial, z along the pole
+geometry_msgs/Vector3 target_velocity  # m/s, Earth-centred inertial
+geometry_msgs/Quaternion attitude      # turns body vectors into lvlh
+Burn[] burns                           # made since the previous message, as commanded; older ones may repeat
+uint32 missed_deadlines                # free-running: epochs so far not answered before the next began
