@@ -6,6 +6,7 @@
     irod.covariance_scale: 2.0          # its P0 takes the whole angular variance for each axis
     ekf.model: second_order_cw
     ekf.variance_scale: 1000.0          # R = 500 sigma^2
+    ekf.guarded: false                  # it has no gate, and would not survive one
     navigation.position_noise: 1.0e-10  # its Q, for each second
     navigation.velocity_noise: 1.0e-12
     guidance.controller: paper

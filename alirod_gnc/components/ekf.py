@@ -1,5 +1,6 @@
 """The `ekf` component: the filter from the handover on, with late data and a watch for divergence."""
 
+import math
 from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -28,7 +29,7 @@ def carry(
     events: Sequence[Sighting | Burn] = epoch.sightings if variance_scale else []
     if epoch.burns:  # the sort is stable, so a sighting stays ahead of a burn at the same time
         events = sorted([*events, *epoch.burns], key=lambda event: event.stamp)
-    innovations = {}
+    innovations: dict[int, Innovation] = {}
     for event in events:
         if event.stamp > stamp:
             belief, target = kalman.predict(belief, target, (event.stamp - stamp) / SECOND)
@@ -37,9 +38,7 @@ def carry(
             belief = kalman.burn(belief, event.delta_v)
         elif variance_scale:
             variance = variance_scale * event.sigma**2
-            belief, innovation = kalman.update(belief, event.direction, variance, event.camera_attitude)
-            if innovation is not None:
-                innovations[stamp] = innovation
+            belief, innovations[stamp] = kalman.update(belief, event.direction, variance, event.camera_attitude)
     if epoch.stamp > stamp:
         belief, _ = kalman.predict(belief, target, (epoch.stamp - stamp) / SECOND)
     return belief, innovations
@@ -52,7 +51,8 @@ class Ekf(Navigator):
     def __init__(self, settings: Settings) -> None:
         ekf = settings.ekf
         self._gravity = derived.assumed_gravity(settings) if ekf.model == "navigation" else MODELS[ekf.model]
-        density, gate = derived.noise_density(settings), noise.gate(ekf.gate_false_alarm)
+        density, self._guarded = derived.noise_density(settings), ekf.guarded
+        gate = noise.gate(ekf.gate_false_alarm) if ekf.guarded else math.inf
         self._filter = Filter(self._gravity, density, settings.navigation.burn_noise, gate)
         self._variance_scale, self._max_latency = ekf.variance_scale, nanoseconds(ekf.max_latency)
         super().__init__(settings)
@@ -114,7 +114,8 @@ class Ekf(Navigator):
         ]
 
     def _judge(self, stamp: int, innovation: Innovation) -> None:
-        self._watch.add(innovation)
+        if self._guarded:
+            self._watch.add(innovation)
         if innovation.accepted:
             self._last_sighting = max(self._last_sighting, stamp)
         else:

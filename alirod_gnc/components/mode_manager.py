@@ -15,6 +15,7 @@ from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 
 _DRIFT_CHECK = 10 * SECOND
+_UNSURPRISED = 10.0  # NIS: arrival is not declared on a sighting that contradicts it
 
 
 class ModeManager(Component):
@@ -86,6 +87,7 @@ class ModeManager(Component):
         if (
             distance < mission.position_tolerance
             and not estimate.diverged
+            and estimate.nis < _UNSURPRISED
             and distance + 3 * position_sigma(estimate.covariance) < 0.9 * mission.position_tolerance
             and speed + 3 * velocity_sigma(estimate.covariance) < 0.9 * mission.velocity_tolerance
         ):

@@ -38,6 +38,8 @@ class Regulator:
         near = max(1 - distance / t.close_range, 0.0)
         thrust = t.max_acceleration + near * min(t.close_max_acceleration - t.max_acceleration, 0.0)
         max_speed = t.max_speed + near * min(t.close_max_speed - t.max_speed, 0.0)
+        # A limit that tightens faster than the chaser can brake would leave no solution.
+        max_speed = min(max(max_speed, speed - 0.7 * thrust * t.step), t.max_speed)
         max_position = min(t.max_position, t.close_range + distance) if near else t.max_position
         position, velocity, effort, terminal = t.weights
         s_r, s_v = max(distance, 1.0) ** 2, max(speed, 0.1) ** 2

@@ -12,6 +12,7 @@ from alirod_gnc.navigation.calibration import CAMERA, DRAG, SIZE, THRUSTER, thru
 from alirod_gnc.sensing.rotations import across, rotate
 
 _IDENTITY = np.eye(SIZE)
+_LINEAR = math.cos(0.02)  # a larger innovation, in radians, is too large to linearise
 
 
 class Belief(NamedTuple):
@@ -62,24 +63,28 @@ class Filter:
 
     def update(
         self, belief: Belief, direction: Vector, variance: float, camera_attitude: Vector
-    ) -> tuple[Belief, Innovation | None]:
+    ) -> tuple[Belief, Innovation]:
         """Use a sighting, chaser to target in LVLH, unless it fails the gate.
 
-        The innovation is None when the chaser may be on either side of the target. A direction then says
-        nothing that a linearised filter can use, and the filter coasts.
+        Near the target the predicted direction may be far out, or undefined, and is no place to linearise.
+        The sighting then says that the position has no part across it, which is linear at any range.
         """
         mean, covariance = belief
         x, y, z, *_, bias_x, bias_y = mean.tolist()
-        distance = math.hypot(x, y, z)
-        spread = covariance.item(0, 0) + covariance.item(1, 1) + covariance.item(2, 2)
-        if not distance * distance > 4 * spread + 1e-12:
-            return belief, None
-        x, y, z = -x / distance, -y / distance, -z / distance
-        (ax, ay, az), (bx, by, bz) = across((x, y, z))
         dx, dy, dz = direction
-        first, second = ax * dx + ay * dy + az * dz, bx * dx + by * dy + bz * dz
+        squared = x * x + y * y + z * z
+        spread = covariance.item(0, 0) + covariance.item(1, 1) + covariance.item(2, 2)
+        located, ahead = squared > 4 * spread, -(x * dx + y * dy + z * dz)
+        if located and ahead > _LINEAR * math.sqrt(squared):
+            k = -1 / math.sqrt(squared)
+            (ax, ay, az), (bx, by, bz) = across((k * x, k * y, k * z))
+            first, second = ax * dx + ay * dy + az * dz, bx * dx + by * dy + bz * dz
+            curvature = spread * k * k  # range error times cross-range error: it matters in the last centimetres
+        else:
+            k, curvature = -1 / math.sqrt(squared + abs(spread)), 0.0
+            (ax, ay, az), (bx, by, bz) = across(direction)
+            first, second = -k * (ax * x + ay * y + az * z), -k * (bx * x + by * y + bz * z)
 
-        k = -1 / distance
         jacobian = np.zeros((2, SIZE))
         jacobian[:, :3] = (k * ax, k * ay, k * az), (k * bx, k * by, k * bz)
         if covariance.item(CAMERA.start, CAMERA.start):
@@ -91,13 +96,12 @@ class Filter:
 
         cross = covariance.dot(jacobian.T)
         (s11, s12), (_, s22) = jacobian.dot(cross).tolist()
-        # The second-order term, range error times cross-range error, matters only in the last centimetres.
-        variance += (s11 + s22) * spread * k * k
+        variance += (s11 + s22) * curvature
         s11, s22 = s11 + variance, s22 + variance
         determinant = s11 * s22 - s12 * s12
         nis = (s22 * first * first - 2 * s12 * first * second + s11 * second * second) / determinant
         vector = (first * ax + second * bx, first * ay + second * by, first * az + second * bz)
-        if x * dx + y * dy + z * dz <= 0:
+        if located and ahead <= 0:
             nis = max(nis, 4 / max(s11, s22))
         if not 0 <= nis <= self._gate:
             return belief, Innovation(vector, nis, False)

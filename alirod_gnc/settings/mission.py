@@ -131,6 +131,7 @@ class Ekf:
     )
     variance_scale: float = setting(1.0, "Multiplies the sensor's per-axis variance", at_least=1e-3, at_most=1e9)
     gate_false_alarm: float = setting(1e-5, "Chance of rejecting a good sighting", at_least=1e-300, at_most=0.5)
+    guarded: bool = setting(True, "Gate the sightings and watch for divergence; the paper's filter does neither")
     max_latency: float = setting(30.0, "Sightings and burns older than this are dropped", "s", at_least=0, at_most=3600)
 
 
@@ -210,7 +211,7 @@ class Mpc:
     )
     max_position: float = setting(20000.0, "Paper's controller: limit on each axis", "m", above=0)
     max_speed: float = setting(5.0, "Paper's controller: limit on each axis", "m/s", above=0)
-    close_range: float = setting(200.0, "Paper's controller: its limits tighten inside this", "m", above=0)
+    close_range: float = setting(100.0, "Paper's controller: its limits tighten inside this", "m", above=0)
     close_max_speed: float = setting(0.2, "Paper's controller: the speed limit at zero range", "m/s", above=0)
     close_max_acceleration: float = setting(0.02, "Paper's controller: the thrust at zero range", "m/s²", above=0)
 

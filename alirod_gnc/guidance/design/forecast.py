@@ -1,0 +1,52 @@
+"""What a sequence will give: the IROD, guards and all, run on noise-free sightings."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from alirod_gnc.arrays import Array, Vector
+from alirod_gnc.dynamics.arc import Arc
+from alirod_gnc.dynamics.gravity import Gravity
+from alirod_gnc.navigation.handover import Thresholds
+from alirod_gnc.navigation.irod import Method, Status, determine
+from alirod_gnc.navigation.observations import Observations
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """For the worst of the initial states. Each array has an entry for each sighting."""
+
+    times: Array
+    sigmas: Array  # m, √λmax of the position; infinite while no burn has revealed the range
+    handover: int | None  # the index of the first sighting at which every state hands over
+    objection: str  # what holds it back at the last sighting, if it never comes
+    closest: float  # m, the least range on the way
+
+
+def sightings_of(
+    gravity: Gravity, target: Vector, state: Array, times: Array, burns: Array, sigma: float
+) -> Observations:
+    """Exact sightings at these times, with burn k just after sighting k."""
+    burn_times = times[: len(burns)]
+    positions = Arc(gravity, target, state, times[-1], burn_times, burns).at(times)[0][:, :3]
+    directions = -positions / np.linalg.norm(positions, axis=1, keepdims=True)
+    return Observations(target, times, directions, np.full(len(times), sigma), burn_times, burns)
+
+
+def forecast(
+    method: Method, thresholds: Thresholds, target: Vector, states: Array, times: Array, burns: Array, sigma: float
+) -> Forecast:
+    sigmas, objections, closest = np.zeros(len(times)), [""] * len(times), math.inf
+    for state in states:
+        seen = sightings_of(method.gravity, target, state, times, burns, sigma)
+        for k in range(len(times)):
+            solution = determine(seen.select(slice(k + 1)), method)
+            spread = math.sqrt(solution.lambda_max_position) if solution.observable else math.inf
+            sigmas[k] = max(sigmas[k], spread)
+            objection = thresholds.objection(solution.lambda_max_position, solution.lambda_max_velocity)
+            objections[k] = objections[k] or (objection or "" if solution.status is Status.VALID else solution.detail)
+        path = Arc(method.gravity, target, state, times[-1], seen.burn_times, burns)
+        closest = min(closest, np.linalg.norm(path.at(np.linspace(0, times[-1], 500))[0][:, :3], axis=1).min())
+    handover = objections.index("") if "" in objections else None
+    return Forecast(times, sigmas, handover, objections[-1], float(closest))
