@@ -25,6 +25,7 @@ SPEED_SHARE = 0.6
 _CONE_SHARE = 0.25
 _THRUST_SHARE = 0.8
 _SPHERE_BUFFER = 1.2
+_NUMERICAL_TROUBLE = 4  # a status of `milp`
 
 
 @dataclass(frozen=True)
@@ -71,17 +72,18 @@ class Planner:
     max_burn: float  # m/s in one tick
 
     def transfer(
-        self, target: Vector, state: Vector, ticks: int, radius: float, guess: Array | None = None
+        self, target: Vector, state: Vector, ticks: int, radius: float, standoff: float, guess: Array | None
     ) -> Plan | None:
         """To rest at the hold point in this many ticks, staying beyond `radius`. None if there is no way.
 
-        `guess` holds the burns of an earlier plan for the same ticks.
+        Both move out by `standoff`. `guess` holds the burns of an earlier plan for the same ticks.
         """
         ends = [k for k in (1, 2, ticks - 2, ticks - 1) if 0 <= k <= ticks]
         planned = [] if guess is None else np.flatnonzero(guess.any(axis=1)).tolist()
         # Counted back from the end, the nodes of a later plan are those of an earlier one.
         nodes = np.unique([0, *ends, *planned, *range(ticks, 0, -_spacing(ticks, 32))])
-        buffered = min(_SPHERE_BUFFER * radius, 0.95 * self.corridor.hold_range)
+        buffered = min(_SPHERE_BUFFER * radius, 0.95 * self.corridor.hold_range) + standoff
+        goal = self.corridor.hold_point + standoff * np.array(self.corridor.axis)
         normals: dict[int, Array] = {}
 
         def keep_out(model: _Linearised, last: Plan | None) -> Rows:
@@ -99,7 +101,7 @@ class Planner:
             floor = min((radius + buffered) / 2, 0.98 * math.hypot(*state[:3]))
             return bool(np.linalg.norm(nearest, axis=1).min() >= max(floor, self.corridor.radius))
 
-        return self._iterate(target, state, nodes, guess, self.corridor.hold_point, DIRECTIONS, keep_out, acceptable)
+        return self._iterate(target, state, nodes, guess, goal, DIRECTIONS, keep_out, acceptable)
 
     def final_approach(self, target: Vector, state: Vector, ticks: int) -> Plan | None:
         """To rest at the target in this many ticks, inside the cone and under the speed limit."""
@@ -185,12 +187,19 @@ class Planner:
         low = np.concatenate([equal, np.full(count + len(rows), -np.inf)])
         high = np.concatenate([equal, np.full(count, _THRUST_SHARE * self.max_burn), bounds])
         lengths = [3 * count, mixes.shape[1], len(rows)]
-        result = milp(
-            np.repeat([0.0, 1.0, 1.0], lengths),
-            constraints=LinearConstraint(matrix, low, high),
-            bounds=(np.repeat([-np.inf, 0.0, 0.0], lengths), np.inf),
-            options={"presolve": False},
-        )
+        # Unbounded burns, and couplings of micrometres, each make the simplex method lose its way.
+        matrix.data[np.abs(matrix.data) < 1e-5] = 0.0
+        matrix.eliminate_zeros()
+        least, most = [-self.max_burn, 0.0, 0.0], [self.max_burn, np.inf, np.inf]
+        for presolve in (False, True):
+            result = milp(
+                np.repeat([0.0, 1.0, 1.0], lengths),
+                constraints=LinearConstraint(matrix, low, high),
+                bounds=(np.repeat(least, lengths), np.repeat(most, lengths)),
+                options={"presolve": presolve},
+            )
+            if result.status != _NUMERICAL_TROUBLE:
+                break
         if result.status != 0:
             return None
         burns = result.x[: 3 * count].reshape(-1, 3)

@@ -9,6 +9,7 @@ from alirod_gnc.components.component import Health
 from alirod_gnc.components.values import SECOND, Estimate, Phase, Source, nanoseconds
 from alirod_gnc.dynamics.orbits import mean_motion
 from alirod_gnc.guidance import drift
+from alirod_gnc.guidance.corridor import position_sigma
 from alirod_gnc.guidance.mpc import pd_acceleration
 from alirod_gnc.guidance.planner import Plan, Planner
 from alirod_gnc.guidance.tracker import Tracker, Tube
@@ -18,6 +19,7 @@ from alirod_gnc.settings.mission import Settings
 _STRETCHES = (1.0, 1.15, 1.4, 2.0, 4.0)  # of the time allowed, tried in turn when there is no plan
 _SHORTEST_PLAN = {False: 20, True: 2}  # ticks, outside the corridor and in it
 _PLAN_REST = 10  # ticks between plans, unless the tracker cannot follow
+_STANDOFF_ENDS = 150  # ticks before the end of the transfer
 _MISS = 0.01  # of the range: a deviation that is worth a new transfer plan
 
 
@@ -35,7 +37,7 @@ class ApproachPilot:
         self._arrival = round(settings.approach.duration / mpc.step)
         self._tick, self._in_corridor = -1, False
         self._plan: Plan | None = None
-        self._planned_at = -_PLAN_REST
+        self._planned_at, self._planned_standoff = -_PLAN_REST, 0.0
         self._end = self._arrival - self._final_ticks - 1  # the tick at which this leg is to end
 
     def burn(self, estimate: Estimate, phase: Phase) -> tuple[Vector, Source]:
@@ -71,24 +73,33 @@ class ApproachPilot:
             return True
         if self._in_corridor or age < _PLAN_REST or self._end - self._tick < _SHORTEST_PLAN[False]:
             return False
+        if self._standoff(estimate) < self._planned_standoff / 4:
+            return True
         error = np.array(estimate.state) - self._plan.states[age]
         lead = min(self._end - self._tick, 100) * self._settings.mpc.step
         miss = np.linalg.norm(error[:3] + lead * error[3:])
-        noise = math.sqrt(abs(np.trace(estimate.covariance[:3, :3])))
+        noise = position_sigma(estimate.covariance)
         return bool(miss > max(_MISS * math.hypot(*estimate.state[:3]), noise))
+
+    def _standoff(self, estimate: Estimate) -> float:
+        """How much farther out to aim while the range is in doubt, so that a thruster failure stays harmless."""
+        margin = self._corridor.sigmas * position_sigma(estimate.covariance)
+        if self._end - self._tick < _STANDOFF_ENDS or margin < 0.1 * self._corridor.radius:
+            return 0.0
+        return min(margin, 0.1 * math.hypot(*estimate.state[:3]))
 
     def _replan(self, estimate: Estimate, fresh: bool = False) -> None:
         wanted = max(self._end - self._tick, _SHORTEST_PLAN[self._in_corridor])
         guess = None if fresh or self._plan is None else self._plan.burns[self._tick - self._planned_at :]
         radius = self._corridor.guarded_radius(estimate.state, estimate.covariance)
-        self._planned_at = self._tick
+        self._planned_at, self._planned_standoff = self._tick, self._standoff(estimate)
         for stretch in _STRETCHES:
             ticks = math.ceil(wanted * stretch)
             if self._in_corridor:
                 self._plan = self._planner.final_approach(estimate.target, estimate.state, ticks)
             else:
                 guess = guess if guess is not None and len(guess) == ticks + 1 else None
-                self._plan = self._planner.transfer(estimate.target, estimate.state, ticks, radius, guess)
+                self._plan = self._planner.transfer(estimate.target, estimate.state, ticks, radius, self._planned_standoff, guess)
             if self._plan is not None:
                 self._end = self._tick + ticks
                 if stretch > 1:
