@@ -3,5 +3,5 @@
 # thruster misalignment (3, rad, lvlh), along-track differential drag (1, m/s^2),
 # camera bias (2, rad, about the optical x and y axes).
 
-float64[] mean        # empty when there is no state
+float64[] mean        # in the order above
 float64[] covariance  # row-major, the square of the mean's length

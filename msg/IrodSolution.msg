@@ -27,7 +27,7 @@ bool observable              # the rank test: some burn leaves the span of the f
 float64 reduced_chi_square   # of the nonlinear fit; near 1 when it fits
 float64 scale_sigma          # standard deviation of the range over the range
 
-FilterState current  # carried to header.stamp, without process noise
+FilterState[<=1] current  # carried to header.stamp, without process noise; empty when there is no state
 
 geometry_msgs/Vector3 line_of_sight    # the latest sighting, lvlh, chaser to target; zero before the first
 geometry_msgs/Point target_position    # m, inertial, from telemetry

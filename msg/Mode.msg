@@ -30,4 +30,5 @@ uint32 timeline         # how often time has jumped back
 uint8 mode
 uint8 reason            # in IROD and HOLD, the test that holds the mission back
 string detail           # the reason in words, with its figures
-FilterState handover    # at header.stamp; empty except at the epoch of a handover
+
+FilterState[<=1] handover  # at header.stamp; empty except at the epoch of a handover

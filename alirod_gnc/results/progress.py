@@ -1,16 +1,20 @@
 """What a run says on standard error as it goes."""
 
+import contextlib
 import math
 import sys
 import time
+from typing import TextIO
 
 from alirod_gnc.components.values import SECOND, Estimate, Mode, Value
 
 _QUIET = 2.0  # s of wall time between lines that report no change of phase
 
 
-def say(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)
+def say(text: str, stream: TextIO | None = None) -> None:
+    """A terminal that has gone away must not cost the results."""
+    with contextlib.suppress(OSError):
+        print(text, file=stream or sys.stderr, flush=True)
 
 
 class Progress:

@@ -2,7 +2,6 @@
 
 import math
 import time
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -27,7 +26,7 @@ from alirod_gnc.components.values import (
 from alirod_gnc.navigation.irod import lambda_max
 from alirod_gnc.results.safety import SafetyScore
 from alirod_gnc.results.summary import Summary
-from alirod_gnc.results.trajectory import BURN, ESTIMATE, SIGMA, STATE, Trajectory
+from alirod_gnc.results.trajectory import BURN, ESTIMATE, SIGMA, STATE, Sink, Trajectory
 from alirod_gnc.settings.mission import Settings
 
 _CHUNK = 512  # rows scored at a time
@@ -39,12 +38,13 @@ _PHASE_NAMES, _SOURCE_NAMES = [p.name.lower() for p in Phase], [s.name.lower() f
 class Scorer:
     """A row is an epoch that has a mode. Rows go to `sink` in pieces."""
 
-    def __init__(self, settings: Settings, sink: Callable[[Trajectory], None] | None = None) -> None:
+    def __init__(self, settings: Settings, sink: Sink | None = None) -> None:
         self._settings, self._sink, self._safety = settings, sink, SafetyScore(settings)
         self._held: dict[type, dict[int, Any]] = {kind: {} for kind in TOPICS}
         self._burns: list[Burn] = []
         self.latest: dict[type, int] = dict.fromkeys(TOPICS, NEVER)  # the newest stamp on each topic
         self.mode: Mode | None = None
+        self.now: float | None = None  # s of wall time: when the next value was sent, if that was a while ago
         self._figures: dict[str, Any] = {"steps": 0, "seed": settings.seed}
         self._sums = dict.fromkeys(["delta_v", "nees", "squared_error", "compared"], 0.0)
         self._said: tuple[Phase, str] | None = None
@@ -58,8 +58,8 @@ class Scorer:
         self.latest[kind] = stamp
         held = self._held[kind]
         held[stamp] = value
-        if kind is Truth:
-            self._burns += value.burns  # type: ignore[union-attr]
+        if isinstance(value, Truth):
+            self._burns += value.burns
         elif isinstance(value, Mode):
             self.mode = value
             self.time_epoch()
@@ -67,7 +67,7 @@ class Scorer:
                 self._score(_CHUNK)
 
     def time_epoch(self) -> None:
-        self._last_epoch = time.perf_counter()
+        self._last_epoch = time.perf_counter() if self.now is None else self.now
         if math.isnan(self._first_epoch):
             self._first_epoch = self._last_epoch
 

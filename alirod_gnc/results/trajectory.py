@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ TEXT = ("mode", "command", "reason")
 
 # An array for each column. An empty cell is NaN or "".
 Trajectory = dict[str, Any]
+Sink = Callable[[Trajectory], None]  # takes a trajectory in pieces
 
 
 def columns(trajectory: Trajectory, names: list[str]) -> Any:
@@ -28,7 +30,9 @@ def columns(trajectory: Trajectory, names: list[str]) -> Any:
 
 
 def join(parts: list[Trajectory]) -> Trajectory:
-    return {name: np.concatenate([part[name] for part in parts]) if parts else np.empty(0) for name in COLUMNS}
+    """The pieces as one, with the size of each row's burn as `delta_v`."""
+    whole = {name: np.concatenate([part[name] for part in parts]) if parts else np.empty(0) for name in COLUMNS}
+    return whole | {"delta_v": np.linalg.norm(columns(whole, BURN), axis=1)}
 
 
 class TrajectoryWriter:

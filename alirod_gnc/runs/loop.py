@@ -16,7 +16,7 @@ from alirod_gnc.components.values import SECOND, TOPICS, Truth, Value
 from alirod_gnc.errors import InputError
 from alirod_gnc.results.scoring import Scorer
 from alirod_gnc.results.summary import Summary
-from alirod_gnc.results.trajectory import Trajectory
+from alirod_gnc.results.trajectory import Sink
 from alirod_gnc.settings.mission import Settings
 
 _KINDS: tuple[Any, ...] = (Plant, Camera, Irod, Ekf, ModeManager, Guidance)
@@ -50,7 +50,7 @@ def messages(components: dict[str, Any]) -> Iterator[Value]:
 
 def fly(
     settings: Settings,
-    sink: Callable[[Trajectory], None] | None = None,
+    sink: Sink | None = None,
     watch: Callable[[Value], None] | None = None,
     stop: Callable[[], str | None] | None = None,
     components: dict[str, Any] | None = None,

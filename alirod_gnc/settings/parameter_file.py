@@ -39,9 +39,10 @@ def parse(text: str, source: str, own_name: str = "") -> dict[str, Given]:
         for name, value in found:
             if node in NODES and name in TABLE and node not in TABLE[name].readers:
                 raise InputError(f"{value.origin}: {name}: the {node} node does not read this; put it under /**")
-            if name in given:
+            if name in given and name != "use_sim_time":
                 raise InputError(f"{value.origin}: {name}: repeated; it is also set at {given[name].origin}")
             given[name] = value
+    given.pop("use_sim_time", None)  # the nodes act on stamps either way
     version = given.pop("format_version", None)
     if version is not None and version.value != str(FORMAT_VERSION):
         raise InputError(f"{version.origin}: format_version: {version.value} needs a newer alirod_gnc")

@@ -1,13 +1,14 @@
 """From a scenario file, a sequence file and arguments to checked settings."""
 
-import sys
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from alirod_gnc.errors import InputError, suggestion
+from alirod_gnc.installation import shared
 from alirod_gnc.settings import checks, parameter_file
-from alirod_gnc.settings.declaration import Given, build, flatten, parse_all
+from alirod_gnc.settings.declaration import Given, build, declared, flatten, parse_all
 from alirod_gnc.settings.mission import TABLE, Settings
 from alirod_gnc.settings.tle_files import with_element_sets
 
@@ -16,6 +17,7 @@ DEFAULT_SEQUENCE = "information"
 ARGUMENTS = ("scenario", "sequence", "out")
 
 Layer = dict[str, Given]
+T = TypeVar("T")
 
 
 def load(scenario: str | Path = DEFAULT_SCENARIO, overrides: Mapping[str, Any] | None = None) -> Settings:
@@ -39,6 +41,29 @@ def from_words(words: Iterable[str]) -> Layer:
     return given
 
 
+def take(arguments: Layer, name: str) -> str | None:
+    """Remove an argument that is no setting, such as `out`, and return its text."""
+    if name not in arguments:
+        return None
+    value, origin = arguments.pop(name)
+    if not str(value).strip():
+        raise InputError(f"{origin}: {name}: the value is missing")
+    return str(value)
+
+
+def label(arguments: Layer) -> str:
+    """A word for the scenario, fit for the name of a folder."""
+    name = Path(str(arguments["scenario"].value)).stem if "scenario" in arguments else DEFAULT_SCENARIO
+    return re.sub(r"[^\w-]", "_", name)[:40]
+
+
+def split(arguments: Layer, kind: type[T]) -> tuple[T, Layer]:
+    """A command's own options, checked, and the rest of the arguments."""
+    own = {name: value for name, value in arguments.items() if name in declared(kind)}
+    rest = {name: value for name, value in arguments.items() if name not in own}
+    return build(kind, parse_all(declared(kind), own)), rest
+
+
 def gather(arguments: Layer, base: Layer | None = None) -> Layer:
     """Lay the arguments over their sequence, that over their scenario, and that over `base`.
 
@@ -48,13 +73,13 @@ def gather(arguments: Layer, base: Layer | None = None) -> Layer:
     scenario = arguments.pop("scenario", Given(DEFAULT_SCENARIO, "default") if base is None else None)
     layers = [base or {}]
     if scenario is not None:
-        layers.append(read(_find("scenario", scenario, config_folder(), Path())))
+        layers.append(read(_find("scenario", scenario, shared("config"), Path())))
     layers.append(_with_sequence(arguments, Path()))
     merged: Layer = {}
     for layer in layers:
         merged = _overlay(merged, layer)
     if "excitation.delta_v" not in merged:
-        merged = _with_sequence({**merged, "sequence": Given(DEFAULT_SEQUENCE, "default")}, config_folder())
+        merged = _with_sequence({**merged, "sequence": Given(DEFAULT_SEQUENCE, "default")}, shared("config"))
     return merged
 
 
@@ -89,15 +114,6 @@ def dump(settings: Settings) -> str:
     return parameter_file.dump(flatten(settings), comment)
 
 
-def config_folder() -> Path:
-    """In a checkout, or else under share/ of the prefix that the package is installed in."""
-    here = Path(__file__).parent
-    if (checkout := here.parents[1] / "config").is_dir() and (checkout.parent / "package.xml").exists():
-        return checkout
-    installed = (prefix / "share/alirod_gnc/config" for prefix in [*here.parents, Path(sys.prefix)])
-    return next(folder for folder in installed if folder.is_dir())
-
-
 def _overlay(lower: Layer, upper: Layer) -> Layer:
     """A frame belongs to the state given with it, and a TLE gives way to what replaces it."""
     dropped = set()
@@ -114,7 +130,7 @@ def _with_sequence(given: Layer, folder: Path) -> Layer:
     given = dict(given)
     if "sequence" not in given:
         return given
-    path = _find("sequence", given.pop("sequence"), config_folder() / "sequences", folder)
+    path = _find("sequence", given.pop("sequence"), shared("config") / "sequences", folder)
     sequence = parameter_file.read(path)
     if "excitation.delta_v" not in sequence:
         raise InputError(f"{path}: excitation.delta_v: a sequence file must set this")

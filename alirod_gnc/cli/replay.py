@@ -1,0 +1,17 @@
+"""alirod replay"""
+
+from alirod_gnc.cli.words import path_and_arguments
+from alirod_gnc.process import Stop
+from alirod_gnc.runs import graph
+from alirod_gnc.runs.supervisor import supervise
+from alirod_gnc.settings import scenario
+from alirod_gnc.settings.declaration import Given
+
+
+def main(words: list[str]) -> int:
+    if any(word.startswith("bag:=") for word in words):  # as the launch file takes it
+        arguments = scenario.from_words(words)
+    else:
+        bag, arguments = path_and_arguments(words, "bag")
+        arguments["bag"] = Given(bag, "command line")
+    return supervise(graph.replay(arguments), Stop())

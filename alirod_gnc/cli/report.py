@@ -1,0 +1,55 @@
+"""alirod report"""
+
+from pathlib import Path
+
+from alirod_gnc.cli.words import path_and_arguments
+from alirod_gnc.errors import InputError
+from alirod_gnc.results import trajectory
+from alirod_gnc.results.report import run
+from alirod_gnc.settings import scenario
+
+
+def main(words: list[str]) -> int:
+    path, arguments = path_and_arguments(words, "folder")
+    if not path.exists():
+        raise InputError(f"{path}: there is no such folder")
+    is_campaign = (path / "campaign.yaml").exists()
+    summarised = (path / "summary.json").exists()
+    if not is_campaign and not summarised:
+        print(_of_bag(path, arguments))
+    elif arguments:
+        raise InputError(f"command line: {next(iter(arguments))}: only the report of a bag takes settings")
+    elif is_campaign:
+        from alirod_gnc.runs.campaign.review import review
+
+        review(path)
+        print(path / "report.html")
+    elif (path / "bag").is_dir() and run.is_unscored(path):
+        print(_of_bag(path, arguments))
+    else:
+        print(run.write_from_folder(path))
+    return 0
+
+
+def _of_bag(path: Path, arguments: scenario.Layer) -> Path:
+    """Score the recording as it stands. This recovers a run whose recorder was killed."""
+    from alirod_gnc.nodes.messages import values_in
+    from alirod_gnc.results.bag.reader import Bag
+    from alirod_gnc.results.log import Log
+
+    bag = Bag(path, scenario.take(arguments, "namespace") or "")
+    settings = scenario.resolve(scenario.gather(arguments, bag.recorded_settings()))
+    parts: list[trajectory.Trajectory] = []
+
+    def new_sink() -> trajectory.Sink:
+        parts.clear()
+        return parts.append
+
+    log = Log(settings, new_sink)
+    for value in values_in(bag):
+        log.scorer.now = 0.0  # how long the run took is not in the bag
+        log.add(value)
+    summary = log.scorer.finish("interrupted", "the recording ends here" if bag.whole else "the recording was cut short")
+    print(summary.verdict())
+    target = (path if path.is_dir() else path.parent) / "report.html"
+    return run.write(target, run.Run(settings, summary, trajectory.join(parts)))

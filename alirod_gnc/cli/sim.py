@@ -1,0 +1,27 @@
+"""alirod sim"""
+
+from alirod_gnc.process import Stop
+from alirod_gnc.results import conclusion, folder
+from alirod_gnc.results.progress import Progress, say
+from alirod_gnc.results.summary import Summary
+from alirod_gnc.results.trajectory import TrajectoryWriter
+from alirod_gnc.runs import loop
+from alirod_gnc.runs.graph import checked
+from alirod_gnc.settings import scenario
+
+
+def main(words: list[str]) -> int:
+    arguments, stop = scenario.from_words(words), Stop()
+    out, label = scenario.take(arguments, "out"), scenario.label(arguments)
+    settings = checked(scenario.gather(arguments))
+    components = loop.assemble(settings)
+    results = folder.create_for_run(out, label, settings)
+    for component in components.values():
+        component.health.listener = lambda cause, detail, health=component.health: (
+            say(f"{'':10}  {detail}") if str(health.counts[cause]).rstrip("0") == "1" else None
+        )  # the 1st, the 10th, the 100th…
+    try:
+        summary = loop.fly(settings, TrajectoryWriter(results / "trajectory.csv"), Progress().add, stop, components)
+    except OSError as error:
+        summary = Summary(reason=conclusion.cannot_write(results, error), seed=settings.seed)
+    return 0 if conclusion.conclude(results, summary) and summary.arrived else 1

@@ -1,0 +1,91 @@
+"""Both spacecraft flown by Basilisk, with our constants for the Earth."""
+
+import numpy as np
+from Basilisk.simulation import dragDynamicEffector, exponentialAtmosphere, gravityEffector, spacecraft
+from Basilisk.simulation.sphericalHarmonicsGravityModel import SphericalHarmonicsGravityModel
+from Basilisk.utilities import SimulationBaseClass
+
+from alirod_gnc.arrays import Vector
+from alirod_gnc.dynamics.drag import REFERENCE_ALTITUDE, Drag
+from alirod_gnc.dynamics.earth import J2, MU, RADIUS
+from alirod_gnc.dynamics.gravity import Gravity, Oblate
+
+_STEP = 1_000_000_000  # ns, the longest step of its Runge-Kutta integrator
+
+
+class BasiliskFlight:
+    """A `Flight`. Epochs come at any times, so its modules are stepped directly and not by a task's rate."""
+
+    def __init__(self, gravity: Gravity, drag: Drag | None, target: Vector, state: Vector) -> None:
+        self._gravity, self._now = gravity, 0
+        self._earth = _earth(isinstance(gravity, Oblate))
+        chaser = np.add(target, gravity.frame(target).offset(state))
+        self._crafts = [self._spacecraft(np.array(inertial)) for inertial in (target, chaser)]
+        self._modules = [*self._crafts, *(self._air(drag) if drag else ())]
+        self._simulation = SimulationBaseClass.SimBaseClass()
+        self._simulation.CreateNewProcess("flight").addTask(self._simulation.CreateNewTask("flight", _STEP))
+        for module in self._modules:
+            self._simulation.AddModelToTask("flight", module)
+        self._simulation.InitializeSimulation()
+        self._update()
+        self.target, self.state = target, state
+
+    def coast(self, duration: float) -> None:
+        end = self._now + round(duration * 1e9)
+        while self._now < end:
+            self._now = min(self._now + _STEP, end)
+            self._update()
+        self._read()
+
+    def burn(self, delta_v: Vector) -> None:
+        kick = self._gravity.frame(self.target).offset((0.0, 0.0, 0.0, *delta_v))[3:]
+        velocity = self._states(self._crafts[1])[1]
+        velocity.setState((np.ravel(velocity.getState()) + kick).reshape(3, 1).tolist())
+        self._read()
+
+    def _update(self) -> None:
+        for module in self._modules:
+            module.UpdateState(self._now)
+
+    def _read(self) -> None:
+        target, chaser = (np.ravel([part.getState() for part in self._states(craft)]) for craft in self._crafts)
+        self.target = tuple(target.tolist())
+        self.state = self._gravity.frame(self.target).state((chaser - target).tolist())
+
+    @staticmethod
+    def _states(craft: spacecraft.Spacecraft) -> list:
+        names = craft.hub.nameOfHubPosition, craft.hub.nameOfHubVelocity
+        return [craft.dynManager.getStateObject(name) for name in names]
+
+    def _spacecraft(self, inertial: np.ndarray) -> spacecraft.Spacecraft:
+        craft = spacecraft.Spacecraft()
+        craft.hub.mHub = 1.0  # so that an area is a ballistic coefficient
+        craft.hub.r_CN_NInit, craft.hub.v_CN_NInit = inertial[:3].tolist(), inertial[3:].tolist()
+        craft.gravField.gravBodies = spacecraft.GravBodyVector([self._earth])
+        return craft
+
+    def _air(self, drag: Drag) -> list:
+        air = exponentialAtmosphere.ExponentialAtmosphere()
+        air.planetRadius, air.scaleHeight = RADIUS, drag.scale_height
+        air.baseDensity = drag.density * np.exp(REFERENCE_ALTITUDE / drag.scale_height)
+        modules = [air]
+        for index, ballistic in enumerate((drag.target_ballistic, drag.chaser_ballistic)):
+            air.addSpacecraftToModel(self._crafts[index].scStateOutMsg)
+            effector = dragDynamicEffector.DragDynamicEffector()
+            effector.coreParams.projectedArea, effector.coreParams.dragCoeff = ballistic, 1.0
+            effector.atmoDensInMsg.subscribeTo(air.envOutMsgs[index])
+            self._crafts[index].addDynamicEffector(effector)
+            modules.append(effector)
+        return modules
+
+
+def _earth(oblate: bool) -> gravityEffector.GravBodyData:
+    earth = gravityEffector.GravBodyData()
+    earth.planetName, earth.mu, earth.radEquator, earth.isCentralBody = "earth", MU, RADIUS, True
+    if oblate:
+        field = SphericalHarmonicsGravityModel()
+        field.muBody, field.radEquator, field.maxDeg = MU, RADIUS, 2
+        field.cBar = [[1.0], [0.0, 0.0], [-J2 / 5**0.5, 0.0, 0.0]]  # fully normalised
+        field.sBar = [[0.0], [0.0, 0.0], [0.0, 0.0, 0.0]]
+        earth.gravityModel = field
+    return earth

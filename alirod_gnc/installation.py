@@ -1,0 +1,25 @@
+"""Where the package's other files are, under pip, under colcon or in a checkout."""
+
+import os
+import sys
+from pathlib import Path
+
+from alirod_gnc.errors import InputError
+
+_HERE = Path(__file__).parent
+
+
+def installed(relative: str) -> Path:
+    """A path under the prefix that the package is installed in."""
+    listed = [Path(prefix) for prefix in os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep) if prefix]
+    for prefix in [*_HERE.parents, Path(sys.prefix), *listed]:
+        if (prefix / relative).exists():
+            return prefix / relative
+    raise InputError(f"{relative} is not installed: build alirod_gnc with pip or colcon")
+
+
+def shared(folder: str) -> Path:
+    """One of config, examples, launch and msg. A checkout's own comes first."""
+    if (_HERE.parent / "package.xml").exists() and (_HERE.parent / folder).is_dir():
+        return _HERE.parent / folder
+    return installed(f"share/alirod_gnc/{folder}")

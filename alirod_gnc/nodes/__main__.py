@@ -1,0 +1,39 @@
+"""The entry point of every node."""
+
+import importlib
+import sys
+
+from alirod_gnc.errors import InputError
+from alirod_gnc.process import Stop, use_one_thread
+
+_SHELLS = {
+    "basilisk": "dynamics.DynamicsNode",
+    "camera": "relays.CameraNode",
+    "dynamics": "dynamics.DynamicsNode",
+    "ekf": "relays.EkfNode",
+    "guidance": "relays.GuidanceNode",
+    "irod": "relays.IrodNode",
+    "mode_manager": "relays.ModeManagerNode",
+    "player": "player.Player",
+    "recorder": "recorder.Recorder",
+}
+
+
+def main(executable: str, argv: list[str]) -> int:
+    stop = Stop()  # before the slow imports
+    use_one_thread()
+    from alirod_gnc.nodes.parameters import Invocation
+
+    try:
+        invocation = Invocation.parse(executable, argv)
+        module, name = _SHELLS[executable].split(".")
+        return getattr(importlib.import_module(f"alirod_gnc.nodes.{module}"), name)(invocation, stop).run()
+    except InputError as error:
+        print(f"{executable}: error: {error}", file=sys.stderr)
+        return 2
+
+
+if __name__ == "__main__":
+    if sys.argv[1:2] not in [[name] for name in _SHELLS]:
+        sys.exit(f"usage: python -m alirod_gnc.nodes {{{','.join(_SHELLS)}}} [--ros-args ...]")
+    sys.exit(main(sys.argv[1], sys.argv[2:]))

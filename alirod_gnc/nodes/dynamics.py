@@ -1,0 +1,85 @@
+"""The `dynamics` node: the plant, and the pace of time."""
+
+import math
+import time
+from collections.abc import Sequence
+
+from alirod_gnc.components.plant import Plant
+from alirod_gnc.components.values import SECOND, Command, Telemetry, Value, nanoseconds
+from alirod_gnc.nodes.mirrors import ClockMirror
+from alirod_gnc.nodes.parameters import Invocation
+from alirod_gnc.nodes.relays import Relay
+from alirod_gnc.process import Stop
+
+_MUST_HEAR = {"recorder", "irod", "ekf"}  # of a whole run, before its first epoch
+_REPEAT = 0.25  # s before truth is sent again, for an external sensor that may have missed it
+
+
+class DynamicsNode(Relay):
+    """Time starts with the answer to the first epoch, so that a free-running plant too waits for late nodes."""
+
+    kind = Plant
+
+    def __init__(self, invocation: Invocation, stop: Stop) -> None:
+        super().__init__(invocation, stop)
+        self._clock = ClockMirror(self.node)
+        self.mirrors.append(self._clock)
+        self._pace, self._step = self.settings.real_time_factor, nanoseconds(self.settings.mission.step)
+        self._origin: float | None = None  # the monotonic time of stamp 0
+        self._open: Sequence[Value] = ()  # the epoch that awaits its command
+        self._coming: Sequence[Value] = ()  # in paced lockstep, the next
+        self._repeated = 0.0
+
+    def on_value(self, value: Command) -> None:
+        plant = self.component
+        if not self._open or plant.finished:
+            return
+        if self._origin is None:
+            self._origin = time.monotonic()
+        if self.settings.lockstep:
+            if (following := plant.receive(value)) and self._pace:
+                self._coming, self.alarm = following, self._due(plant.stamp)
+            elif following:
+                self._begin(following)
+        elif plant.answered < value.stamp <= self.stamp:
+            plant.advance(min(max(self._simulated_now(), plant.stamp), self.stamp + self._step - 1))
+            plant.obey(value)
+            self.alarm = math.inf if plant.finished else self._due(self.stamp + self._step)
+
+    def on_alarm(self) -> None:
+        plant = self.component
+        if self.settings.lockstep:
+            self._begin(self._coming)
+            return
+        if plant.answered < self.stamp:
+            self.health.note("missed_deadline", f"the epoch at {self.stamp / SECOND:g} s was not answered in time")
+        plant.advance(self.stamp + self._step)
+        self._begin(plant.observe())
+        self.alarm = self._due(self.stamp + self._step)
+
+    def on_tick(self, now: float) -> None:
+        if not self._open:
+            listening = {subscriber.node_name for subscriber in self.outputs[Telemetry].subscribers()}
+            if not self.supervisor or listening >= _MUST_HEAR:
+                self._begin(self.component.observe())
+        elif self.alarm < math.inf:
+            if self.settings.lockstep:  # a long coast
+                self._clock.send(min(max(self._simulated_now(), self.stamp), self.component.stamp))
+        elif not self.component.finished:
+            super().on_tick(now)
+            if now - max(self.last_output, self._repeated) > _REPEAT:
+                self._repeated = now
+                self._clock.send(self.stamp)
+                if self.settings.sensor == "external":
+                    self.outputs[type(self._open[0])].send(self._open[0])
+
+    def _begin(self, epoch: Sequence[Value]) -> None:
+        self._open = epoch
+        self._clock.send(epoch[0].stamp)
+        self.publish_all(epoch)
+
+    def _due(self, stamp: int) -> float:
+        return (self._origin or 0.0) + stamp / SECOND / self._pace
+
+    def _simulated_now(self) -> int:
+        return nanoseconds((time.monotonic() - (self._origin or 0.0)) * self._pace)

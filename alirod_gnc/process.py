@@ -1,0 +1,30 @@
+"""What every one of our processes does first. It imports nothing slow."""
+
+import os
+import signal
+from types import FrameType
+
+SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+SUPERVISOR = "ALIROD_SUPERVISOR"  # in a node's environment: the id of the process that started the run
+
+
+def use_one_thread() -> None:
+    """Our matrices are too small to gain from BLAS threads, whose idle spinning slows the other nodes."""
+    for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+
+
+class Stop:
+    """Turns signals into a request to stop, so that a second Ctrl-C cannot break into the clean-up."""
+
+    def __init__(self) -> None:
+        self.reason: str | None = None
+        for number in SIGNALS:
+            if number != signal.SIGHUP or signal.getsignal(number) is not signal.SIG_IGN:  # respect nohup
+                signal.signal(number, self._handle)
+
+    def __call__(self) -> str | None:
+        return self.reason
+
+    def _handle(self, number: int, _: FrameType | None) -> None:
+        self.reason = self.reason or f"stopped by {signal.Signals(number).name}"

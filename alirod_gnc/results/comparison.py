@@ -1,0 +1,36 @@
+"""How far a replay's estimates are from the recorded ones."""
+
+import math
+from typing import Any
+
+from alirod_gnc.arrays import Vector
+from alirod_gnc.components.values import Estimate
+
+_MOST_UNMATCHED = 10000
+
+
+class Comparison:
+    """Either of a pair may come first."""
+
+    def __init__(self) -> None:
+        self._unmatched: dict[bool, dict[tuple[int, int], Vector]] = {True: {}, False: {}}
+        self._count, self._position, self._velocity = 0, 0.0, 0.0
+
+    def add(self, estimate: Estimate, recorded: bool) -> None:
+        key, own = (estimate.timeline, estimate.stamp), self._unmatched[recorded]
+        if (other := self._unmatched[not recorded].pop(key, None)) is not None:
+            self._count += 1
+            self._position = max(self._position, math.dist(estimate.state[:3], other[:3]))
+            self._velocity = max(self._velocity, math.dist(estimate.state[3:], other[3:]))
+            return
+        own[key] = estimate.state
+        if len(own) > _MOST_UNMATCHED:
+            del own[next(iter(own))]
+
+    def figures(self) -> dict[str, Any]:
+        """As fields of the summary."""
+        return {
+            "replay_compared_epochs": self._count,
+            "replay_position_difference_m": self._position if self._count else None,
+            "replay_velocity_difference_m_s": self._velocity if self._count else None,
+        }

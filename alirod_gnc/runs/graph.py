@@ -1,0 +1,133 @@
+"""Which nodes a ROS run starts, and with what. `alirod run` and the launch files both ask here."""
+
+import hashlib
+import importlib.util
+import itertools
+import os
+import signal
+import socket
+from dataclasses import dataclass
+from pathlib import Path
+
+from alirod_gnc.errors import InputError
+from alirod_gnc.process import SUPERVISOR
+from alirod_gnc.results import conclusion, folder
+from alirod_gnc.results.progress import say
+from alirod_gnc.results.summary import Summary
+from alirod_gnc.settings import checks, scenario
+from alirod_gnc.settings.mission import NODES, TABLE, Settings
+from alirod_gnc.settings.parameter_file import literal
+
+_REPLAYED = ("irod", "ekf", "mode_manager")
+_REPLAY_ARGUMENTS = ("namespace", "real_time_factor", "patience")
+_DOMAINS = 102  # those whose ports are safe on Linux
+
+
+@dataclass(frozen=True)
+class Process:
+    executable: str
+    name: str
+    ros_arguments: list[str]
+
+
+@dataclass(frozen=True)
+class Graph:
+    """The first process judges the run and writes its results. The run is over when that one exits."""
+
+    processes: list[Process]
+    settings: Settings
+    folder: Path
+    environment: dict[str, str]
+    claim: socket.socket  # on the domain and namespace, for as long as this object lives
+
+    @property
+    def namespace(self) -> str:
+        return "/" + self.settings.namespace.strip("/")
+
+    def note_death(self, name: str, status: int) -> str:
+        how = f"was killed by {signal.Signals(-status).name}" if status < 0 else f"exited with status {status}"
+        conclusion.leave_failure(self.folder, reason := f"the {name} node {how}")
+        return reason
+
+    def ensure_verdict(self, interruption: str | None) -> bool:
+        """If the judge left no summary, leave one. Returns whether it had."""
+        failure = conclusion.take_failure(self.folder)
+        if (self.folder / "summary.json").exists():
+            return True
+        outcome = "failed" if failure or not interruption else "interrupted"
+        reason = failure or interruption or f"the {self.processes[0].name} node ended without a summary"
+        conclusion.conclude(self.folder, Summary(outcome=outcome, reason=reason, seed=self.settings.seed))
+        return False
+
+
+def mission(arguments: scenario.Layer) -> Graph:
+    out, label = scenario.take(arguments, "out"), scenario.label(arguments)
+    settings = checked(scenario.gather(arguments))
+    left_out = {"dynamics": settings.dynamics == "external", "camera": settings.sensor == "external"}
+    names = [name for name in NODES if not left_out.get(name)]
+    return _graph(settings, "recorder", names, out, label, [], any(left_out.values()))
+
+
+def replay(arguments: scenario.Layer) -> Graph:
+    from alirod_gnc.results.bag.reader import Bag
+
+    out, path = scenario.take(arguments, "out"), scenario.take(arguments, "bag")
+    if path is None:
+        raise InputError("command line: bag: name the bag to replay")
+    bag = Bag(Path(path).expanduser(), str(arguments["namespace"].value) if "namespace" in arguments else "")
+    recorded = bag.recorded_settings()
+    if recorded is None and "scenario" not in arguments:
+        say("The bag holds no settings, so the defaults apply. Name others with scenario:=…")
+    if not bag.whole:
+        say("The bag was cut short: replaying what it holds.")
+    for name, (_, origin) in arguments.items():
+        if name in TABLE and name not in _REPLAY_ARGUMENTS and not set(TABLE[name].readers) & set(_REPLAYED):
+            raise InputError(f"{origin}: {name}: only navigation runs in a replay, and it does not read this")
+    given = scenario.gather(arguments, recorded)
+    # The player answers for the sensor at every epoch, and has a pace of its own.
+    wiring = {"dynamics", "sensor", "lockstep", *_REPLAY_ARGUMENTS} - (set(arguments) & set(_REPLAY_ARGUMENTS))
+    settings = scenario.resolve({name: value for name, value in given.items() if name not in wiring}, ["bag"])
+    return _graph(settings, "player", list(_REPLAYED), out, "replay", ["-p", f"bag:={bag.path.absolute()}"], False)
+
+
+def checked(given: scenario.Layer, warn: bool = True) -> Settings:
+    """The settings of a flight, once it is clear that this machine can fly them."""
+    settings = scenario.resolve(given)
+    if settings.dynamics == "basilisk" and importlib.util.find_spec("Basilisk") is None:
+        raise InputError("dynamics: Basilisk is not installed: pip install bsk")
+    for caution in checks.cautions(settings) if warn else ():
+        say(f"Warning: {caution}")
+    return settings
+
+
+def _graph(
+    settings: Settings, judge: str, names: list[str], out: str | None, label: str, extra: list[str], pinned: bool
+) -> Graph:
+    domain, claim = _claim_domain(settings.namespace.strip("/"), pinned)
+    results = folder.create_for_run(out, label, settings)
+    whole = results.absolute()
+    processes = [Process(judge, judge, ["--params-file", f"{whole}/scenario.yaml", "-p", f"out:={whole}", *extra])]
+    for name in names:
+        changed = {key: value for key, value in settings.values_for(name).items() if value != TABLE[key].default}
+        words = [word for key, value in changed.items() for word in ("-p", f"{key}:={literal(value)}")]
+        executable = "basilisk" if (name, settings.dynamics) == ("dynamics", "basilisk") else name
+        processes.append(Process(executable, name, words))
+    return Graph(processes, settings, results, {"ROS_DOMAIN_ID": str(domain), SUPERVISOR: str(os.getpid())}, claim)
+
+
+def _claim_domain(namespace: str, pinned: bool) -> tuple[int, socket.socket]:
+    """The user's domain, or another if a run is on it in this namespace. The kernel frees a claim at exit."""
+    text = os.environ.get("ROS_DOMAIN_ID", "").strip() or "0"
+    if not (text.isdecimal() and int(text) <= 232):
+        raise InputError(f"environment: ROS_DOMAIN_ID: expected a number from 0 to 232, not {text!r}")
+    claim = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
+    for domain in itertools.chain([int(text)], () if pinned else reversed(range(1, _DOMAINS))):
+        try:
+            claim.bind(f"\0alirod_gnc/{domain}/{hashlib.sha256(namespace.encode()).hexdigest()}")
+        except OSError:
+            continue
+        if domain != int(text):
+            say(f"Another run is on ROS domain {text}, so this one takes ROS_DOMAIN_ID={domain}.")
+        return domain, claim
+    claim.close()
+    raise InputError(f"namespace: another run is on ROS domain {text}: set another namespace or ROS_DOMAIN_ID")
