@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-Array: TypeAlias = NDArray[np.floating[Any]]
+Array: TypeAlias = NDArray[Any]  # of floats, unless they are indices
 Mask: TypeAlias = NDArray[np.bool_]
 
 # A short vector as plain floats. At three to six elements, arithmetic on floats is several times

@@ -6,6 +6,8 @@ from alirod_gnc.cli.words import path_and_arguments
 from alirod_gnc.errors import InputError
 from alirod_gnc.results import trajectory
 from alirod_gnc.results.report import run
+from alirod_gnc.results.run import Run
+from alirod_gnc.results.summary import Summary
 from alirod_gnc.settings import scenario
 
 
@@ -14,8 +16,7 @@ def main(words: list[str]) -> int:
     if not path.exists():
         raise InputError(f"{path}: there is no such folder")
     is_campaign = (path / "campaign.yaml").exists()
-    summarised = (path / "summary.json").exists()
-    if not is_campaign and not summarised:
+    if not is_campaign and not _is_scored(path):
         print(_of_bag(path, arguments))
     elif arguments:
         raise InputError(f"command line: {next(iter(arguments))}: only the report of a bag takes settings")
@@ -24,11 +25,19 @@ def main(words: list[str]) -> int:
 
         review(path)
         print(path / "report.html")
-    elif (path / "bag").is_dir() and run.is_unscored(path):
-        print(_of_bag(path, arguments))
     else:
         print(run.write_from_folder(path))
     return 0
+
+
+def _is_scored(folder: Path) -> bool:
+    """A recorder that was killed leaves a bag, and at most the supervisor's empty summary."""
+    summary = folder / "summary.json"
+    return summary.exists() and bool(
+        Summary.load(summary).steps
+        or not (folder / "bag" / "bag_0.mcap").exists()
+        or (folder / "bag" / "metadata.yaml").exists()
+    )
 
 
 def _of_bag(path: Path, arguments: scenario.Layer) -> Path:
@@ -49,7 +58,9 @@ def _of_bag(path: Path, arguments: scenario.Layer) -> Path:
     for value in values_in(bag):
         log.scorer.now = 0.0  # how long the run took is not in the bag
         log.add(value)
-    summary = log.scorer.finish("interrupted", "the recording ends here" if bag.whole else "the recording was cut short")
+    summary = log.scorer.finish(
+        "interrupted", "the recording ends here" if bag.whole else "the recording was cut short"
+    )
     print(summary.verdict())
     target = (path if path.is_dir() else path.parent) / "report.html"
-    return run.write(target, run.Run(settings, summary, trajectory.join(parts)))
+    return run.write(target, Run(settings, summary, trajectory.join(parts)))

@@ -53,7 +53,7 @@ class Inbox:
     """An epoch is opened by its telemetry, and closed when the sensor has spoken for that time or later."""
 
     def __init__(self, settings: Settings, health: Health) -> None:
-        self._health, self._frame, self._mount = health, settings.camera.frame_id, derived.camera_mount(settings)
+        self._health, self._frame, self._mount = (health, settings.camera.frame_id, derived.camera_mount(settings))
         self._longest_gap = nanoseconds(settings.mission.timeout)
         self._history = nanoseconds(settings.ekf.max_latency + 600)
         # A free-running sensor of unknown pace gets until the next telemetry.

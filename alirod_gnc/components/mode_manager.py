@@ -74,9 +74,7 @@ class ModeManager(Component):
         covariance = current.covariance.copy()
         density = derived.noise_density(self._settings)
         covariance[:6, :6] += cw.process_noise(mean_motion(solution.target), span, density)
-        detail = (
-            f"handed over after {solution.sightings} sightings, with λmax {solution.lambda_max_position:.4g} m²"
-        )
+        detail = f"handed over after {solution.sightings} sightings, with λmax {solution.lambda_max_position:.4g} m²"
         return Mode(mode.stamp, mode.timeline, Phase.TRANSFER, Reason.NOMINAL, detail, Belief(current.mean, covariance))
 
     def _judge_estimate(self, mode: Mode, estimate: Estimate) -> Mode:
@@ -124,7 +122,7 @@ class ModeManager(Component):
     def _judge_hold(self, mode: Mode, estimate: Estimate, there: bool) -> Mode:
         approach, sigma = self._settings.approach, position_sigma(estimate.covariance)
         if sigma > approach.entry_sigma:
-            reason, detail = Reason.POSITION_UNCERTAIN, f"position σ is over the {approach.entry_sigma:g} m for entry"
+            reason, detail = (Reason.POSITION_UNCERTAIN, f"position σ is over the {approach.entry_sigma:g} m for entry")
         elif estimate.stamp - estimate.last_sighting > self._settings.safety.corridor_lost_timeout * SECOND / 2:
             reason, detail = Reason.TARGET_LOST, "waiting for a sighting before entry"
         elif mode.phase is Phase.HOLD and there:

@@ -23,8 +23,7 @@ class Drag:
         target_loss = duration * self.target_ballistic * self._loss(positions[:3], velocities[:3])
         chaser_loss = duration * self.chaser_ballistic * self._loss(chaser_position, chaser_velocity)
         return [v - target_loss * v for v in velocities[:3]] + [
-            dv - chaser_loss * c + target_loss * v
-            for v, dv, c in zip(velocities[:3], velocities[3:], chaser_velocity)
+            dv - chaser_loss * c + target_loss * v for v, dv, c in zip(velocities[:3], velocities[3:], chaser_velocity)
         ]
 
     def _loss(self, position: Components, velocity: Components) -> Components:

@@ -47,12 +47,7 @@ def nystrom_step(gravity: Gravity, r: Components, v: Components, h: float) -> tu
 
 
 def propagate(
-    gravity: Gravity,
-    target: Components,
-    state: Components,
-    duration: float,
-    drag: Drag | None = None,
-    steps: int = 0,
+    gravity: Gravity, target: Components, state: Components, duration: float, drag: Drag | None = None, steps: int = 0
 ) -> tuple[Components, Components]:
     """The target's inertial state and the relative state after coasting for `duration`.
 

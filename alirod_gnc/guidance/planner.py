@@ -118,7 +118,7 @@ class Planner:
             limits[:4, :3], limits[4:, 3:] = walls, headings
             limits[4:, :3] = -SPEED_SHARE * corridor.speed_slope * axis
             room = np.repeat([_CONE_SHARE * corridor.mouth, SPEED_SHARE * corridor.contact_speed], [4, 6])
-            limits[4:], room[4:] = limits[4:] / corridor.speed_slope, room[4:] / corridor.speed_slope  # in metres
+            limits[4:], room[4:] = (limits[4:] / corridor.speed_slope, room[4:] / corridor.speed_slope)  # in metres
             rows = limits @ model.response(nodes[1:])
             return rows.reshape(-1, rows.shape[2]), (room - model.free[nodes[1:]] @ limits.T).ravel()
 

@@ -163,7 +163,7 @@ class Problem:
         step, state = np.zeros(SIZE), trial.guess[:6]
         step[self.free] = solution.step
         growth = step[:3] @ state[:3] / (state[:3] @ state[:3])
-        fraction /= max(1.0, abs(growth))
+        fraction /= max(1.0, math.fabs(growth))
         guess = trial.guess + fraction * step
         guess[:6] = (guess[:6] - fraction * growth * state) * math.exp(fraction * growth)
         return Trial(self, guess, trial.burn_noise + fraction * solution.noise_steps)

@@ -49,7 +49,7 @@ class Judge(Shell):
                 self._reminded = time.monotonic()
                 say(f"{'':10}  {text}")
         if self.node.count_publishers(self.inputs[Mode].topic) > 1:
-            self.failure, self.done = f"another run is publishing {self.inputs[Mode].topic} on this ROS domain", True
+            self.failure, self.done = (f"another run is publishing {self.inputs[Mode].topic} on this ROS domain", True)
 
     def succeeded(self, summary: Summary) -> bool:
         return summary.arrived

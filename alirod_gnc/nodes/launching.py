@@ -9,7 +9,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 
@@ -19,6 +18,7 @@ from alirod_gnc.runs.graph import Graph
 from alirod_gnc.settings import scenario
 from alirod_gnc.settings.declaration import Given
 from alirod_gnc.settings.mission import TABLE
+from launch import LaunchContext, LaunchDescription
 
 _MEANINGS = {
     "scenario": "A name in config/ or a path",

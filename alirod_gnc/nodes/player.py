@@ -52,8 +52,8 @@ class Player(Judge):
         for kind in (Telemetry, LineOfSight, Truth):
             self.write(kind)
         self.mirror_as_odometry(Truth)
-        for kind in (IrodSolution, Estimate, Mode):
-            self.read(kind)
+        for answer in (IrodSolution, Estimate, Mode):
+            self.read(answer)
 
     def on_value(self, value: Any) -> None:
         self.follow(value)

@@ -123,8 +123,10 @@ class Shell:
     def housekeep(self, now: float) -> None:
         if self.supervisor and os.getppid() != self.supervisor:
             self.stop.reason = "the process that started the run has gone"
-        for part in (*self.inputs.values(), *self.mirrors):
-            part.review()
+        for topic in self.inputs.values():
+            topic.review()
+        for mirror in self.mirrors:
+            mirror.review()
         self.on_tick(now)
         if self._diagnostics.wanted and now - self._reported >= 1:
             self._reported = now

@@ -92,7 +92,11 @@ class Scorer:
 
     def _ended(self, summary: Summary, mode: Mode) -> Summary:
         summary = replace(summary, outcome=_PHASE_NAMES[mode.phase], reason=mode.detail)
-        miss, speed, mission = summary.final_position_error_m, summary.final_velocity_error_m_s, self._settings.mission
+        miss, speed, mission = (
+            summary.final_position_error_m,
+            summary.final_velocity_error_m_s,
+            self._settings.mission,
+        )
         if mode.phase is not Phase.ARRIVED or miss is None or speed is None:
             return summary
         if miss < mission.position_tolerance and speed < mission.velocity_tolerance:
@@ -109,10 +113,9 @@ class Scorer:
         held = self._held
         stamps = list(held[Mode])[: count + 1]
         until = stamps.pop() if len(stamps) > count else math.inf
-        modes, truths, telemetry, estimates, solutions, commands = (
-            [held[kind].get(stamp) for stamp in stamps]
-            for kind in (Mode, Truth, Telemetry, Estimate, IrodSolution, Command)
-        )
+        kinds = (Mode, Truth, Telemetry, Estimate, IrodSolution, Command)
+        joined: list[list[Any]] = [list(map(held[kind].get, stamps)) for kind in kinds]
+        modes, truths, telemetry, estimates, solutions, commands = joined
         for kind in held:
             held[kind] = {stamp: value for stamp, value in held[kind].items() if stamp >= until}
 

@@ -97,6 +97,7 @@ class Summary:
 
 
 KEYS = [field.name for field in fields(Summary)]
+FIGURES = KEYS[KEYS.index("steps") :]  # the keys that measure something
 
 
 def _length(metres: float | None) -> str:

@@ -72,7 +72,8 @@ def _read_rows(path: Path, file: io.TextIOBase, total: int, stride: int) -> Traj
         raise InputError(f"{path}, line 1: these are not the columns that a run writes")
     numeric = [k for k, name in enumerate(COLUMNS) if name not in TEXT]
     worded = [COLUMNS.index(name) for name in TEXT]
-    numbers, words, spent = [], [], []
+    words: list[list[str]] = []
+    numbers, spent = [], []
     burn, marks = COLUMNS.index("dvx"), (COLUMNS.index("reason"), COLUMNS.index("lambda_max_position"))
     for index, row in enumerate(reader):
         if len(row) < len(COLUMNS) and (not row or index == total - 1):

@@ -76,7 +76,10 @@ def design(settings: Settings, options: DesignOptions) -> Design:
     target = derived.target_state(settings)
     expected = forecast(method, thresholds, target, motion.free[:, 0], motion.times, burns, brief.sigma)
     excursion = motion.excursion(burns)
-    if options.method == "information" and max(total_delta_v(burns) / brief.budget, excursion / brief.excursion) > 1.001:
+    if (
+        options.method == "information"
+        and max(total_delta_v(burns) / brief.budget, excursion / brief.excursion) > 1.001
+    ):
         raise InputError("budget: no sequence of the allowed burns was found within the budget and the excursion")
     warnings = tuple(_warnings(settings, expected))
     return Design(options.method, settings.excitation.interval, burns, excursion, expected, warnings)
@@ -98,7 +101,7 @@ def brief_for(settings: Settings, options: DesignOptions) -> Brief:
         positions = motion.states(burns)[len(motion.free) // 2, :, :3]
         directions = -positions / np.linalg.norm(positions, axis=1, keepdims=True)
         sigmas = np.full(horizon + 1, settings.camera.sigma)
-        seen, spread = Observations(target, motion.times, directions, sigmas, motion.times[:-1], burns), math.inf
+        seen, spread = (Observations(target, motion.times, directions, sigmas, motion.times[:-1], burns), math.inf)
         for count in range(min(settings.irod.min_sightings, horizon + 1), horizon + 2):
             solution = closed_form.solve(seen.select(slice(count)))
             spread = lambda_max(solution.covariance)[0] if solution and solution.observable else math.inf
@@ -125,7 +128,9 @@ def brief_for(settings: Settings, options: DesignOptions) -> Brief:
 def _states(settings: Settings, options: DesignOptions) -> Array:
     if not options.initial_states:
         state = derived.initial_state(settings)
-        return _PAPER_STATES if state == Settings().chaser.initial_state else np.outer(np.linspace(0.96, 1.04, 5), state)
+        return (
+            _PAPER_STATES if state == Settings().chaser.initial_state else np.outer(np.linspace(0.96, 1.04, 5), state)
+        )
     states = np.reshape(options.initial_states, (-1, 6))
     for number, state in enumerate(states, 1):
         if not (1 <= math.hypot(*state[:3]) <= 1e6 and math.hypot(*state[3:]) <= 1e3):

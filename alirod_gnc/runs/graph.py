@@ -6,6 +6,7 @@ import itertools
 import os
 import signal
 import socket
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -90,9 +91,9 @@ def replay(arguments: scenario.Layer) -> Graph:
     return _graph(settings, "player", list(_REPLAYED), out, "replay", ["-p", f"bag:={bag.path.absolute()}"], False)
 
 
-def checked(given: scenario.Layer, warn: bool = True) -> Settings:
+def checked(given: scenario.Layer, warn: bool = True, others: Iterable[str] = ()) -> Settings:
     """The settings of a flight, once it is clear that this machine can fly them."""
-    settings = scenario.resolve(given)
+    settings = scenario.resolve(given, others)
     if settings.dynamics == "basilisk" and importlib.util.find_spec("Basilisk") is None:
         raise InputError("dynamics: Basilisk is not installed: pip install bsk")
     for caution in checks.cautions(settings) if warn else ():

@@ -47,7 +47,7 @@ def _orbits(settings: Settings) -> Iterator[Fault]:
     target, state = derived.target_state(settings), derived.initial_state(settings)
     distance, names = math.hypot(*state[:3]), ("chaser.initial_state", "safety.keep_out_radius")
     if distance < 1:
-        yield names, f"the range is {distance:.3g} m: the spacecraft are together, so there is no line of sight"
+        yield (names, f"the range is {distance:.3g} m: the spacecraft are together, so there is no line of sight")
     if distance <= settings.safety.keep_out_radius and settings.guidance.controller == "planned":
         yield names, f"the chaser starts {distance:.3g} m away, inside the keep-out sphere"
     if distance > 1e6:
@@ -82,7 +82,7 @@ def _timing(settings: Settings) -> Iterator[Fault]:
         if end <= start:
             yield ("camera.outages",), f"the window from {start:g} s to {end:g} s ends before it starts"
     if settings.camera.latency > settings.ekf.max_latency:
-        yield ("camera.latency", "ekf.max_latency"), "the filter would drop every sighting: raise ekf.max_latency"
+        yield (("camera.latency", "ekf.max_latency"), "the filter would drop every sighting: raise ekf.max_latency")
 
 
 def _geometry(settings: Settings) -> Iterator[Fault]:

@@ -43,10 +43,15 @@ def parse(text: str, source: str, own_name: str = "") -> dict[str, Given]:
                 raise InputError(f"{value.origin}: {name}: repeated; it is also set at {given[name].origin}")
             given[name] = value
     given.pop("use_sim_time", None)  # the nodes act on stamps either way
-    version = given.pop("format_version", None)
-    if version is not None and version.value != str(FORMAT_VERSION):
-        raise InputError(f"{version.origin}: format_version: {version.value} needs a newer alirod_gnc")
+    check_version(given)
     return given
+
+
+def check_version(given: dict[str, Given]) -> None:
+    """Take out `format_version`, which a file may state."""
+    version = given.pop("format_version", None)
+    if version is not None and version.value not in (str(FORMAT_VERSION), f"{FORMAT_VERSION}.0"):
+        raise InputError(f"{version.origin}: format_version: {version.value} needs a newer alirod_gnc")
 
 
 def compose(text: str, source: str) -> yaml.MappingNode:
@@ -113,9 +118,7 @@ def _sections(mapping: yaml.MappingNode, source: str, path: str) -> Iterator[tup
         elif isinstance(value, yaml.MappingNode) and path.count("/") < _MAX_DEPTH and not _looks_like_section(key):
             yield from _sections(value, source, f"{path}/{key.value}")
         else:
-            raise InputError(
-                f"{_where(source, key)}: {key.value}: settings go under `/**:` and then `{_SECTION}:`"
-            )
+            raise InputError(f"{_where(source, key)}: {key.value}: settings go under `/**:` and then `{_SECTION}:`")
 
 
 def _looks_like_section(key: yaml.Node) -> bool:

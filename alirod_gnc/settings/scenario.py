@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from alirod_gnc.errors import InputError, suggestion
 from alirod_gnc.installation import shared
@@ -59,9 +59,10 @@ def label(arguments: Layer) -> str:
 
 def split(arguments: Layer, kind: type[T]) -> tuple[T, Layer]:
     """A command's own options, checked, and the rest of the arguments."""
-    own = {name: value for name, value in arguments.items() if name in declared(kind)}
+    table = declared(cast(type, kind))
+    own = {name: value for name, value in arguments.items() if name in table}
     rest = {name: value for name, value in arguments.items() if name not in own}
-    return build(kind, parse_all(declared(kind), own)), rest
+    return build(kind, parse_all(table, own)), rest
 
 
 def gather(arguments: Layer, base: Layer | None = None) -> Layer:

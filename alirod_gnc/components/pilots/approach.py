@@ -99,7 +99,9 @@ class ApproachPilot:
                 self._plan = self._planner.final_approach(estimate.target, estimate.state, ticks)
             else:
                 guess = guess if guess is not None and len(guess) == ticks + 1 else None
-                self._plan = self._planner.transfer(estimate.target, estimate.state, ticks, radius, self._planned_standoff, guess)
+                self._plan = self._planner.transfer(
+                    estimate.target, estimate.state, ticks, radius, self._planned_standoff, guess
+                )
             if self._plan is not None:
                 self._end = self._tick + ticks
                 if stretch > 1:

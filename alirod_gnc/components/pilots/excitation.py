@@ -30,6 +30,7 @@ class ExcitationPilot:
         self._origin: int | None = None
         self._next = 0
         self._bearings: list[Array] = []
+        self._made: list[tuple[int, Array]] = []  # each burn, with its stamp
 
     def command(self, solution: IrodSolution) -> Command:
         if self._origin is None:
@@ -37,13 +38,15 @@ class ExcitationPilot:
         usable = solution.scale_sigma < _USABLE_SCALE_SIGMA and solution.status is not Status.NEGATIVE_RANGE
         belief = solution.current if usable else None
         index, into = divmod(solution.stamp - self._origin, self._interval)
-        burn, source = np.zeros(3), Source.COAST
+        burn: Array = np.zeros(3)
+        source = Source.COAST
         if index >= self._next:
             self._next = index + 1
             if any(solution.line_of_sight):
                 self._bearings.append(-np.array(solution.line_of_sight))
             wanted, source = self._wanted(index, solution, belief)
             burn = self._made_safe(wanted, solution, belief)
+            self._made.append((solution.stamp, burn))
             if not np.array_equal(burn, wanted):
                 source = Source.AVOIDANCE
                 self._health.note("avoidance", f"changed excitation burn {index} to stay out of the keep-out sphere")
@@ -64,12 +67,18 @@ class ExcitationPilot:
             return self._sequence[index], Source.SEQUENCE
         if not excitation.adaptive or len(self._bearings) < 2:  # a burn at the first sighting reveals nothing
             return np.zeros(3), Source.COAST
-        if belief is None:
-            state, reference = (np.append(excitation.assumed_range * self._bearings[k], ZERO) for k in (-1, 0))
+        n = mean_motion(solution.target)
+        if belief is None:  # take it to have started at rest, so that it keeps station against its own burns
+            reference = np.append(excitation.assumed_range * self._bearings[0], ZERO)
+            moved = sum(cw.transition(n, (solution.stamp - at) / SECOND)[:, 3:] @ burn for at, burn in self._made)
+            state = reference + moved
         else:
             state, reference = belief.mean[:6], np.array(solution.state)
-        transition = cw.transition(mean_motion(solution.target), excitation.interval)
-        bound, weights = excitation.max_acceleration * excitation.interval, derived.exploration_weights(self._settings)
+        transition = cw.transition(n, excitation.interval)
+        bound, weights = (
+            excitation.max_acceleration * excitation.interval,
+            derived.exploration_weights(self._settings),
+        )
         burn = exploration.next_burn(transition, state, reference, np.array(self._bearings), bound, weights)
         return burn, Source.ACTIVE_LEARNING
 

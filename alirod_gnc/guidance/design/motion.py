@@ -34,7 +34,8 @@ class Motion:
             parts.append((states, transitions, transitions @ effects * made))
         free, phi, forced = (np.array(part) for part in zip(*parts))
         wander = forced[len(forced) // 2, 1:, :3]  # it hardly depends on the state
-        return Motion(times[::_SAMPLES], *(a[:, ::_SAMPLES].copy() for a in (free, phi, forced)), wander)
+        free, phi, forced = (part[:, ::_SAMPLES].copy() for part in (free, phi, forced))
+        return Motion(times[::_SAMPLES], free, phi, forced, wander)
 
     @property
     def horizon(self) -> int:

@@ -77,7 +77,7 @@ def messages(path: Path, topics: set[str]) -> Iterator[tuple[str, bytes]]:
 
 
 def _mcap_messages(path: Path) -> Iterator[tuple[str, bytes]]:
-    names = {}
+    names: dict[int, str] = {}
     for record in _records(path):
         if isinstance(record, records.Message):
             yield names[record.channel_id], record.data

@@ -1,42 +1,26 @@
 """The plots of one run, each drawn on the axes that it is given."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, Polygon
 
 from alirod_gnc.results.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
-from alirod_gnc.results.summary import Summary
-from alirod_gnc.results.trajectory import STATE, Trajectory, columns
+from alirod_gnc.results.run import Run
+from alirod_gnc.results.trajectory import STATE
 from alirod_gnc.settings import derived
-from alirod_gnc.settings.mission import Settings
 
 TIME = "time (s)"
 _MODE_COLOURS = {"irod": ORANGE, "transfer": BLUE, "hold": PURPLE, "final_approach": GREEN, "retreat": RED}
-
-
-class Run(NamedTuple):
-    """One flown mission. `trajectory` has an array for each column of trajectory.csv."""
-
-    settings: Settings
-    summary: Summary
-    trajectory: Trajectory
-
-    def has(self, column: str) -> bool:
-        return bool(np.isfinite(self.trajectory[column]).any())
-
-    def path(self) -> Any:
-        """The true states, or the estimated ones if there is no truth."""
-        return columns(self.trajectory, STATE if self.has("x") else [f"est_{name}" for name in STATE])
 
 
 def orbit_plane(axes: Axes, run: Run) -> None:
     table, path = run.trajectory, run.path()
     axes.plot(table["x"], table["z"], color=BLUE, label="truth")
     axes.plot(table["est_x"], table["est_z"], color=ORANGE, linestyle=(0, (3, 4)), label="estimate")
-    large = table["delta_v"] > 0.05 * table["delta_v"].max()
+    large = table["delta_v"] > 0.05 * table["delta_v"].max(initial=0)
     if 0 < large.sum() < 60:
         axes.plot(path[large, 0], path[large, 2], "o", color=RED, markersize=3, label="larger burns")
     axes.plot(0, 0, "*", color="black", markersize=9, label="target")
@@ -50,7 +34,10 @@ def corridor(axes: Axes, run: Run) -> None:
     zone, path = derived.corridor(run.settings), run.path()
     first, second = (1, 2) if abs(zone.axis[1]) > 0.7 else (0, 2)
     heading, reach = math.atan2(zone.axis[second], zone.axis[first]), 1.15 * zone.hold_range
-    edges = [(reach * math.cos(heading + s * zone.half_angle), reach * math.sin(heading + s * zone.half_angle)) for s in (-1, 1)]
+    edges = [
+        (reach * math.cos(heading + s * zone.half_angle), reach * math.sin(heading + s * zone.half_angle))
+        for s in (-1, 1)
+    ]
     axes.add_patch(Circle((0, 0), zone.radius, facecolor="#fbe6d9", edgecolor=RED, label="keep-out sphere"))
     axes.add_patch(Polygon([(0, 0), *edges], facecolor="#d6f0e8", edgecolor=GREEN, label="approach cone"))
     axes.plot(path[:, first], path[:, second], color=BLUE, label="chaser")
@@ -74,22 +61,18 @@ def lambda_max(axes: Axes, run: Run) -> None:
 
 
 def errors(grid: Any, run: Run) -> None:
-    """On two rows of three axes. The scale is logarithmic on both sides of zero: σ spans five decades."""
+    """On two rows of three axes. They show sizes on a logarithmic scale, because σ spans five decades."""
     table = run.trajectory
     for axes, name in zip(grid.ravel(), STATE):
-        bound, error = 3 * table[f"sigma_{name}"], table[f"est_{name}"] - table[name]
-        axes.fill_between(table["time_s"], -bound, bound, color=SKY, alpha=0.35, linewidth=0, label="±3σ")
-        axes.plot(table["time_s"], error, color=BLUE, linewidth=0.9, label="error")
-        top = math.ceil(math.log10(np.nanmax(np.fmax(bound, np.abs(error))) or 1))
-        axes.set_yscale("symlog", linthresh=10.0 ** (top - 5))
-        ticks = [10.0 ** (top - k) for k in (4, 2, 0)]
-        ticks = [*(-tick for tick in ticks), 0, *ticks]
-        axes.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
+        bound, error = 3 * table[f"sigma_{name}"], np.abs(table[f"est_{name}"] - table[name])
+        floor = np.nanmin(bound) / 30
+        axes.fill_between(table["time_s"], floor, bound, color=SKY, alpha=0.35, linewidth=0, label="3σ")
+        axes.plot(table["time_s"], np.maximum(error, floor), color=BLUE, linewidth=0.9, label="size of the error")
+        axes.set(yscale="log", ylim=(floor, None), ylabel=f"{name} ({'m/s' if name[0] == 'v' else 'm'})")
         axes.minorticks_off()
-        axes.set(ylim=(-1.5 * 10.0**top, 1.5 * 10.0**top), ylabel=f"{name} ({'m/s' if name[0] == 'v' else 'm'})")
     for axes in grid[1]:
         axes.set_xlabel(TIME)
-    grid[0, 0].legend(loc="upper right", ncols=2)
+    grid[0, 0].legend(loc="upper right")
 
 
 def nees(axes: Axes, run: Run) -> None:
@@ -97,6 +80,7 @@ def nees(axes: Axes, run: Run) -> None:
     axes.plot(run.trajectory["time_s"], run.trajectory["nees"], linewidth=0.9)
     axes.axhline(6, color=GREEN, linestyle="--", label="honest mean")
     axes.set(xlabel=TIME, ylabel="NEES (no unit)", yscale="log")
+    axes.set_ylim(0.5, max(axes.get_ylim()[1], 100))
     axes.legend(ncols=2)
 
 
@@ -127,6 +111,15 @@ def modes(axes: Axes, run: Run) -> None:
     order = list(dict.fromkeys(names))
     for start, end in zip(starts, [*starts[1:], len(times) - 1]):
         row, colour = order.index(names[start]), _MODE_COLOURS.get(names[start], GREY)
-        axes.plot(times[[start, end]], [row, row], "|-", color=colour, linewidth=9, markersize=9, markeredgewidth=2, solid_capstyle="butt")
+        axes.plot(
+            times[[start, end]],
+            [row, row],
+            "|-",
+            color=colour,
+            linewidth=9,
+            markersize=9,
+            markeredgewidth=2,
+            solid_capstyle="butt",
+        )
     axes.set_yticks(range(len(order)), [name.replace("_", "\n") for name in order])
     axes.set(xlabel=TIME, ylim=(len(order) - 0.4, -0.6))

@@ -3,13 +3,10 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from alirod_gnc.results import trajectory
 from alirod_gnc.results.report import plots
 from alirod_gnc.results.report.page import Chart, Page, Table
-from alirod_gnc.results.report.plots import Run
 from alirod_gnc.results.report.style import panel, styled, svg
-from alirod_gnc.results.summary import Summary
-from alirod_gnc.settings import scenario
+from alirod_gnc.results.run import Run
 from alirod_gnc.settings.declaration import flatten
 from alirod_gnc.settings.mission import TABLE
 from alirod_gnc.settings.parameter_file import literal
@@ -18,20 +15,8 @@ _PLOTTED_ROWS = 1200
 _LISTED_MODES = 60
 
 
-def load(folder: Path, most_rows: int | None = None) -> Run:
-    table = folder / "trajectory.csv"
-    rows = trajectory.read(table, most_rows) if table.exists() else trajectory.join([])
-    return Run(scenario.load(folder / "scenario.yaml"), Summary.load(folder / "summary.json"), rows)
-
-
-def is_unscored(folder: Path) -> bool:
-    """Whether the recorder died before it could score the run."""
-    summary = Summary.load(folder / "summary.json")
-    return summary.steps == 0 and "recorder node" in summary.reason
-
-
 def write_from_folder(folder: Path) -> Path:
-    return write(folder / "report.html", load(folder, _PLOTTED_ROWS))
+    return write(folder / "report.html", Run.load(folder, _PLOTTED_ROWS))
 
 
 def write(path: Path, run: Run) -> Path:

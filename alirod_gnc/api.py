@@ -1,0 +1,68 @@
+"""The Python interface, for notebooks and scripts. Bad input raises InputError."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from alirod_gnc.errors import InputError
+from alirod_gnc.results import trajectory
+from alirod_gnc.results.run import Run
+from alirod_gnc.results.summary import Summary
+from alirod_gnc.runs import design as designing
+from alirod_gnc.runs import estimate as estimating
+from alirod_gnc.runs import loop
+from alirod_gnc.runs.design import Design
+from alirod_gnc.settings.declaration import Given, build, declared, parse_all
+from alirod_gnc.settings.design import DesignOptions
+from alirod_gnc.settings.mission import Settings
+from alirod_gnc.settings.scenario import load
+
+__all__ = [
+    "Design",
+    "InputError",
+    "Run",
+    "Settings",
+    "Summary",
+    "design",
+    "estimate",
+    "fly",
+    "load",
+    "open_run",
+    "plot",
+]
+
+
+def design(method: str = "greedy_y", settings: Settings | None = None, **options: Any) -> Design:
+    """An excitation sequence. `options` are those of `alirod design`, such as `budget=0.3`."""
+    given = {name: Given(value, "design()") for name, value in {"method": method, **options}.items()}
+    return designing.design(settings or load(), build(DesignOptions, parse_all(declared(DesignOptions), given)))
+
+
+def fly(settings: Settings | None = None) -> Run:
+    """The mission in this process, as `alirod sim` flies it. Nothing is written."""
+    settings, parts = settings or load(), list[trajectory.Trajectory]()
+    summary = loop.fly(settings, parts.append)
+    return Run(settings, summary, trajectory.join(parts))
+
+
+def estimate(path: str | Path, settings: Settings | None = None) -> Mapping[str, Any]:
+    """What `alirod estimate` prints."""
+    return estimating.estimate(Path(path), settings or load())
+
+
+def open_run(folder: str | Path) -> Run:
+    """The results that a run or a replay left."""
+    return Run.load(Path(folder))
+
+
+def plot(run: Run) -> Any:
+    """A Matplotlib figure of the trajectory, the corridor, the handover and the filter's consistency."""
+    from matplotlib import pyplot
+
+    from alirod_gnc.results.report import plots, style
+
+    with style.styled():
+        figure, grid = pyplot.subplots(2, 2, figsize=(11, 6.5), layout="constrained")
+        for axes, draw in zip(grid.ravel(), (plots.orbit_plane, plots.corridor, plots.lambda_max, plots.nees)):
+            draw(axes, run)
+    return figure

@@ -1,0 +1,1 @@
+"""Many missions, flown in process."""
