@@ -40,7 +40,7 @@ class Mpc:
             forced[j:, :, j] = powers[: horizon - j] @ b
         self._forced = forced.reshape(6 * horizon, 3 * horizon)
         self._free = self.free.reshape(-1, 6)
-        self._horizon, self._size = horizon, 3 * horizon
+        self._size = 3 * horizon
 
         # One Hessian and one gradient matrix for each of the Costs
         last = np.repeat(np.arange(horizon) == horizon - 1, 6)
@@ -50,9 +50,16 @@ class Mpc:
         hessians[2] = np.eye(self._size)
         self._hessians = hessians.reshape(5, -1)
         self._gradients = np.array([self._forced[r].T @ self._free[r] for r in rows]).reshape(5, -1)
+        self._traces = np.trace(hessians, axis1=1, axis2=2) / self._size
 
-        self._row_norms = np.linalg.norm(self._forced, axis=1)
-        self._constraints = np.vstack([np.eye(self._size), self._forced / self._row_norms[:, None]])
+        # The limits on the inputs, then those on the states, each row of unit length
+        self._constraints = np.vstack([np.eye(self._size), self._forced])
+        self._row_norms = np.linalg.norm(self._constraints, axis=1)
+        self._constraints /= self._row_norms[:, None]
+        self._bounds = np.empty((2, len(self._constraints)))
+        self._input_bounds = self._bounds[:, : self._size].reshape(2, -1, 3)
+        self._state_bounds = self._bounds[:, self._size :].reshape(2, -1, 6)
+        self._remember(np.zeros(self._size), np.zeros(len(self._constraints)))
         upper = sparse.csc_matrix(np.triu(np.abs(hessians).sum(axis=0)))
         self._upper = upper.indices * self._size + np.repeat(np.arange(self._size), np.diff(upper.indptr))
         upper.data = hessians[2].ravel()[self._upper]
@@ -74,45 +81,65 @@ class Mpc:
             adaptive_rho_interval=25,  # the default can depend on timing, and runs must repeat
         )
 
-    def unconstrained(self, state: Array, costs: Costs, limits: Limits) -> Array | None:
-        """The first input, if the optimum touches no limit: then one linear solve gives it exactly."""
-        hessian, gradient = self._objective(state, costs)
-        _, inputs, failed = dposv(hessian, -gradient)
-        states = (self._free.dot(state) + self._forced.dot(inputs)).reshape(-1, 6)
-        inputs = inputs.reshape(-1, 3)
-        inside = (np.abs(states) <= limits.state).all()
-        if failed or not (inside and (inputs >= limits.input_low).all() and (inputs <= limits.input_high).all()):
-            return None
-        return inputs[0]
-
     def solve(self, state: Array, costs: Costs, limits: Limits, input_scale: float) -> Array | None:
         """The first input, or None if the QP is infeasible or OSQP's answer is not accurate.
 
-        `input_scale` is the size of an input that matters; OSQP's tolerances are relative to it.
+        `input_scale` is the size of an input that matters; the tolerances are relative to it.
         """
-        hessian, gradient = self._objective(state, costs)
-        drift, count = self._free.dot(state).reshape(-1, 6), self._size
-        low, high = np.empty((2, len(self._constraints)))
-        low[:count].reshape(-1, 3)[:], high[:count].reshape(-1, 3)[:] = limits.input_low, limits.input_high
-        low[count:] = (-limits.state - drift).ravel() / self._row_norms
-        high[count:] = (limits.state - drift).ravel() / self._row_norms
+        weights, count = np.array(costs), self._size
+        weights /= weights.dot(self._traces)
+        hessian = weights.dot(self._hessians).reshape(count, count)
+        gradient = weights.dot(self._gradients).reshape(count, 6).dot(state / input_scale)
+        drift, bounds = self._free.dot(state).reshape(-1, 6), self._bounds
+        self._input_bounds[0], self._input_bounds[1] = limits.input_low, limits.input_high
+        self._state_bounds[0], self._state_bounds[1] = -limits.state - drift, limits.state - drift
+        low, high = bounds = bounds / (self._row_norms * input_scale)
+        inputs = self._on_the_same_limits(hessian, gradient, bounds)
+        if inputs is None:
+            inputs = self._by_osqp(hessian, gradient, low, high)
+        return None if inputs is None else input_scale * np.minimum(np.maximum(inputs[:3], low[:3]), high[:3])
+
+    def _on_the_same_limits(self, hessian: Array, gradient: Array, bounds: Array) -> Array | None:
+        """The warm start: hold the limits that the last optimum touched, and solve the linear system.
+
+        If the answer passes the KKT conditions it is the exact optimum, at a fraction of OSQP's cost.
+        """
+        self._right_sides[:, 0] = gradient
+        _, solved, failed = dposv(hessian, self._right_sides)
+        inputs, multipliers = -solved[:, 0], np.zeros(0)
+        if len(self._active) and not failed:
+            projected = self._right_sides[:, 1:].T.dot(solved)
+            _, multipliers, failed = dposv(projected[:, 1:], -projected[:, 0] - bounds.take(self._active))
+            inputs -= solved[:, 1:].dot(multipliers)
+        if failed or not (multipliers * self._signs >= 0).all() or not self._excess(inputs, *bounds) <= 1e-9:
+            return None
+        self._last = inputs, multipliers
+        return inputs
+
+    def _by_osqp(self, hessian: Array, gradient: Array, low: Array, high: Array) -> Array | None:
         if not (low <= high).all():
             return None
-        low, high, size = low / input_scale, high / input_scale, hessian.trace() / count
-        self._solver.update(Px=hessian.take(self._upper) / size, q=gradient / (size * input_scale), l=low, u=high)
+        duals = np.zeros(len(low))
+        duals[self._active % len(low)] = self._last[1]
+        self._solver.update(Px=hessian.take(self._upper), q=gradient, l=low, u=high)
+        self._solver.warm_start(x=self._last[0], y=duals)
         result = self._solver.solve(raise_error=False)
-
-        if result.info.status_val == osqp.SolverStatus.OSQP_SOLVED:
-            rows = self._constraints.dot(result.x)
-            if np.maximum(low - rows, rows - high).max() <= _ACCEPTED_EXCESS:
-                return input_scale * np.minimum(np.maximum(result.x[:3], low[:3]), high[:3])
-        self._solver.warm_start(x=np.zeros(count), y=np.zeros(len(low)))  # forget the failed iterate
+        solved = result.info.status_val == osqp.SolverStatus.OSQP_SOLVED
+        if solved and self._excess(result.x, low, high) <= _ACCEPTED_EXCESS:
+            self._remember(result.x, result.y)
+            return result.x
+        self._remember(np.zeros(self._size), 0 * duals)
         return None
 
-    def _objective(self, state: Array, costs: Costs) -> tuple[Array, Array]:
-        weights = np.array(costs)
-        hessian = weights.dot(self._hessians).reshape(self._size, self._size)
-        return hessian, weights.dot(self._gradients).reshape(self._size, 6).dot(state)
+    def _remember(self, inputs: Array, duals: Array) -> None:
+        rows = np.flatnonzero(np.abs(duals) > 1e-9)
+        self._last, self._signs = (inputs, duals[rows]), np.sign(duals[rows])
+        self._active = rows + len(duals) * (self._signs > 0)  # indices into the flattened bounds
+        self._right_sides = np.asfortranarray(np.column_stack([inputs, self._constraints[rows].T]))
+
+    def _excess(self, inputs: Array, low: Array, high: Array) -> float:
+        rows = self._constraints.dot(inputs)
+        return np.maximum(low - rows, rows - high).max()
 
 
 def pd_acceleration(error: Vector, max_acceleration: float, max_speed: float, time_constant: float) -> Array:

@@ -49,10 +49,8 @@ class Regulator:
     def acceleration(self, state: Vector) -> tuple[Array, bool]:
         """The thrust to apply, and whether the MPC gave it rather than the PD fallback."""
         costs, limits = self.problem(state)
-        x, thrust = np.array(state), float(limits.input_high)
-        best = self._mpc.unconstrained(x, costs, limits)
-        if best is None:
-            best = self._mpc.solve(x, costs, limits, thrust)
+        thrust = float(limits.input_high)
+        best = self._mpc.solve(np.array(state), costs, limits, thrust)
         if best is None:
             return pd_acceleration(state, thrust, 0.8 * limits.state[3], 4 * self._tuning.step), False
         return best, True

@@ -127,9 +127,11 @@ def brief_for(settings: Settings, options: DesignOptions) -> Brief:
 
 def _states(settings: Settings, options: DesignOptions) -> Array:
     if not options.initial_states:
-        state = derived.initial_state(settings)
+        nominal = derived.initial_state(settings)
         return (
-            _PAPER_STATES if state == Settings().chaser.initial_state else np.outer(np.linspace(0.96, 1.04, 5), state)
+            _PAPER_STATES
+            if nominal == Settings().chaser.initial_state
+            else np.outer(np.linspace(0.96, 1.04, 5), nominal)
         )
     states = np.reshape(options.initial_states, (-1, 6))
     for number, state in enumerate(states, 1):

@@ -138,9 +138,13 @@ class Ekf:
 @dataclass(frozen=True)
 class Mission:
     step: float = setting(
-        1.0, "Between epochs after the handover, and all along when free-running", "s",
-        at_least=0.01, at_most=10, readers=(*PLANT, "guidance"),
-    )  # fmt: skip
+        1.0,
+        "Between epochs after the handover, and all along when free-running",
+        "s",
+        at_least=0.01,
+        at_most=10,
+        readers=(*PLANT, "guidance"),
+    )
     timeout: float = setting(
         30000.0, "The longest mission", "s", above=0, at_most=1e7, readers=(*NAVIGATORS, "mode_manager")
     )
@@ -151,7 +155,9 @@ class Mission:
 @dataclass(frozen=True)
 class Excitation:
     interval: float = setting(600.0, "Between burns", "s", at_least=1, at_most=1e5, readers=DECIDERS)
-    delta_v: Numbers = setting((), "x, y, z of each burn from burn 0; from `sequence`", "m/s", row=3, at_least=-100, at_most=100)  # fmt: skip
+    delta_v: Numbers = setting(
+        (), "x, y, z of each burn from burn 0; from `sequence`", "m/s", row=3, at_least=-100, at_most=100
+    )
     adaptive: bool = setting(True, "Go on with sequential active learning when the sequence ends")
     step: float = setting(0.0, "Between sightings in lockstep IROD; 0 is one for each burn", "s", at_least=0)
     max_acceleration: float = setting(
@@ -171,9 +177,11 @@ class Excitation:
 @dataclass(frozen=True)
 class Guidance:
     controller: str = setting(
-        "planned", "A fuel-optimal plan in a corridor, or the paper's MPC", choices=("planned", "paper"),
+        "planned",
+        "A fuel-optimal plan in a corridor, or the paper's MPC",
+        choices=("planned", "paper"),
         readers=DECIDERS,
-    )  # fmt: skip
+    )
     min_impulse: float = setting(
         0.0, "Smallest burn to command", "m/s", follows="thruster.min_impulse", at_least=0, at_most=1
     )
@@ -203,7 +211,9 @@ class Safety:
 @dataclass(frozen=True)
 class Mpc:
     horizon: int = setting(20, "Steps of prediction", at_least=2, at_most=200)
-    step: float = setting(10.0, "Of the prediction; the planned controller also burns at this pace", "s", at_least=1, at_most=100)  # fmt: skip
+    step: float = setting(
+        10.0, "Of the prediction; the planned controller also burns at this pace", "s", at_least=1, at_most=100
+    )
     max_acceleration: float = setting(0.05, "Mean thrust on each axis", "m/s²", above=0, at_most=100)
     max_iterations: int = setting(4000, "Of OSQP; beyond them the PD law takes the step", at_least=1, at_most=1e6)
     weights: Numbers = setting(
