@@ -16,6 +16,8 @@ from alirod_gnc.navigation.ekf import Belief, Filter, Innovation
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 
+_DOUBT = 3  # rejections in a row that cast doubt on the sighting before them
+
 
 class _Step(NamedTuple):
     epoch: Epoch  # with the sightings and burns whose stamps fall in it
@@ -63,7 +65,7 @@ class Ekf(Navigator):
     def _forget(self) -> None:
         self._steps: deque[_Step] = deque()
         self._watch = DivergenceWatch()
-        self._last_sighting = 0
+        self._last_sighting = self._rejected_in_a_row = 0
 
     def _take_over(self, mode: Mode) -> Sequence[Estimate]:
         if mode.handover is None:  # it started too late to hear the handover
@@ -75,7 +77,8 @@ class Ekf(Navigator):
         return [self._estimate(None)]
 
     def _navigate(self, epoch: Epoch) -> Estimate:
-        steps, latest = self._steps, None
+        steps = self._steps
+        latest: Innovation | None = None
         previous = steps[-1].epoch.stamp
         late = (epoch.sightings and epoch.sightings[0].stamp <= previous) or (
             epoch.burns and epoch.burns[0].stamp < previous
@@ -89,8 +92,10 @@ class Ekf(Navigator):
                 if stamp in fresh:
                     latest = innovation
                     self._judge(stamp, innovation)
-        while len(steps) > 1 and steps[1].epoch.stamp < epoch.stamp - self._max_latency:
-            steps.popleft()
+        if latest is not None and self._rejected_in_a_row == _DOUBT:
+            latest = self._without_last_accepted() or latest
+        while len(self._steps) > 1 and self._steps[1].epoch.stamp < epoch.stamp - self._max_latency:
+            self._steps.popleft()
         return self._estimate(latest)
 
     def _rewind(self, epoch: Epoch) -> list[Epoch]:
@@ -113,9 +118,29 @@ class Ekf(Navigator):
             for start, part in zip(starts, undone)
         ]
 
+    def _without_last_accepted(self) -> Innovation | None:
+        """Just after a noisy burn the gate is wide, and an outlier that slips through shuts out every good
+        sighting after it. Fly again without the last one accepted, and keep that if the rest then fit."""
+        suspect, steps = self._last_sighting, list(self._steps)
+        kept = [step for step in steps if step.epoch.stamp < suspect]
+        innovations: dict[int, Innovation] = {}
+        for epoch, _ in steps[len(kept) :] if kept else ():
+            (start, target, _, _), belief = kept[-1]
+            epoch = epoch._replace(sightings=[seen for seen in epoch.sightings if seen.stamp != suspect])
+            belief, found = carry(self._filter, belief, target, start, epoch, self._variance_scale)
+            kept.append(_Step(epoch, belief))
+            innovations |= found
+        accepted = [stamp for stamp, innovation in innovations.items() if innovation.accepted and stamp > suspect]
+        if len(accepted) < _DOUBT - 1:
+            return None
+        self.health.note("outlier_withdrawn", f"withdrew the sighting at {suspect / SECOND} s: later ones refute it")
+        self._steps, self._last_sighting, self._rejected_in_a_row = deque(kept), max(accepted), 0
+        return innovations[max(innovations)]
+
     def _judge(self, stamp: int, innovation: Innovation) -> None:
         if self._guarded:
             self._watch.add(innovation)
+        self._rejected_in_a_row = 0 if innovation.accepted else self._rejected_in_a_row + 1
         if innovation.accepted:
             self._last_sighting = max(self._last_sighting, stamp)
         else:

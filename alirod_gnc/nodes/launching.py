@@ -66,6 +66,7 @@ class _Run:
                 package="alirod_gnc",
                 executable=process.executable,
                 name=process.name,
+                exec_name=process.name,
                 namespace=graph.namespace if graph.settings.namespace else None,
                 ros_arguments=process.ros_arguments,
                 prefix=shlex.quote(sys.executable),
