@@ -85,7 +85,9 @@ def bound():
 
 
 def weak():
-    print("| Scenario | Burns (mm/s) | Runs | Handovers | Worst error / σ | Worst error / range |\n|---|---|---|---|---|---|")
+    print(
+        "| Scenario | Burns (mm/s) | Runs | Handovers | Worst error / σ | Worst error / range |\n|---|---|---|---|---|---|"
+    )
     with Pool() as pool:
         for k, (scenario, size) in enumerate(itertools.product(("vbar", "paper"), (0, 1e-4, 1e-3, 3e-3, 1e-2))):
             cases = [(scenario, size, 100 * k + run) for run in range(100)]
@@ -99,7 +101,9 @@ def scaling():
     for count in (10_000, 100_000):
         times, burns = np.arange(count) / 10, np.zeros((count, 3))
         burns[count // 6 :: count // 6][:5] = BURNS
-        exact = sightings_of(MODELS["two_body"], TARGET, np.array(STATES["ahead, at rest"]), times, burns, SIGMA / 2**0.5)
+        exact = sightings_of(
+            MODELS["two_body"], TARGET, np.array(STATES["ahead, at rest"]), times, burns, SIGMA / 2**0.5
+        )
         seen, seconds = with_noise(exact, SIGMA, np.random.default_rng(0)), []
         for _ in range(3):
             start = time.process_time()

@@ -11,7 +11,7 @@ _SHELLS = {
     "camera": "relays.CameraNode",
     "dynamics": "dynamics.DynamicsNode",
     "ekf": "relays.EkfNode",
-    "guidance": "relays.GuidanceNode",
+    "guidance": "guidance.GuidanceNode",
     "irod": "relays.IrodNode",
     "mode_manager": "relays.ModeManagerNode",
     "player": "player.Player",

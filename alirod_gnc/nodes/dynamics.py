@@ -59,8 +59,7 @@ class DynamicsNode(Relay):
 
     def on_tick(self, now: float) -> None:
         if not self._open:
-            listening = {subscriber.node_name for subscriber in self.outputs[Telemetry].subscribers()}
-            if not self.supervisor or listening >= _MUST_HEAR:
+            if not self.supervisor or self._all_are_up():
                 self._begin(self.component.observe())
         elif self.alarm < math.inf:
             if self.settings.lockstep:  # a long coast
@@ -72,6 +71,10 @@ class DynamicsNode(Relay):
                 self._clock.send(self.stamp)
                 if self.settings.sensor == "external":
                     self.outputs[type(self._open[0])].send(self._open[0])
+
+    def _all_are_up(self) -> bool:
+        listening = {subscriber.node_name for subscriber in self.outputs[Telemetry].subscribers()}
+        return listening >= _MUST_HEAR and self.node.count_publishers(self.inputs[Command].topic) > 0
 
     def _begin(self, epoch: Sequence[Value]) -> None:
         self._open = epoch

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from rosbags.serde.errors import SerdeError
 
 from alirod_gnc import msg
 from alirod_gnc.arrays import Vector
@@ -12,6 +13,7 @@ from alirod_gnc.errors import InputError
 from alirod_gnc.navigation.calibration import SIZE
 from alirod_gnc.navigation.ekf import Belief
 from alirod_gnc.navigation.irod import Status
+from alirod_gnc.results.bag.types import type_name, typestore
 
 if TYPE_CHECKING:
     from alirod_gnc.results.bag.reader import Bag
@@ -23,15 +25,19 @@ _IROD_FIELDS = (
 )  # fmt: skip
 
 
-def to_value(kind: type, message: Any) -> Any:
-    """Raises ValueError if an enumeration or a length is not one that the message allows."""
+def decode(kind: type, data: bytes) -> Any:
+    """Raises ValueError if the bytes, an enumeration or a length are not what the message allows."""
+    try:
+        message = typestore().deserialize_cdr(data, type_name(kind))
+    except (SerdeError, AssertionError):
+        raise ValueError("a message does not match its type's definition") from None
     return _READERS[kind](message, _stamp(message.header.stamp))
 
 
 def values_in(bag: "Bag") -> Iterator[v.Value]:
-    for kind, message in bag.messages():
+    for kind, data in bag.messages():
         try:
-            yield to_value(kind, message)
+            yield decode(kind, data)
         except ValueError as error:
             raise InputError(f"{bag.path}: {v.TOPICS[kind]}: {error}") from None
 

@@ -3,8 +3,6 @@
 import math
 import time
 
-from rosbags.serde.errors import SerdeError
-
 from alirod_gnc.components.values import (
     SECOND,
     TOPICS,
@@ -17,10 +15,8 @@ from alirod_gnc.components.values import (
     Truth,
 )
 from alirod_gnc.nodes.judge import Judge
-from alirod_gnc.nodes.messages import to_value
 from alirod_gnc.nodes.shell import TICK, is_foreign
 from alirod_gnc.nodes.topics import Input
-from alirod_gnc.results.bag.types import type_name, typestore
 from alirod_gnc.results.bag.writer import BagWriter
 from alirod_gnc.results.summary import Summary
 from alirod_gnc.settings import scenario
@@ -91,12 +87,9 @@ class Recorder(Judge):
         ]
         due = self._held + [sample for sample in fresh if sample[0] <= until]
         self._held = [sample for sample in fresh if sample[0] > until]
-        now, decode = time.monotonic(), typestore().deserialize_cdr
+        now = time.monotonic()
         for sent, kind, data in sorted(due, key=lambda sample: sample[0]):
-            try:
-                value = to_value(kind, decode(data, type_name(kind)))
-            except (SerdeError, ValueError) as error:
-                self.health.note("bad_message", f"dropped a message on {TOPICS[kind]}: {error}")
+            if (value := self.decoded(kind, data)) is None:
                 continue
             if kind in (Truth, Command) and value.stamp == self._stamps.get(kind):
                 continue  # sent again, for a node that might have missed it

@@ -5,14 +5,11 @@ import time
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
-from rclpy.qos import ReliabilityPolicy
-
 from alirod_gnc.components.camera import Camera
 from alirod_gnc.components.ekf import Ekf
-from alirod_gnc.components.guidance import Guidance
 from alirod_gnc.components.irod import Irod
 from alirod_gnc.components.mode_manager import ModeManager
-from alirod_gnc.components.values import SECOND, Command, Estimate, LineOfSight, Truth, Value
+from alirod_gnc.components.values import SECOND, Estimate, LineOfSight, Truth, Value
 from alirod_gnc.nodes.parameters import Invocation
 from alirod_gnc.nodes.shell import Shell
 from alirod_gnc.process import Stop
@@ -20,7 +17,6 @@ from alirod_gnc.process import Stop
 _LONG_WAIT = 5.0  # s
 _MOST_GRACE = 2.0  # s that a lockstep epoch may wait for an external sensor
 _GRACE_RATE = 0.01  # s of grace regained for each simulated second
-_REPEAT = 1.0  # s before a command that may have been lost is sent again
 
 
 class Relay(Shell):
@@ -29,12 +25,12 @@ class Relay(Shell):
     def __init__(self, invocation: Invocation, stop: Stop) -> None:
         self.component = self.kind(invocation.settings)
         super().__init__(invocation, stop, self.component.health)
+        for kind in self.component.reads:  # first, so that a node seen to publish is also listening
+            self.read(kind)
         for kind in self.component.writes:
             self.write(kind)
             if kind in (Truth, Estimate):
                 self.mirror_as_odometry(kind)
-        for kind in self.component.reads:
-            self.read(kind)
 
     def on_value(self, value: Any) -> None:
         self.publish_all(self.component.receive(value))
@@ -75,6 +71,9 @@ class NavigatorNode(Relay):
             self._sensor_heard = self._sensor_heard or isinstance(value, LineOfSight)
             self._time_the_sensor()
 
+    def is_dormant(self) -> bool:
+        return self.component.waiting_for() is None
+
     def on_alarm(self) -> None:
         self._grace = 0.0
         self.health.counts["epochs_without_sighting"] += 1
@@ -96,25 +95,3 @@ class IrodNode(NavigatorNode):
 
 class EkfNode(NavigatorNode):
     kind = Ekf
-
-
-class GuidanceNode(Relay):
-    """An external plant may miss a command: the first, before it is matched, or any if it is best-effort."""
-
-    kind = Guidance
-    _last: Command | None = None
-    _last_was_first = False
-
-    def publish(self, value: Any) -> None:
-        if value is not self._last:
-            self._last_was_first = self._last is None or value.stamp <= self._last.stamp
-        self._last = value
-        super().publish(value)
-
-    def on_tick(self, now: float) -> None:
-        super().on_tick(now)
-        external = self.settings.dynamics == "external" and self.settings.lockstep
-        if external and self._last is not None and now - self.last_output > _REPEAT:
-            qos = [subscriber.qos_profile.reliability for subscriber in self.outputs[Command].subscribers()]
-            if self._last_was_first or ReliabilityPolicy.BEST_EFFORT in qos:
-                self.publish(self._last)

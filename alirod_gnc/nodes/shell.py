@@ -14,7 +14,7 @@ from rclpy.signals import SignalHandlerOptions
 from alirod_gnc.components.component import Health
 from alirod_gnc.components.values import TOPICS, Estimate, LineOfSight, Telemetry, Truth, Value
 from alirod_gnc.errors import InputError
-from alirod_gnc.nodes.messages import to_value
+from alirod_gnc.nodes.messages import decode
 from alirod_gnc.nodes.mirrors import DiagnosticsMirror, Mirror, OdometryMirror
 from alirod_gnc.nodes.parameters import Invocation
 from alirod_gnc.nodes.topics import Input, Output
@@ -27,6 +27,7 @@ except ImportError:
     Executor = SingleThreadedExecutor
 
 TICK = 0.1  # s between rounds of housekeeping
+_DOZE = 0.02  # s between the batches of a dormant node
 _THROTTLE = 5.0  # s between log lines of one cause
 _PUBLISHERS = dict(zip(TOPICS, ("dynamics", "dynamics", "camera", "irod", "mode_manager", "ekf", "guidance")))
 
@@ -56,7 +57,7 @@ class Shell:
         self._diagnostics = DiagnosticsMirror(self.node)
         self.mirrors: list[Mirror] = [self._diagnostics]
         self.alarm = math.inf  # the monotonic time at which to call `on_alarm`
-        self.done = False
+        self.done, self._delivered = False, 0
         self.stamp, self.last_output = 0, time.monotonic()
         self._logged: dict[str, float] = {}
         self._trouble, self._trouble_until, self._reported = "", 0.0, 0.0
@@ -113,6 +114,12 @@ class Shell:
             if now >= next_tick:
                 next_tick = now + TICK
                 self.housekeep(now)
+            if self.is_dormant():
+                delivered = self._delivered
+                executor.spin_once(timeout_sec=1e-4)
+                if delivered == self._delivered:
+                    time.sleep(_DOZE)
+                continue
             executor.spin_once(timeout_sec=max(min(self.alarm, next_tick) - now, 1e-4))
             if time.monotonic() >= self.alarm:
                 self.alarm = math.inf
@@ -132,13 +139,21 @@ class Shell:
             self._reported = now
             self._diagnostics.send(self.stamp, self._trouble * (now < self._trouble_until), self.health.counts)
 
-    def _deliver(self, kind: type, message: Any) -> None:
+    def decoded(self, kind: type, data: bytes) -> Any:
         try:
-            value = to_value(kind, message)
+            return decode(kind, data)
         except ValueError as error:
             self.health.note("bad_message", f"dropped a message on {TOPICS[kind]}: {error}")
-        else:
+            return None
+
+    def _deliver(self, kind: type, data: bytes) -> None:
+        self._delivered += 1
+        if (value := self.decoded(kind, data)) is not None:
             self.on_value(value)
+
+    def is_dormant(self) -> bool:
+        """Whether nobody waits on this node, so that it may take its messages in batches."""
+        return False
 
     def on_value(self, value: Any) -> None:
         """A message has come."""

@@ -10,6 +10,7 @@ from alirod_gnc.components.values import TOPICS, Value
 from alirod_gnc.nodes.messages import TYPES, fill
 
 _KEPT = 1000  # messages, for a subscriber that starts late or falls behind
+_PATIENT = 5  # reviews of a silent topic for each look at the graph, which is slow
 _QUEUE = 20000  # messages, for a player that never waits
 
 
@@ -32,13 +33,15 @@ class Output:
 class Input:
     """A subscription that takes on the QoS of its publishers: as strict as they allow, and no stricter.
 
-    With a callback, the executor delivers each message. Without one, `take` fetches them, still serialised.
+    With a callback, the executor delivers each message. Without one, `take` fetches them.
+    They stay serialised, because rosbags decodes them in a third of the time that rclpy takes.
     """
 
     def __init__(self, node: Any, kind: type, callback: Callable[[Any], None] | None, foreign: bool) -> None:
         self._node, self._kind, self._callback = node, kind, callback
         self._subscription: Any = None
         self._heard = self._settled = False
+        self._silences = 0
         self._subscribe(reliable=True, kept=not foreign)
 
     @property
@@ -55,7 +58,8 @@ class Input:
 
     def review(self) -> None:
         """Call this now and then. It looks at the graph only while the topic is silent."""
-        if not (self._heard and self._settled):
+        self._silences = 0 if self._heard else self._silences + 1
+        if (self._heard and not self._settled) or self._silences % _PATIENT == _PATIENT - 1:
             reliable, kept = self._offered()
             # History is asked for only at the start: later it would bring old messages again.
             kept = kept and (self._qos[1] or not self._settled)
@@ -92,5 +96,5 @@ class Input:
         )
         quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
         self._subscription = self._node.create_subscription(
-            TYPES[self._kind], TOPICS[self._kind], self._deliver, qos, event_callbacks=quiet
+            TYPES[self._kind], TOPICS[self._kind], self._deliver, qos, event_callbacks=quiet, raw=True
         )

@@ -2,14 +2,11 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
-
-from rosbags.serde.errors import SerdeError
 
 from alirod_gnc.components.values import TOPICS, LineOfSight, Telemetry
 from alirod_gnc.errors import InputError
 from alirod_gnc.results.bag import storage
-from alirod_gnc.results.bag.types import FORMAT_VERSION, type_name, typestore
+from alirod_gnc.results.bag.types import FORMAT_VERSION, type_name
 from alirod_gnc.settings import parameter_file, scenario
 
 
@@ -33,16 +30,10 @@ class Bag:
         beside = folder.parent / "scenario.yaml"
         return scenario.read(beside) if folder.name == "bag" and beside.is_file() else None
 
-    def messages(self) -> Iterator[tuple[type, Any]]:
-        """Each message's kind of value, and the message, in the order of recording."""
-        decode = typestore().deserialize_cdr
+    def messages(self) -> Iterator[tuple[type, bytes]]:
+        """Each message's kind of value and its bytes, in the order of recording."""
         for file in self._files:
-            for topic, data in storage.messages(file, set(self._kinds)):
-                try:
-                    message = decode(data, type_name(self._kinds[topic]))
-                except (SerdeError, ValueError, AssertionError):
-                    raise InputError(f"{file}: {topic}: a message does not match its type's definition") from None
-                yield self._kinds[topic], message
+            yield from ((self._kinds[topic], data) for topic, data in storage.messages(file, set(self._kinds)))
 
     def _ours(self, topics: dict[str, str], wanted: str) -> dict[str, type]:
         runs: dict[str, dict[str, type]] = {}

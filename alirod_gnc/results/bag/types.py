@@ -11,6 +11,7 @@ FORMAT_VERSION = 1
 SCENARIO_RECORD = "alirod_gnc"  # the MCAP metadata record that holds the scenario
 
 
+@cache
 def type_name(kind: type) -> str:
     return f"alirod_gnc/msg/{kind.__name__}"
 

@@ -12,7 +12,7 @@ from alirod_gnc.arrays import Array
 from alirod_gnc.results import campaign_tables
 from alirod_gnc.results.campaign_statistics import Check, Statistics
 from alirod_gnc.results.report.page import Chart, Page, Table
-from alirod_gnc.results.report.style import BLUE, SKY, panel, styled, svg
+from alirod_gnc.results.report.style import BLUE, SKY, logarithmic, panel, styled, svg
 
 LABELS = {
     "delta_v_m_s": "Δv (m/s)",
@@ -133,5 +133,6 @@ def _envelopes(folder: Path, end: float) -> Iterable[Chart]:
     yield Chart(f"Trajectories in the orbit plane, of the first {len(drawn)} runs", svg(figure))
     figure, axes = panel()
     axes.fill_between(times, low, high, facecolor=SKY, edgecolor=BLUE)
-    axes.set(xlabel="time (s)", ylabel="range (m)", yscale="log")
+    logarithmic(axes)
+    axes.set(xlabel="time (s)", ylabel="range (m)")
     yield Chart("Envelope of the range, over all runs", svg(figure))

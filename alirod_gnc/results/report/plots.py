@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, Polygon
 
-from alirod_gnc.results.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
+from alirod_gnc.results.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, logarithmic
 from alirod_gnc.results.run import Run
 from alirod_gnc.results.trajectory import STATE
 from alirod_gnc.settings import derived
@@ -56,7 +56,8 @@ def lambda_max(axes: Axes, run: Run) -> None:
     axes.axhline(limits.position_threshold, color=RED, linestyle="--", label="threshold")
     if run.summary.handover_time_s is not None:
         axes.axvline(run.summary.handover_time_s, color=GREEN, label="handover")
-    axes.set(xlabel=TIME, ylabel="λmax of position (m²)", yscale="log")
+    logarithmic(axes)
+    axes.set(xlabel=TIME, ylabel="λmax of position (m²)")
     axes.legend()
 
 
@@ -68,8 +69,8 @@ def errors(grid: Any, run: Run) -> None:
         floor = np.nanmin(bound) / 30
         axes.fill_between(table["time_s"], floor, bound, color=SKY, alpha=0.35, linewidth=0, label="3σ")
         axes.plot(table["time_s"], np.maximum(error, floor), color=BLUE, linewidth=0.9, label="size of the error")
-        axes.set(yscale="log", ylim=(floor, None), ylabel=f"{name} ({'m/s' if name[0] == 'v' else 'm'})")
-        axes.minorticks_off()
+        logarithmic(axes)
+        axes.set(ylim=(floor, None), ylabel=f"{name} ({'m/s' if name[0] == 'v' else 'm'})")
     for axes in grid[1]:
         axes.set_xlabel(TIME)
     grid[0, 0].legend(loc="upper right")
@@ -79,7 +80,8 @@ def nees(axes: Axes, run: Run) -> None:
     axes.axhspan(1.237, 14.449, color=GREEN, alpha=0.12, linewidth=0, label="95 % of χ²₆")
     axes.plot(run.trajectory["time_s"], run.trajectory["nees"], linewidth=0.9)
     axes.axhline(6, color=GREEN, linestyle="--", label="honest mean")
-    axes.set(xlabel=TIME, ylabel="NEES (no unit)", yscale="log")
+    logarithmic(axes)
+    axes.set(xlabel=TIME, ylabel="NEES (no unit)")
     axes.set_ylim(0.5, max(axes.get_ylim()[1], 100))
     axes.legend(ncols=2)
 
@@ -88,11 +90,13 @@ def range_and_speed(pair: Any, run: Run) -> None:
     path, times, zone = run.path(), run.trajectory["time_s"], derived.corridor(run.settings)
     ranges, speeds = np.linalg.norm(path[:, :3], axis=1), np.linalg.norm(path[:, 3:], axis=1)
     pair[0].plot(times, ranges)
-    pair[0].set(ylabel="range (m)", yscale="log")
+    logarithmic(pair[0])
+    pair[0].set(ylabel="range (m)")
     pair[1].plot(times, np.where(speeds > 1e-4, speeds, np.nan))
     limit = np.where(ranges < zone.radius, zone.speed_limit(ranges), np.nan)
     pair[1].plot(times, limit, color=RED, linestyle="--", label="limit")
-    pair[1].set(xlabel=TIME, ylabel="speed (m/s)", yscale="log", ylim=(1e-4, 10 * max(np.nanmax(speeds), 1e-3)))
+    logarithmic(pair[1])
+    pair[1].set(xlabel=TIME, ylabel="speed (m/s)", ylim=(1e-4, 10 * max(np.nanmax(speeds), 1e-3)))
     pair[1].legend(loc="lower left")
 
 

@@ -27,8 +27,6 @@ _STYLE: Any = {
     "axes.spines.top": False,
     "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
-    "axes.formatter.min_exponent": 5,
-    "ytick.minor.visible": False,
     "font.size": 9,
     "font.family": "sans-serif",
     "grid.color": "#e6e6e6",
@@ -45,6 +43,13 @@ _STYLE: Any = {
 def styled() -> Iterator[None]:
     with matplotlib.rc_context(_STYLE):
         yield
+
+
+def logarithmic(axes: Any) -> None:
+    """A logarithmic y axis with plain labels and no minor ticks, which is also much quicker to draw."""
+    axes.set_yscale("log")
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.minorticks_off()
 
 
 def svg(figure: Figure) -> str:
