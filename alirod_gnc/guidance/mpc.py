@@ -97,6 +97,8 @@ class Mpc:
         inputs = self._on_the_same_limits(hessian, gradient, bounds)
         if inputs is None:
             inputs = self._by_osqp(hessian, gradient, low, high)
+            if inputs is not None and (polished := self._on_the_same_limits(hessian, gradient, bounds)) is not None:
+                inputs = polished
         return None if inputs is None else input_scale * np.minimum(np.maximum(inputs[:3], low[:3]), high[:3])
 
     def _on_the_same_limits(self, hessian: Array, gradient: Array, bounds: Array) -> Array | None:

@@ -1,3 +1,5 @@
+# Made by: alirod design out:=config/sequences/greedy_y.yaml method:=greedy_y scenario:=paper
+#
 # greedy_y: 10 burns, Δv 0.592 m/s, excursion 95.1 m
 # sighting  time (s)  Δv so far (m/s)  predicted σ (m), worst state
 #        1         0            0.000  range not observed

@@ -1,3 +1,5 @@
+# Made by: alirod design out:=config/sequences/information.yaml method:=information
+#
 # information: 5 burns, Δv 0.260 m/s, excursion 99.6 m
 # sighting  time (s)  Δv so far (m/s)  predicted σ (m), worst state
 #        1         0            0.000  range not observed

@@ -110,7 +110,9 @@ def _distributions(overall: Statistics) -> Chart:
         values = overall.values(key)
         if len(values):
             margin = 1e-3 * np.abs(values).max() + 1e-12
-            axes.hist(values, 24, (values.min() - margin, values.max() + margin), color=BLUE, histtype="stepfilled")
+            axes.hist(
+                values, 24, range=(values.min() - margin, values.max() + margin), color=BLUE, histtype="stepfilled"
+            )
         axes.set(xlabel=label, ylabel="runs")
         axes.locator_params(axis="x", nbins=4)
     return Chart("Distributions", svg(figure), True)

@@ -45,7 +45,7 @@ class DaskPool:
         results = []
         try:
             self._count_threads()
-            with contextlib.suppress(self._dask.TimeoutError):
+            with contextlib.suppress(self._dask.TimeoutError), self._client.as_current():
                 self._dask.wait(list(self._jobs), timeout, return_when="FIRST_COMPLETED")
             for future in [future for future in self._jobs if future.done()]:
                 number, seed = self._jobs.pop(future)
