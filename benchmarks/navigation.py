@@ -85,9 +85,7 @@ def bound():
 
 
 def weak():
-    print(
-        "| Scenario | Burns (mm/s) | Runs | Handovers | Worst error / σ | Worst error / range |\n|---|---|---|---|---|---|"
-    )
+    print("| Scenario | Burns (mm/s) | Runs | Handovers | Worst error / σ | Worst error / range |\n" + "|---" * 6 + "|")
     with Pool() as pool:
         for k, (scenario, size) in enumerate(itertools.product(("vbar", "paper"), (0, 1e-4, 1e-3, 3e-3, 1e-2))):
             cases = [(scenario, size, 100 * k + run) for run in range(100)]

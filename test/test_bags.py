@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 import zstandard
-from mcap_ros2.reader import read_ros2_messages
+from mcap.reader import make_reader
+from mcap_ros2.decoder import DecoderFactory
 from ros_support import Process
 from rosbags.highlevel import AnyReader
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, Reader, StoragePlugin, Writer
@@ -56,9 +57,10 @@ def test_other_libraries_read_every_epoch_from_the_definitions_inside(recorded):
         len(table["x"])
     }
     assert [message.position.x for topic, message in messages if topic == "/bench/truth"] == table["x"].tolist()
-    others = list(read_ros2_messages(str(recorded / "bag/bag_0.mcap")))
+    with (recorded / "bag/bag_0.mcap").open("rb") as file:
+        others = list(make_reader(file, decoder_factories=[DecoderFactory()]).iter_decoded_messages())
     assert Counter(message.channel.topic for message in others) == counts
-    assert all(message.log_time_ns == message.ros_msg.header.stamp.sec * 10**9 for message in others)
+    assert all(each.message.log_time == each.decoded_message.header.stamp.sec * 10**9 for each in others)
 
 
 def test_replay_reproduces_the_estimates_exactly(recorded):

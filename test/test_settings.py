@@ -12,7 +12,8 @@ from alirod_gnc.settings import derived, scenario
 HEAD = "/**:\n  ros__parameters:\n"
 BODY = "    seed: 5\n    camera.sigma: 2e-4\n    camera.outages: []\n    chaser.initial_state: [50, 0, 1, 0, 0, 0]\n"
 NESTED = "    seed: 5.0\n    camera:\n      sigma: '0.0002'\n    chaser: {initial_state: [5e1, 0., +1, 0, 0, 0]}\n"
-PER_NODE = "dynamics:\n  ros__parameters:\n    seed: 5\n    chaser.initial_state: [50, 0, 1, 0, 0, 0]\n/ns/camera:\n  ros__parameters:\n    camera.sigma: 2e-4\n"
+PER_NODE = "dynamics:\n  ros__parameters:\n    seed: 5\n    chaser.initial_state: [50, 0, 1, 0, 0, 0]\n"
+PER_NODE += "/ns/camera:\n  ros__parameters:\n    camera.sigma: 2e-4\n"
 
 
 def element_set(number, anomaly_deg):
@@ -87,6 +88,7 @@ def test_saved_settings_read_back_to_the_bit():
     settings = alirod_gnc.load("realistic", {"camera.sigma": 1e-5 / 3, "camera.frame_id": 'a "b": #c'})
     Path("s.yaml").write_text(scenario.dump(settings))
     assert alirod_gnc.load("s.yaml") == settings
+    assert alirod_gnc.load("s.yaml", {"thruster.noise": 0.02}).navigation.burn_noise == 0.02
 
 
 def test_the_initial_state_may_be_in_another_frame():

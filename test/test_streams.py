@@ -47,13 +47,18 @@ def altered(flown, kind, change):
     return [new for old in inputs(flown) for new in (change(old) if type(old) is kind and old.stamp == AT else [old])]
 
 
-def test_the_order_across_topics_does_not_matter(flown):
-    topics = [deque(value for value in flown if type(value) is kind) for kind in (Telemetry, LineOfSight)]
-    shuffled, chance = [], random.Random(0)
+def skewed_topics(stream, seed):
+    """Each topic in its own order, but either may run ahead."""
+    topics = [deque(value for value in stream if type(value) is kind) for kind in (Telemetry, LineOfSight)]
+    shuffled, chance = [], random.Random(seed)
     while any(topics):
         topic = chance.choice([topic for topic in topics if topic])
         shuffled += [topic.popleft() for _ in range(min(len(topic), chance.randint(1, 30)))]
-    assert states(navigate(shuffled)[0]) == states(flown)
+    return shuffled
+
+
+def test_the_order_across_topics_does_not_matter(flown):
+    assert states(navigate(skewed_topics(flown, 0))[0]) == states(flown)
 
 
 @pytest.mark.parametrize(
@@ -109,8 +114,9 @@ def test_sightings_in_lvlh_give_the_same_estimate(flown):
     assert states(navigate(stream)[0])[-1] == pytest.approx(states(flown)[-1], abs=1e-8)
 
 
-def test_time_that_jumps_back_starts_everything_again(flown):
-    outputs, counts = navigate(inputs(flown)[:150] + inputs(flown))
+@pytest.mark.parametrize("seed", range(8))
+def test_time_that_jumps_back_starts_everything_again(flown, seed):
+    outputs, counts = navigate(skewed_topics(inputs(flown)[:150] + inputs(flown), seed))
     assert counts["time_reset"] == 1
     assert states(value for value in outputs if value.timeline == 1) == states(flown)
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from alirod_gnc.arrays import Vector
 from alirod_gnc.components.component import Health
+from alirod_gnc.components.rewinds import SensorRewinds
 from alirod_gnc.components.timeline import Timeline
 from alirod_gnc.components.values import LVLH, NEVER, SECOND, Burn, LineOfSight, Telemetry, nanoseconds
 from alirod_gnc.sensing.rotations import compose, rotate
@@ -58,6 +59,7 @@ class Inbox:
         self._history = nanoseconds(settings.ekf.max_latency + 600)
         # A free-running sensor of unknown pace gets until the next telemetry.
         self._hurried = settings.sensor == "external" and not settings.lockstep
+        self._rewinds = SensorRewinds()
         self.resets = 0
         self._start()
 
@@ -69,20 +71,19 @@ class Inbox:
         self._waiting: list[LineOfSight] = []
         self._published: list[int] = []  # when each of those left the sensor, in order
         self._heard = NEVER
-        self._behind: deque[LineOfSight] = deque(maxlen=_MEMORY)
         self._burns: deque[Burn] = deque()
         self._seen_sightings, self._seen_burns = _Recent(), _Recent()
 
     def add_telemetry(self, telemetry: Telemetry) -> None:
         if restart := self.timeline.add(telemetry):
             self._health.note("time_reset", f"time jumped to {restart[0].stamp / SECOND} s: starting again")
-            behind = self._behind  # sightings of the new timeline may have come first
+            early = self._rewinds.follow_reset(self.timeline.newest or 0, restart[0].stamp)
             self.resets += 1
             self._start()
             for message in restart:
                 self.add_telemetry(message)
-            for sighting in behind:
-                self.add_sighting(sighting)
+            for sighting in early:
+                self._file(sighting)
             return
         # A message that is dropped may still be the only news of a burn.
         for burn in telemetry.burns:
@@ -94,12 +95,11 @@ class Inbox:
                     self._burns = deque(sorted(self._burns))
 
     def add_sighting(self, sighting: LineOfSight) -> None:
-        published = sighting.stamp + max(sighting.latency, 0)
-        if self.closed is not None and published < self.closed:
-            self._behind.append(sighting)
-        elif self._behind:
-            self._behind.clear()
-        self._heard = published
+        if self._rewinds.is_current(sighting):
+            self._file(sighting)
+
+    def _file(self, sighting: LineOfSight) -> None:
+        self._heard = published = sighting.published
         index = bisect_right(self._published, published)
         self._published.insert(index, published)
         self._waiting.insert(index, sighting)

@@ -101,6 +101,10 @@ class LineOfSight(NamedTuple):
     valid: bool = True
     latency: int = 0
 
+    @property
+    def published(self) -> int:
+        return self.stamp + max(self.latency, 0)
+
 
 class IrodSolution(NamedTuple):
     stamp: int

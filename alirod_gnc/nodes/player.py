@@ -117,7 +117,7 @@ class Player(Judge):
         if isinstance(value, Truth | Telemetry | LineOfSight):
             self.publish(value)
         if isinstance(value, LineOfSight):
-            self._sighted = value.stamp + max(value.latency, 0)
+            self._sighted = value.published
         elif isinstance(value, Telemetry):
             self._clock.send(value.stamp)
             self._unanswered.append(value.stamp)

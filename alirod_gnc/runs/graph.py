@@ -81,8 +81,9 @@ def replay(arguments: scenario.Layer) -> Graph:
         say("The bag holds no settings, so the defaults apply. Name others with scenario:=…")
     if not bag.whole:
         say("The bag was cut short: replaying what it holds.")
+    read = {name for name, setting in TABLE.items() if set(setting.readers) & set(_REPLAYED)}
     for name, (_, origin) in arguments.items():
-        if name in TABLE and name not in _REPLAY_ARGUMENTS and not set(TABLE[name].readers) & set(_REPLAYED):
+        if name in TABLE and name not in {*read, *_REPLAY_ARGUMENTS, *(TABLE[key].follows for key in read)}:
             raise InputError(f"{origin}: {name}: only navigation runs in a replay, and it does not read this")
     given = scenario.gather(arguments, recorded)
     # The player answers for the sensor at every epoch, and has a pace of its own.

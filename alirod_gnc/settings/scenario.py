@@ -116,7 +116,10 @@ def dump(settings: Settings) -> str:
 
 
 def _overlay(lower: Layer, upper: Layer) -> Layer:
-    """A frame belongs to the state given with it, and a TLE gives way to what replaces it."""
+    """A frame belongs to the state given with it, and a TLE gives way to what replaces it.
+
+    An assumption that was saved equal to the fault that it follows goes on following it.
+    """
     dropped = set()
     if "chaser.initial_state" in upper:
         dropped = {"chaser.frame", "chaser.tle", "chaser.name"}
@@ -124,7 +127,14 @@ def _overlay(lower: Layer, upper: Layer) -> Layer:
         dropped = {"chaser.frame", "chaser.initial_state"}
     if "target.tle" in upper:
         dropped |= {name for name in lower if name.startswith("target.") and "ballistic" not in name}
+    for name, setting in TABLE.items():
+        if setting.follows in upper and _same(lower.get(name), lower.get(setting.follows)):
+            dropped.add(name)
     return {name: value for name, value in lower.items() if name not in dropped} | upper
+
+
+def _same(first: Given | None, second: Given | None) -> bool:
+    return first is not None and second is not None and first.value == second.value
 
 
 def _with_sequence(given: Layer, folder: Path) -> Layer:

@@ -23,8 +23,7 @@ def define(arguments: scenario.Layer, runs: int) -> tuple[Plan, dict[str, str]]:
     loop.check_in_process(settings)
     if settings.real_time_factor:
         raise InputError("real_time_factor: a campaign flies as fast as it can")
-    # An assumption that follows a fault is left out, so that it follows the fault's dispersion too.
-    values = {name: value for name, value in flatten(settings).items() if name in given or not TABLE[name].follows}
+    values = flatten(settings)
     plan = Plan({name: Given(value, "scenario") for name, value in values.items()}, runs, stated, FIGURES)
     for point in plan.points:
         loop.check_in_process(plan.settings(point, "sweep"))
