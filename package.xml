@@ -32,9 +32,12 @@
   <exec_depend>python3-tqdm</exec_depend>
   <exec_depend>python3-transforms3d</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
-  <!-- From PyPI: see the README. -->
+  <exec_depend>python3-rosbags-pip</exec_depend>
+  <!-- Also needed, but with no rosdep key: pip install osqp mcap sgp4 zstandard -->
 
   <test_depend>ament_cmake_pytest</test_depend>
+  <test_depend>mcap-ros2-support</test_depend>
+  <test_depend>python3-psutil</test_depend>
   <test_depend>python3-pytest</test_depend>
 
   <member_of_group>rosidl_interface_packages</member_of_group>

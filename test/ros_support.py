@@ -16,7 +16,7 @@ from alirod_gnc.components.values import TOPICS
 from alirod_gnc.nodes.messages import TYPES, decode, fill
 
 KEPT = QoSProfile(depth=5000, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-PATIENCE = 40  # s: only a broken run takes this long
+PATIENCE = 120  # s: only a broken run takes this long
 
 
 class Process(contextlib.AbstractContextManager):

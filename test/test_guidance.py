@@ -11,7 +11,7 @@ from alirod_gnc.dynamics import cw, orbits
 from alirod_gnc.dynamics.flight import BuiltinFlight
 from alirod_gnc.dynamics.gravity import MODELS
 from alirod_gnc.guidance.mpc import Costs, Limits, Mpc
-from alirod_gnc.guidance.planner import Planner
+from alirod_gnc.guidance.planner import Plan, Planner
 from alirod_gnc.guidance.regulator import Regulator, Tuning
 from alirod_gnc.results.safety import SafetyScore
 from alirod_gnc.settings import derived
@@ -71,6 +71,15 @@ def test_a_transfer_goes_round_the_sphere_on_an_eccentric_orbit():
     states = fly_plan(target, start, plan)
     assert 40 < np.linalg.norm(states[:, :3], axis=1).min() < 55
     assert states[-1] == pytest.approx([60, 0, 0, 0, 0, 0], abs=0.6)
+
+
+def test_a_transfer_stays_clear_whichever_burn_is_the_first_to_fail():
+    start = [-4850.0, 0, 0, 0, 0, 0]
+    behind = derived.corridor(alirod_gnc.load("behind"))
+    plan = Planner(MODELS["two_body"], behind, 10.0, 0.5).transfer(TARGET, start, 470, 40.0, 0.0, None)
+    for missed in np.flatnonzero(plan.burns.any(axis=1))[1:]:
+        failed = Plan(plan.states, np.vstack([plan.burns[:missed], np.zeros((557, 3))]))
+        assert np.linalg.norm(fly_plan(TARGET, start, failed)[:, :3], axis=1).min() > 40
 
 
 def test_the_final_approach_keeps_to_the_cone_and_the_speed_limit():

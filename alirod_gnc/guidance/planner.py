@@ -16,6 +16,7 @@ from scipy.optimize import LinearConstraint, milp
 from alirod_gnc.arrays import Array, Vector
 from alirod_gnc.dynamics.arc import Arc
 from alirod_gnc.dynamics.gravity import Gravity
+from alirod_gnc.guidance import passive
 from alirod_gnc.guidance.corridor import Corridor
 from alirod_gnc.guidance.drift import DIRECTIONS, closest_between
 from alirod_gnc.sensing.rotations import across
@@ -25,6 +26,8 @@ SPEED_SHARE = 0.6
 _CONE_SHARE = 0.25
 _THRUST_SHARE = 0.8
 _SPHERE_BUFFER = 1.2
+_PASSIVE_PRICE = 0.004  # m/s that a plan will pay for each metre of passive safety, up to the sphere
+_PASSIVE_ROUNDS = 5
 _NUMERICAL_TROUBLE = 4  # a status of `milp`
 
 
@@ -78,13 +81,17 @@ class Planner:
 
         Both move out by `standoff`. `guess` holds the burns of an earlier plan for the same ticks.
         """
-        ends = [k for k in (1, 2, ticks - 2, ticks - 1) if 0 <= k <= ticks]
+        # A large burn is spread over the ticks at each end.
+        speed = math.hypot(*state[:3]) / (ticks * self.tick) + math.hypot(*state[3:])
+        spread = min(max(math.ceil(speed / (_THRUST_SHARE * self.max_burn)), 3), ticks // 2 + 1, 100)
+        ends = [*range(spread), *range(ticks, ticks - spread, -1)]
         planned = [] if guess is None else np.flatnonzero(guess.any(axis=1)).tolist()
         # Counted back from the end, the nodes of a later plan are those of an earlier one.
         nodes = np.unique([0, *ends, *planned, *range(ticks, 0, -_spacing(ticks, 32))])
         buffered = min(_SPHERE_BUFFER * radius, 0.95 * self.corridor.hold_range) + standoff
         goal = self.corridor.hold_point + standoff * np.array(self.corridor.axis)
         normals: dict[int, Array] = {}
+        preferences: list[Rows] = []
 
         def keep_out(model: _Linearised, last: Plan | None) -> Rows:
             """A tangent plane of the sphere for each tick at which some earlier plan came near it."""
@@ -94,14 +101,27 @@ class Planner:
                     normals[k] = normals[k + 1] = nearest[k] / max(math.hypot(*nearest[k]), 1e-9)
             at, out = np.array(list(normals), dtype=int), np.reshape(list(normals.values()), (-1, 3))
             rows = -np.einsum("ni,nij->nj", out, model.response(at)[:, :3])
-            return rows, np.einsum("ni,ni->n", out, model.free[at, :3]) - buffered
+            all_rows, all_bounds = zip((rows, np.einsum("ni,ni->n", out, model.free[at, :3]) - buffered), *preferences)
+            return np.vstack(all_rows), np.concatenate(all_bounds)
 
         def acceptable(plan: Plan) -> bool:
             nearest = closest_between(plan.states[:-1, :3], plan.states[1:, :3])
             floor = min((radius + buffered) / 2, 0.98 * math.hypot(*state[:3]))
             return bool(np.linalg.norm(nearest, axis=1).min() >= max(floor, self.corridor.radius))
 
-        return self._iterate(target, state, nodes, guess, goal, DIRECTIONS, keep_out, acceptable)
+        plan = self._iterate(target, state, nodes, guess, goal, DIRECTIONS, keep_out, acceptable)
+        best, least = plan, math.inf
+        for _ in range(_PASSIVE_ROUNDS):
+            if plan is None:
+                break
+            cuts = passive.cuts(self.gravity, target, state, self.tick * nodes, plan.burns[nodes], buffered)
+            if (cost := plan.delta_v + _PASSIVE_PRICE * cuts.shortfall) < least:
+                best, least = plan, cost
+            if not cuts.shortfall:
+                break
+            preferences.append((_PASSIVE_PRICE * cuts.rows, _PASSIVE_PRICE * cuts.bounds))
+            plan = self._iterate(target, state, nodes, plan.burns, goal, DIRECTIONS, keep_out, acceptable)
+        return best
 
     def final_approach(self, target: Vector, state: Vector, ticks: int) -> Plan | None:
         """To rest at the target in this many ticks, inside the cone and under the speed limit."""

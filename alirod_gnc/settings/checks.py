@@ -33,6 +33,10 @@ def cautions(settings: Settings) -> Iterator[str]:
         yield f"truth.model is {truth} but navigation.model is {assumed.model}: the residuals may not fit"
     if truth == "j2_drag" and not assumed.drag_sigma:
         yield "the truth has drag but navigation.drag_sigma is 0: the filter will be overconfident"
+    if settings.thruster.min_impulse > settings.safety.contact_speed / 3:
+        yield "thruster.min_impulse is over a third of safety.contact_speed: the last metre may be beyond control"
+    if settings.guidance.controller == "planned" and settings.approach.duration > settings.mission.timeout:
+        yield "approach.duration is longer than mission.timeout"
 
 
 def _orbits(settings: Settings) -> Iterator[Fault]:

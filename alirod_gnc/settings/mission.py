@@ -166,6 +166,7 @@ class Excitation:
     assumed_range: float = setting(5000.0, "What active learning assumes until it has a range", "m", above=0)
     min_range: float = setting(500.0, "Until it has a range, the target may be this near", "m", above=0)
     gamma: float = setting(1e3, "The paper's γ: the weight of exploration", at_least=0)
+    gamma_growth: float = setting(2.0, "Multiplies γ at each adaptive burn, up to 1000 times", at_least=1, at_most=10)
     rho: float = setting(1e8, "The paper's ρ: the weight of station keeping, in km and km/s", at_least=0)
     tau: float = setting(1e-2, "The paper's τ: the weight of effort, in km/s", at_least=0)
     epsilon: float = setting(1e-8, "The paper's ε, added to squared distances between sightings", above=0)

@@ -1,6 +1,7 @@
 """Burns that reveal the range: the offline sequence, then sequential active learning."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from alirod_gnc.sensing.rotations import unit
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 
+_MOST_BOLDNESS = 1000.0  # times γ
 _USABLE_SCALE_SIGMA = 0.2  # a solution this good is fit to steer by, though not to hand over
 
 
@@ -79,6 +81,8 @@ class ExcitationPilot:
             excitation.max_acceleration * excitation.interval,
             derived.exploration_weights(self._settings),
         )
+        boldness = min(excitation.gamma_growth ** min(index - len(self._sequence), 100), _MOST_BOLDNESS)
+        weights = replace(weights, gamma=boldness * weights.gamma)
         burn = exploration.next_burn(transition, state, reference, np.array(self._bearings), bound, weights)
         return burn, Source.ACTIVE_LEARNING
 

@@ -1,0 +1,47 @@
+"""Linear constraints that make a plan safe should the thrusters fail part of the way through it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from alirod_gnc.arrays import Array, Vector
+from alirod_gnc.dynamics.arc import Arc
+from alirod_gnc.dynamics.gravity import Gravity
+from alirod_gnc.dynamics.orbits import period
+from alirod_gnc.guidance.drift import closest_between
+
+_SLIGHT = 2e-3  # m/s: missing a smaller burn is much like missing the next
+_SAMPLES = 400  # of an orbit's drift
+
+
+class Cuts(NamedTuple):
+    """rows·u ≤ bounds, in metres, for the burns u."""
+
+    rows: Array
+    bounds: Array
+    shortfall: float  # m, of the present plan's closest drift
+
+
+def cuts(gravity: Gravity, target: Vector, state: Vector, times: Array, burns: Array, radius: float) -> Cuts:
+    """For a plan with these burns at these times.
+
+    Each burn of the plan in turn is the first to be missed. Where the orbit of drift that follows comes
+    within `radius`, a tangent plane pushes it out, for a failure at any time since the burn before.
+    """
+    rows, bounds, previous, shortfall = [], [], 0, 0.0
+    for missed in np.flatnonzero(np.linalg.norm(burns[1:], axis=1) > _SLIGHT) + 1:
+        made = burns.any(axis=1) & (times < times[missed])
+        arc = Arc(gravity, target, state, times[missed] + period(target), times[made], burns[made])
+        states, transitions = arc.at(times[missed] + np.linspace(0, period(target), _SAMPLES))
+        nearest = closest_between(states[:-1, :3], states[1:, :3])
+        k = int(np.argmin(np.linalg.norm(nearest, axis=1)))
+        if (miss := math.hypot(*nearest[k])) < 0.9 * radius:
+            outward, shortfall = nearest[k] / max(miss, 1e-9), max(shortfall, radius - miss)
+            gains = outward @ transitions[k, :3] @ arc.impulse_effects(times[:missed])
+            for failure in range(previous + 1, missed + 1):
+                rows.append(np.zeros_like(burns))
+                rows[-1][:failure] = -gains[:failure]
+                bounds.append(miss - radius - np.sum(gains * burns[:missed]))
+        previous = int(missed)
+    return Cuts(np.reshape(rows, (len(rows), burns.size)), np.array(bounds), shortfall)
