@@ -39,6 +39,8 @@ def test_it_finds_the_state_within_its_covariance():
     [
         text().replace("\n", "\r\n").encode("utf-8-sig"),
         text(separator="\t").encode("utf-16"),
+        text(rows=[["[s]", "-", "-", "-", "m/s", "m/s", "m/s"], ["# the first pass"], *ROWS]),
+        text(["frame", *HEADER], [[f"#{k}", *row] for k, row in enumerate(ROWS)]),
         text(separator=";").replace(".", ",").replace("1200,0", "1.200,0"),
         "Pass 7, time_s in seconds\n\n"
         + text([" Time (s)", "LOS X", "Los_Y ", "los-z", "dVx (m/s)", "DVY", "dvz"])
@@ -70,6 +72,7 @@ def test_data_that_do_not_fix_the_range_are_not_accepted():
     ("data", "expected"),
     [
         (text().replace(ROWS[2][2], "n/a"), "line 4, column los_y: expected a number"),
+        (text().replace("1200.0", "#N/A"), "line 4, column time_s: expected a number"),
         (text().replace(ROWS[2][2], "NaN"), "line 4, column los_y: expected a finite"),
         (text().replace(ROWS[2][2], ""), "line 4, column los_y: the cell is empty"),
         (text(rows=[*ROWS, ROWS[0]]), "line 8, column time_s: an earlier line"),

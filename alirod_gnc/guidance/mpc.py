@@ -32,6 +32,10 @@ class Limits(NamedTuple):
 class Mpc:
     """For x ← A·x + B·u. The states are eliminated, which leaves a small QP in the inputs alone."""
 
+    _active: Array  # the limits that the last optimum touched, as indices into the flattened bounds
+    _signs: Array  # of their multipliers
+    _right_sides: Array  # a column for the gradient, then one for each of those limits
+
     def __init__(self, a: Array, b: Array, horizon: int, max_iterations: int) -> None:
         powers = np.array([np.linalg.matrix_power(a, k) for k in range(horizon + 1)])
         self.free = powers[1:]  # x_j = free[j - 1]·x₀ + forced[j - 1]·u
@@ -136,7 +140,7 @@ class Mpc:
     def _remember(self, inputs: Array, duals: Array) -> None:
         rows = np.flatnonzero(np.abs(duals) > 1e-9)
         self._last, self._signs = (inputs, duals[rows]), np.sign(duals[rows])
-        self._active = rows + len(duals) * (self._signs > 0)  # indices into the flattened bounds
+        self._active = rows + len(duals) * (self._signs > 0)
         self._right_sides = np.asfortranarray(np.column_stack([inputs, self._constraints[rows].T]))
 
     def _excess(self, inputs: Array, low: Array, high: Array) -> float:

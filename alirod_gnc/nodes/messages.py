@@ -28,7 +28,7 @@ _IROD_FIELDS = (
 def decode(kind: type, data: bytes) -> Any:
     """Raises ValueError if the bytes, an enumeration or a length are not what the message allows."""
     try:
-        message = typestore().deserialize_cdr(data, type_name(kind))
+        message: Any = typestore().deserialize_cdr(data, type_name(kind))
     except (SerdeError, AssertionError):
         raise ValueError("a message does not match its type's definition") from None
     return _READERS[kind](message, _stamp(message.header.stamp))

@@ -14,7 +14,7 @@ _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,200 is 1.2 or 1200
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The mark of the first cell that can be read only one way, or None if there is no such cell."""
     for cell in cells:
-        if ("." in cell or "," in cell) and not _EITHER.fullmatch(cell.strip()):
+        if ("." in cell or "," in cell) and "e" not in cell.lower() and not _EITHER.fullmatch(cell.strip()):
             readable = [mark for mark in ".," if _reads(cell, mark)]
             if len(readable) == 1:
                 return readable[0]
@@ -37,6 +37,8 @@ def number(cell: str, mark: str | None) -> float:
 def _unusual(text: str, mark: str | None) -> float:
     if mark is None and _EITHER.fullmatch(text) and "," in text:
         raise ValueError(f"{text!r} is ambiguous: its comma may mark decimals or thousands")
+    if "e" in text.lower():  # nobody groups the digits before an exponent
+        mark = "," if "," in text else "."
     mark = mark or "."
     other = "," if mark == "." else "."
     plain = re.sub(rf"[^-+\d{mark}]", "", text) if _GROUPED[mark].fullmatch(text) else text

@@ -106,7 +106,7 @@ def _rows(path: Path, text: str) -> Iterator[Row]:
                 map(str.strip, lines) if separator == " " else lines, delimiter=separator, skipinitialspace=True
             )
             try:
-                yield from ((start + reader.line_num, row) for row in reader if row and not row[0].startswith("#"))
+                yield from ((start + reader.line_num, row) for row in reader if row)
             except csv.Error as error:
                 raise InputError(f"{path}, line {start + reader.line_num}: {error}") from None
             return
@@ -139,7 +139,10 @@ def _places(where: str, header: list[str]) -> dict[str, int]:
 
 def _numbers(path: Path, rows: Iterator[Row], places: dict[str, int], width: int) -> tuple[Array, dict[str, Array]]:
     """The line of each row that is not blank, and each column, with NaN for an empty cell."""
+    rows = (row for row in rows if not _is_comment(row[1], places, width))
     sample = list(itertools.islice(rows, _SAMPLE_ROWS))
+    if sample and _is_units(sample[0][1], places):
+        del sample[0]
     mark = decimal_mark(row[k] for _, row in sample for k in places.values() if k < len(row))
     lines, values = array("q"), array("d")
     for line, row in itertools.chain(sample, rows):
@@ -157,6 +160,20 @@ def _numbers(path: Path, rows: Iterator[Row], places: dict[str, int], width: int
     if not lines:
         raise InputError(f"{path}: there is no row below the header")
     return np.array(lines), dict(zip(places, np.array(values).reshape(len(lines), -1).T))
+
+
+def _is_comment(row: list[str], places: dict[str, int], width: int) -> bool:
+    """Neither a spreadsheet's #N/A nor a label such as #7 in a column of the user's own is one."""
+    if not row[0].startswith("#"):
+        return False
+    return len(row) < width or (0 in places.values() and not re.fullmatch(r"#[A-Z][A-Z/0]*[!?]?|##+", row[0].strip()))
+
+
+def _is_units(row: list[str], places: dict[str, int]) -> bool:
+    """A row of the very units that the names already state."""
+    units = {name: "ms" if name in _BURN else name.rpartition("_")[2] for name in places}
+    cells = {name: _key(row[k]) if k < len(row) else "" for name, k in places.items()}
+    return cells["time_s"] == "s" and all(cells[name] in ("", units[name]) for name in places if name not in _LOS)
 
 
 def _from_angles(table: dict[str, Array]) -> Array:
