@@ -1,4 +1,4 @@
-"""A software-in-the-loop testbed for spacecraft rendezvous with one camera. `api` lists what it exports."""
+"""A software-in-the-loop testbed for spacecraft rendezvous with one camera. Its functions are in `api`."""
 
 from importlib import import_module
 from pkgutil import extend_path

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from alirod_gnc.errors import InputError
+from alirod_gnc.errors import InputError as InputError
 from alirod_gnc.results import trajectory
 from alirod_gnc.results.run import Run
-from alirod_gnc.results.summary import Summary
+from alirod_gnc.results.summary import Summary as Summary
 from alirod_gnc.runs import design as designing
 from alirod_gnc.runs import estimate as estimating
 from alirod_gnc.runs import loop
@@ -16,20 +16,6 @@ from alirod_gnc.settings.declaration import Given, build, declared, parse_all
 from alirod_gnc.settings.design import DesignOptions
 from alirod_gnc.settings.mission import Settings
 from alirod_gnc.settings.scenario import load
-
-__all__ = [
-    "Design",
-    "InputError",
-    "Run",
-    "Settings",
-    "Summary",
-    "design",
-    "estimate",
-    "fly",
-    "load",
-    "open_run",
-    "plot",
-]
 
 
 def design(method: str = "greedy_y", settings: Settings | None = None, **options: Any) -> Design:

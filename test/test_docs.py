@@ -3,10 +3,10 @@ import re
 
 import matplotlib
 import pytest
+from support import ROOT, alirod
 
 from alirod_gnc.cli.help import manual
 from alirod_gnc.results.summary import KEYS
-from support import ROOT, alirod
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -38,4 +38,6 @@ def test_the_python_example_flies():
 
 
 def test_the_example_sightings_give_their_range():
-    assert json.loads(alirod("estimate", ROOT / "examples/sightings.csv").out)["state"][0] == pytest.approx(4850, abs=80)
+    assert json.loads(alirod("estimate", ROOT / "examples/sightings.csv").out)["state"][0] == pytest.approx(
+        4850, abs=80
+    )

@@ -64,6 +64,14 @@ def test_a_signal_keeps_the_results_so_far_and_a_valid_bag(number, words, cue):
         assert sum(1 for _ in make_reader(file).iter_messages(["/mode"])) == summary["steps"]
 
 
+def test_ctrl_c_in_one_process_keeps_the_results_too():
+    with Process(*ALIROD, "sim", f"scenario:={SHORT}", "real_time_factor:=100", "out:=out") as flight:
+        flight.until("transfer")
+        flight.signal_group(signal.SIGINT)
+        assert flight.finish() == 1
+    assert (summary_in("out")["outcome"], summary_in("out")["handover_time_s"]) == ("interrupted", 80)
+
+
 def test_ctrl_c_while_the_nodes_start_leaves_nothing_behind():
     with run() as flight:
         while not flight.process.children():

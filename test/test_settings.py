@@ -51,6 +51,7 @@ def test_files_as_people_write_them_mean_the_same(data):
         (HEAD + "    chaser.initial_state: [1, 2, 3]", "expected 6 numbers, not 3"),
         (HEAD + "    target.semi_major_axis: 6790.1", "inside the Earth"),
         (HEAD + "    excitation.interval: 2784", "half period"),
+        (HEAD + "    out: here", "out: this is an argument of a command"),
         (HEAD + "\tseed: 1", "spaces, not tabs"),
         (HEAD + "    format_version: 2", "newer alirod_gnc"),
         ("camra:\n  ros__parameters:\n    camera.sigma: 1e-4", "did you mean camera?"),

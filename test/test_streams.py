@@ -121,6 +121,18 @@ def test_time_that_jumps_back_starts_everything_again(flown, seed):
     assert states(value for value in outputs if value.timeline == 1) == states(flown)
 
 
+def test_stamps_may_start_anywhere(flown):
+    def shifted(value):
+        later = value._replace(stamp=value.stamp + 1_800_000_000 * SECOND)
+        if isinstance(value, LineOfSight):
+            return later
+        return later._replace(
+            burns=[burn._replace(stamp=burn.stamp + later.stamp - value.stamp) for burn in value.burns]
+        )
+
+    assert states(navigate(map(shifted, inputs(flown)))[0]) == states(flown)
+
+
 def test_a_filter_that_has_diverged_far_out_goes_back_to_irod(flown):
     def skewed(value):
         wrong = isinstance(value, LineOfSight) and value.stamp >= 100 * SECOND

@@ -32,12 +32,9 @@ def main(words: list[str]) -> int:
 
 def _is_scored(folder: Path) -> bool:
     """A recorder that was killed leaves a bag, and at most the supervisor's empty summary."""
-    summary = folder / "summary.json"
-    return summary.exists() and bool(
-        Summary.load(summary).steps
-        or not (folder / "bag" / "bag_0.mcap").exists()
-        or (folder / "bag" / "metadata.yaml").exists()
-    )
+    summary, bag = folder / "summary.json", folder / "bag"
+    cut_short = bag.is_dir() and not (bag / "metadata.yaml").exists()
+    return summary.exists() and not (cut_short and Summary.load(summary).steps == 0)
 
 
 def _of_bag(path: Path, arguments: scenario.Layer) -> Path:

@@ -1,6 +1,8 @@
 """What the recorder and the player share: they follow a run, end it, and write its results."""
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -49,24 +51,30 @@ class Judge(Shell):
                 self._reminded = time.monotonic()
                 say(f"{'':10}  {text}")
         if self.node.count_publishers(self.inputs[Mode].topic) > 1:
-            self.failure, self.done = (f"another run is publishing {self.inputs[Mode].topic} on this ROS domain", True)
+            self.failure, self.done = f"another run on this ROS domain publishes {self.inputs[Mode].topic}", True
 
     def succeeded(self, summary: Summary) -> bool:
         return summary.arrived
 
     def run(self) -> int:
         summary = Summary(seed=self.settings.seed)
-        for stage in (self.start, self.spin, self.close):
-            try:
-                summary = stage() or summary
-            except (OSError, InputError) as error:
-                cause = conclusion.cannot_write(self.folder, error) if isinstance(error, OSError) else str(error)
-                self.failure, self.done = self.failure or cause, True
-                if not hasattr(self, "log"):
-                    break
+        with self._noting_failure():
+            self.start()
+            with self._noting_failure():
+                self.spin()
+            summary = self.close()
         self.shut_down()
         died = conclusion.take_failure(self.folder)
         if failure := self.failure or (summary.outcome == "interrupted" and died):
             summary = replace(summary, outcome="failed", reason=failure)
         written = conclusion.conclude(self.folder, summary, report_apart=True)
         return 0 if written and self.succeeded(summary) else 1
+
+    @contextmanager
+    def _noting_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            self.failure = self.failure or conclusion.cannot_write(self.folder, error)
+        except InputError as error:
+            self.failure = self.failure or str(error)

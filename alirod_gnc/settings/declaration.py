@@ -125,8 +125,10 @@ def declared(kind: type) -> dict[str, Setting]:
 
 def parse_all(table: Mapping[str, Setting], given: Mapping[str, Given], others: Iterable[str] = ()) -> dict[str, Any]:
     """Check names and values. `others` are further names worth suggesting."""
-    values = {}
+    values, others = {}, list(others)
     for name, (value, origin) in given.items():
+        if name in others and name not in table:
+            raise InputError(f"{origin}: {name}: this is an argument of a command, and has no place here")
         if name not in table:
             raise InputError(f"{origin}: {name}: there is no such setting{suggestion(name, [*table, *others])}")
         try:
