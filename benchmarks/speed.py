@@ -106,7 +106,7 @@ def greedy():
     print(f"  cost over the swarm's best: median {np.median(ours) / best - 1:+.3%}, worst {ours.max() / best - 1:+.3%}")
 
 
-def campaign(runs=60):
+def campaign(runs=40):
     def runs_a_second(workers):
         return runs / alirod("campaign", f"runs:={runs}", f"workers:={workers}", watch=None)[1]
 

@@ -108,6 +108,11 @@ class Inbox:
     def open_epoch(self) -> Telemetry | None:
         return self.timeline.after(self.closed)
 
+    @property
+    def is_drained(self) -> bool:
+        """Whether the sensor has said nothing yet of any epoch to come."""
+        return self.closed is not None and self._heard <= self.closed
+
     def next_epoch(self, without_sensor: bool = False) -> Epoch | None:
         """Close the open epoch, if the sensor has answered or is not to be waited for."""
         telemetry = self.open_epoch

@@ -1,11 +1,12 @@
 """The `guidance` node. It stands apart so that the other nodes do not import the solvers."""
 
+from collections.abc import Collection
 from typing import Any
 
 from rclpy.qos import ReliabilityPolicy
 
 from alirod_gnc.components.guidance import Guidance
-from alirod_gnc.components.values import Command
+from alirod_gnc.components.values import Command, Mode
 from alirod_gnc.nodes.relays import Relay
 
 _REPEAT = 1.0  # s before a command that may have been lost is sent again
@@ -17,6 +18,9 @@ class GuidanceNode(Relay):
     kind = Guidance
     _last: Command | None = None
     _last_was_first = False
+
+    def wakes_for(self) -> Collection[type]:
+        return (self.component.waiting_for() or Mode,)
 
     def publish(self, value: Any) -> None:
         if value is not self._last:

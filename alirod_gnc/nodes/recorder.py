@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Collection
 
 from alirod_gnc.components.values import (
     SECOND,
@@ -16,7 +17,6 @@ from alirod_gnc.components.values import (
 )
 from alirod_gnc.nodes.judge import Judge
 from alirod_gnc.nodes.shell import TICK, is_foreign
-from alirod_gnc.nodes.topics import Input
 from alirod_gnc.results.bag.writer import BagWriter
 from alirod_gnc.results.summary import Summary
 from alirod_gnc.settings import scenario
@@ -27,7 +27,7 @@ _NOTICE = {True: 3.0, False: 10.0}  # s before a wait is worth a line, for an ex
 
 
 class Recorder(Judge):
-    """It takes messages in batches, with no executor, so that an epoch does not wake it seven times."""
+    """It takes messages in batches, so that an epoch does not wake it seven times."""
 
     def start(self) -> None:
         self._bag: BagWriter | None = None
@@ -42,13 +42,13 @@ class Recorder(Judge):
         if self.settings.dynamics == "external":
             self.mirror_as_odometry(Truth)
         for kind in sorted(TOPICS, key=lambda kind: kind is Telemetry):  # the plant starts on seeing that one
-            self.inputs[kind] = Input(self.node, kind, None, is_foreign(kind, self.settings))
+            self.read(kind)
 
-    def spin(self) -> None:
-        while not (self.done or self.stop()):
-            time.sleep(TICK)
-            self._collect(time.time_ns() - _IN_TRANSIT)
-            self.housekeep(time.monotonic())
+    def wakes_for(self) -> Collection[type]:
+        return ()
+
+    def take_all(self) -> None:
+        self._collect(time.time_ns() - _IN_TRANSIT)
 
     def on_tick(self, now: float) -> None:
         if self._bag is not None and now - self._flushed >= _FLUSH:

@@ -2,14 +2,14 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, ClassVar
 
 from alirod_gnc.components.camera import Camera
 from alirod_gnc.components.ekf import Ekf
 from alirod_gnc.components.irod import Irod
 from alirod_gnc.components.mode_manager import ModeManager
-from alirod_gnc.components.values import SECOND, Estimate, LineOfSight, Truth, Value
+from alirod_gnc.components.values import SECOND, Estimate, LineOfSight, Telemetry, Truth, Value
 from alirod_gnc.nodes.parameters import Invocation
 from alirod_gnc.nodes.shell import Shell
 from alirod_gnc.process import Stop
@@ -62,6 +62,7 @@ class NavigatorNode(Relay):
 
     def __init__(self, invocation: Invocation, stop: Stop) -> None:
         super().__init__(invocation, stop)
+        self._in_order = bool(self.supervisor) and self.settings.sensor == "builtin" and self.settings.lockstep
         self._impatient = self.settings.sensor == "external" and self.settings.lockstep
         self._sensor_heard, self._grace, self._timed = False, _MOST_GRACE, None
 
@@ -71,8 +72,11 @@ class NavigatorNode(Relay):
             self._sensor_heard = self._sensor_heard or isinstance(value, LineOfSight)
             self._time_the_sensor()
 
-    def is_dormant(self) -> bool:
-        return self.component.waiting_for() is None
+    def wakes_for(self) -> Collection[type]:
+        """In a whole lockstep run the next epoch comes after the mode, which can be taken along with it."""
+        if self.component.waiting_for() is None:
+            return ()
+        return (Telemetry, LineOfSight) if self._in_order and self.component.inbox.is_drained else self.inputs
 
     def on_alarm(self) -> None:
         self._grace = 0.0

@@ -1,10 +1,9 @@
 """What every node shares: its ROS context, its loop, its topics and its health."""
 
-import contextlib
 import math
 import os
 import time
-from functools import partial
+from collections.abc import Collection
 from typing import Any
 
 import rclpy
@@ -17,17 +16,12 @@ from alirod_gnc.errors import InputError
 from alirod_gnc.nodes.messages import decode
 from alirod_gnc.nodes.mirrors import DiagnosticsMirror, Mirror, OdometryMirror
 from alirod_gnc.nodes.parameters import Invocation
-from alirod_gnc.nodes.topics import Input, Output
+from alirod_gnc.nodes.topics import Input, Output, Waiter
 from alirod_gnc.process import Stop
 from alirod_gnc.settings.mission import Settings
 
-try:  # several times quicker; early Jazzy releases lack it
-    from rclpy.experimental import EventsExecutor as Executor
-except ImportError:
-    Executor = SingleThreadedExecutor
-
 TICK = 0.1  # s between rounds of housekeeping
-_DOZE = 0.02  # s between the batches of a dormant node
+_DOZE = 0.05  # s between the batches of a node that nobody waits on
 _THROTTLE = 5.0  # s between log lines of one cause
 _PUBLISHERS = dict(zip(TOPICS, ("dynamics", "dynamics", "camera", "irod", "mode_manager", "ekf", "guidance")))
 
@@ -49,6 +43,8 @@ class Shell:
         except RuntimeError as error:
             raise InputError(f"ROS refused to start: {str(error).splitlines()[0]}") from None
         invocation.declare(self.node)
+        self._executor = SingleThreadedExecutor()
+        self._executor.add_node(self.node)
         self.health = health or Health()
         self.health.listener = self.warn
         self.inputs: dict[type, Input] = {}
@@ -57,13 +53,13 @@ class Shell:
         self._diagnostics = DiagnosticsMirror(self.node)
         self.mirrors: list[Mirror] = [self._diagnostics]
         self.alarm = math.inf  # the monotonic time at which to call `on_alarm`
-        self.done, self._delivered = False, 0
+        self.done = False
         self.stamp, self.last_output = 0, time.monotonic()
         self._logged: dict[str, float] = {}
         self._trouble, self._trouble_until, self._reported = "", 0.0, 0.0
 
     def read(self, kind: type) -> None:
-        self.inputs[kind] = Input(self.node, kind, partial(self._deliver, kind), is_foreign(kind, self.settings))
+        self.inputs[kind] = Input(self.node, kind, is_foreign(kind, self.settings))
 
     def write(self, kind: type) -> None:
         self.outputs[kind] = Output(self.node, kind)
@@ -103,31 +99,34 @@ class Shell:
         return 0
 
     def shut_down(self) -> None:
+        self._executor.shutdown()
         self.node.destroy_node()
         rclpy.try_shutdown()
 
     def spin(self) -> None:
-        executor, next_tick = Executor(), 0.0
-        executor.add_node(self.node)
+        """Waking a process costs more than an epoch's maths, so it wakes only for what `wakes_for` names."""
+        waiter, next_tick = Waiter(self.node), 0.0
         while not (self.done or self.stop()):
-            now = time.monotonic()
-            if now >= next_tick:
+            if (now := time.monotonic()) >= next_tick:
                 next_tick = now + TICK
                 self.housekeep(now)
-            if self.is_dormant():
-                delivered = self._delivered
-                executor.spin_once(timeout_sec=1e-4)
-                if delivered == self._delivered:
-                    time.sleep(_DOZE)
-                continue
-            executor.spin_once(timeout_sec=max(min(self.alarm, next_tick) - now, 1e-4))
+            elif kinds := self.wakes_for():
+                waiter.wait([self.inputs[kind] for kind in kinds], min(self.alarm, next_tick) - now)
+            else:
+                time.sleep(min(_DOZE, next_tick - now))
+            self.take_all()
             if time.monotonic() >= self.alarm:
                 self.alarm = math.inf
                 self.on_alarm()
-        with contextlib.suppress(RuntimeError):
-            executor.shutdown()
+
+    def take_all(self) -> None:
+        for kind, topic in self.inputs.items():
+            for data, _ in topic.take():
+                if (value := self.decoded(kind, data)) is not None:
+                    self.on_value(value)
 
     def housekeep(self, now: float) -> None:
+        self._executor.spin_once(timeout_sec=0)  # serves the parameters
         if self.supervisor and os.getppid() != self.supervisor:
             self.stop.reason = "the process that started the run has gone"
         for topic in self.inputs.values():
@@ -146,14 +145,9 @@ class Shell:
             self.health.note("bad_message", f"dropped a message on {TOPICS[kind]}: {error}")
             return None
 
-    def _deliver(self, kind: type, data: bytes) -> None:
-        self._delivered += 1
-        if (value := self.decoded(kind, data)) is not None:
-            self.on_value(value)
-
-    def is_dormant(self) -> bool:
-        """Whether nobody waits on this node, so that it may take its messages in batches."""
-        return False
+    def wakes_for(self) -> Collection[type]:
+        """The inputs worth waking for. The others are taken along with them, or in batches."""
+        return self.inputs
 
     def on_value(self, value: Any) -> None:
         """A message has come."""

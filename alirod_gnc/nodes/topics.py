@@ -1,9 +1,10 @@
 """Publishing and subscribing, in values, with the QoS that loses nothing."""
 
-from collections.abc import Callable
+from collections.abc import Iterable
 from typing import Any
 
 from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
+from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from alirod_gnc.components.values import TOPICS, Value
@@ -33,13 +34,13 @@ class Output:
 class Input:
     """A subscription that takes on the QoS of its publishers: as strict as they allow, and no stricter.
 
-    With a callback, the executor delivers each message. Without one, `take` fetches them.
-    They stay serialised, because rosbags decodes them in a third of the time that rclpy takes.
+    Messages stay serialised, because rosbags decodes them in a third of the time that rclpy takes.
     """
 
-    def __init__(self, node: Any, kind: type, callback: Callable[[Any], None] | None, foreign: bool) -> None:
-        self._node, self._kind, self._callback = node, kind, callback
+    def __init__(self, node: Any, kind: type, foreign: bool) -> None:
+        self._node, self._kind, self._type = node, kind, TYPES[kind]
         self._subscription: Any = None
+        self._taken: list[tuple[bytes, dict]] = []
         self._heard = self._settled = False
         self._silences = 0
         self._subscribe(reliable=True, kept=not foreign)
@@ -50,10 +51,9 @@ class Input:
 
     def take(self) -> list[tuple[bytes, dict]]:
         """What has come, each with its DDS timestamps."""
-        taken = []
-        with self._subscription.handle:
-            while (sample := self._subscription.handle.take_message(TYPES[self._kind], True)) is not None:
-                taken.append(sample)
+        taken, self._taken = self._taken, []
+        while (sample := self.handle.take_message(self._type, True)) is not None:
+            taken.append(sample)
         return taken if taken and self._accept() else []
 
     def review(self) -> None:
@@ -67,9 +67,9 @@ class Input:
                 self._subscribe(reliable, kept)
         self._heard = False
 
-    def _deliver(self, message: Any) -> None:
-        if self._accept() and self._callback is not None:
-            self._callback(message)
+    def _keep(self, data: bytes, info: dict) -> None:
+        """For a message that the executor comes upon while it serves the parameters."""
+        self._taken.append((data, info))
 
     def _accept(self) -> bool:
         """A first message is passed over if its publisher keeps a history, which `review` will ask for."""
@@ -96,5 +96,19 @@ class Input:
         )
         quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
         self._subscription = self._node.create_subscription(
-            TYPES[self._kind], TOPICS[self._kind], self._deliver, qos, event_callbacks=quiet, raw=True
+            TYPES[self._kind], TOPICS[self._kind], self._keep, qos, event_callbacks=quiet, raw=True
         )
+        self.handle = self._subscription.handle
+
+
+class Waiter:
+    """Sleeps until one of some inputs has a message. An executor would wake for each of them all."""
+
+    def __init__(self, node: Any) -> None:
+        self._set = rclpy_implementation.WaitSet(len(TOPICS), 0, 0, 0, 0, 0, node.context.handle)
+
+    def wait(self, inputs: Iterable[Input], seconds: float) -> None:
+        self._set.clear_entities()
+        for topic in inputs:
+            self._set.add_subscription(topic.handle)
+        self._set.wait(max(int(seconds * 1e9), 0))
