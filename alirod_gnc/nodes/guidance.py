@@ -19,6 +19,12 @@ class GuidanceNode(Relay):
     _last: Command | None = None
     _last_was_first = False
 
+    def write(self, kind: type) -> None:
+        """Our own plant starts on seeing this publisher, so it is made once the inputs have been discovered."""
+        awaited = self.supervisor and self.settings.dynamics != "external"
+        if not awaited or all(self.node.count_publishers(topic.topic) for topic in self.inputs.values()):
+            super().write(kind)
+
     def wakes_for(self) -> Collection[type]:
         return (self.component.waiting_for() or Mode,)
 
@@ -29,6 +35,8 @@ class GuidanceNode(Relay):
         super().publish(value)
 
     def on_tick(self, now: float) -> None:
+        if Command not in self.outputs:
+            self.write(Command)
         super().on_tick(now)
         external = self.settings.dynamics == "external" and self.settings.lockstep
         if external and self._last is not None and now - self.last_output > _REPEAT:

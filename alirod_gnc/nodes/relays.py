@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Collection, Sequence
+from importlib import import_module
 from typing import Any, ClassVar
 
 from alirod_gnc.components.camera import Camera
@@ -95,6 +96,10 @@ class NavigatorNode(Relay):
 
 class IrodNode(NavigatorNode):
     kind = Irod
+
+    def __init__(self, invocation: Invocation, stop: Stop) -> None:
+        import_module("scipy.special")  # now, and not in the middle of an epoch
+        super().__init__(invocation, stop)
 
 
 class EkfNode(NavigatorNode):
