@@ -7,7 +7,6 @@ import numpy as np
 import rclpy
 from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
-from rclpy.qos import qos_profile_sensor_data
 
 from alirod_gnc.msg import LineOfSight, Truth
 
@@ -20,7 +19,7 @@ BODY_TO_OPTICAL = np.array([[0.0, -1.0, 0.0], [0.0, 0.0, -1.0], [1.0, 0.0, 0.0]]
 class PinholeCamera(Node):
     def __init__(self) -> None:
         super().__init__("pinhole_camera")
-        self.publisher = self.create_publisher(LineOfSight, "line_of_sight", qos_profile_sensor_data)
+        self.publisher = self.create_publisher(LineOfSight, "line_of_sight", 10)
         self.create_subscription(Truth, "truth", self.look, 10)
 
     def look(self, truth: Truth) -> None:
