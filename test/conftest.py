@@ -8,11 +8,13 @@ use_one_thread()
 
 import pytest
 
-_DOMAINS = itertools.count(7 * os.getpid())
+# Each of up to eight pytest workers cycles through ten ROS domains of its own.
+_FIRST = 10 + 10 * (int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw")) % 8)
+_DOMAINS = itertools.cycle(range(_FIRST, _FIRST + 10))
 
 
 @pytest.fixture(autouse=True)
 def own_domain_and_folder(monkeypatch, tmp_path):
-    monkeypatch.setenv("ROS_DOMAIN_ID", str(10 + next(_DOMAINS) % 80))
+    monkeypatch.setenv("ROS_DOMAIN_ID", str(next(_DOMAINS)))
     monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path / "ros_log"))
     monkeypatch.chdir(tmp_path)

@@ -160,11 +160,11 @@ def test_a_node_reads_parameters_as_people_write_them():
     with Peer() as peer, node("camera", *words):
         client = peer.node.create_client(GetParameters, "/camera/get_parameters")
         peer.until(lambda: peer.node.count_publishers("/line_of_sight") and client.service_is_ready())
-        answer = client.call_async(
-            GetParameters.Request(names=["camera.sigma", "camera.latency", "camera.mounting_rpy_deg"])
-        )
-        peer.until(answer.done)
-    sigma, latency, mounting = answer.result().values
+        request = GetParameters.Request(names=["camera.sigma", "camera.latency", "camera.mounting_rpy_deg"])
+        asked = []  # DDS drops an answer if the server has yet to discover the client
+        peer.node.create_timer(0.3, lambda: asked.append(client.call_async(request)))
+        peer.until(lambda: any(answer.done() for answer in asked))
+    sigma, latency, mounting = next(answer for answer in asked if answer.done()).result().values
     assert (sigma.double_value, latency.double_value, list(mounting.double_array_value)) == (3e-4, 5.0, [0, 0.5, 1])
 
 
