@@ -100,6 +100,7 @@ def test_the_nodes_do_not_outlive_a_killed_supervisor():
     assert summary_in("out")["outcome"] == "interrupted"
 
 
+@pytest.mark.alone
 def test_a_killed_recorder_loses_under_a_second_of_the_bag():
     with Peer() as peer, run("real_time_factor:=20") as flight:
         modes = peer.listen(Mode)
@@ -124,6 +125,7 @@ def test_a_disk_that_fills_is_reported():
         assert "File too large" in flight.output
 
 
+@pytest.mark.alone
 def test_free_running_arrives_and_standard_tools_can_watch():
     with Peer() as peer, run("lockstep:=false", "real_time_factor:=20", "namespace:=/lab/one") as flight:
         heard = {"/lab/one/estimate/odometry": [], "/lab/one/truth/odometry": [], "/diagnostics": [], "/clock": []}

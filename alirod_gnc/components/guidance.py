@@ -77,7 +77,8 @@ class Guidance(Component):
         value = inputs.popleft()
         # Free-running, a burn may still be on its way. Until navigation has seen it, it must not be made twice.
         in_flight = value.last_burn < self._last_burn and mode.stamp - self._last_burn < _BURN_REPORT
-        may_burn = self._settings.lockstep or not in_flight
+        # Nor is a burn worked out for an epoch that a later one has overtaken: that would fall further behind.
+        may_burn = self._settings.lockstep or not (in_flight or len(self._modes) > 1)
         command = self._steer(mode, value, may_burn) if isinstance(value, Estimate) else self._excitation.command(value)
 
         size, least = math.hypot(*command.delta_v), self._settings.guidance.min_impulse
