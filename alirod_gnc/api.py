@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from alirod_gnc.errors import InputError as InputError
-from alirod_gnc.results import trajectory
-from alirod_gnc.results.run import Run
-from alirod_gnc.results.summary import Summary as Summary
+from alirod_gnc.formats import trajectory
+from alirod_gnc.formats.run import Run
+from alirod_gnc.formats.scenario import load
+from alirod_gnc.formats.summary import Summary as Summary
 from alirod_gnc.runs import design as designing
 from alirod_gnc.runs import estimate as estimating
 from alirod_gnc.runs import loop
@@ -15,7 +16,6 @@ from alirod_gnc.runs.design import Design
 from alirod_gnc.settings.declaration import Given, build, declared, parse_all
 from alirod_gnc.settings.design import DesignOptions
 from alirod_gnc.settings.mission import Settings
-from alirod_gnc.settings.scenario import load
 
 
 def design(method: str = "greedy_y", settings: Settings | None = None, **options: Any) -> Design:
@@ -45,7 +45,7 @@ def plot(run: Run) -> Any:
     """A Matplotlib figure of the trajectory, the corridor, the handover and the filter's consistency."""
     from matplotlib import pyplot
 
-    from alirod_gnc.results.report import plots, style
+    from alirod_gnc.reports import plots, style
 
     with style.styled():
         figure, grid = pyplot.subplots(2, 2, figsize=(11, 6.5), layout="constrained")

@@ -14,6 +14,7 @@ use_one_thread()
 import numpy as np
 
 import alirod_gnc
+from alirod_gnc.campaigns.trials import with_noise
 from alirod_gnc.components.values import Mode, Phase, Truth
 from alirod_gnc.dynamics.flight import BuiltinFlight
 from alirod_gnc.dynamics.gravity import MODELS
@@ -21,7 +22,6 @@ from alirod_gnc.guidance.design.forecast import sightings_of
 from alirod_gnc.navigation.irod import Method, determine, lambda_max
 from alirod_gnc.navigation.observations import Observations
 from alirod_gnc.runs import loop
-from alirod_gnc.runs.experiments.trials import with_noise
 from alirod_gnc.settings import derived
 
 SETTINGS = alirod_gnc.load()

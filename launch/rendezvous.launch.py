@@ -1,6 +1,6 @@
 """The whole mission: ros2 launch alirod_gnc rendezvous.launch.py [name:=value ...]"""
 
-from alirod_gnc.nodes.launching import describe
+from alirod_gnc.nodes.ros.launching import describe
 from alirod_gnc.runs.graph import mission
 
 

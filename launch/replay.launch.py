@@ -1,6 +1,6 @@
 """Navigation again over a recording: ros2 launch alirod_gnc replay.launch.py bag:=BAG [name:=value ...]"""
 
-from alirod_gnc.nodes.launching import describe
+from alirod_gnc.nodes.ros.launching import describe
 from alirod_gnc.runs.graph import replay
 
 

@@ -13,7 +13,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from support import ALIROD, SHORT
 
 from alirod_gnc.components.values import TOPICS
-from alirod_gnc.nodes.messages import TYPES, decode, fill
+from alirod_gnc.nodes.ros.messages import TYPES, decode, fill
 
 KEPT = QoSProfile(depth=5000, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 PATIENCE = 120  # s: only a broken run takes this long

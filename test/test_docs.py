@@ -6,7 +6,7 @@ import pytest
 from support import ROOT, alirod
 
 from alirod_gnc.cli.help import manual
-from alirod_gnc.results.summary import KEYS
+from alirod_gnc.formats.summary import KEYS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

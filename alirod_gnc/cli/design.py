@@ -4,8 +4,8 @@ import shlex
 from pathlib import Path
 
 from alirod_gnc.errors import InputError
+from alirod_gnc.formats import scenario
 from alirod_gnc.runs.design import design
-from alirod_gnc.settings import scenario
 from alirod_gnc.settings.declaration import declared
 from alirod_gnc.settings.design import DesignOptions
 

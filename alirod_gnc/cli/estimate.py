@@ -4,9 +4,9 @@ import json
 
 from alirod_gnc.cli.words import path_and_arguments
 from alirod_gnc.errors import InputError
-from alirod_gnc.results.progress import say
+from alirod_gnc.formats import scenario
 from alirod_gnc.runs.estimate import estimate
-from alirod_gnc.settings import scenario
+from alirod_gnc.runs.progress import say
 from alirod_gnc.settings.mission import TABLE
 
 READ = ("target.", "camera.sigma", "navigation.", "irod.", "handover.", "thruster.", "camera.bias")

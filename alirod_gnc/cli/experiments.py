@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass
 
-from alirod_gnc.results import folder
-from alirod_gnc.results.progress import say
-from alirod_gnc.results.report.studies import save
-from alirod_gnc.runs.experiments.studies import Studies
-from alirod_gnc.settings import scenario
+from alirod_gnc.campaigns.studies import Studies
+from alirod_gnc.formats import run_folder, scenario
+from alirod_gnc.reports.studies import save
+from alirod_gnc.runs.progress import say
 from alirod_gnc.settings.declaration import build, declared, parse_all, setting
 
 
@@ -19,7 +18,7 @@ class _Options:
 
 def main(words: list[str]) -> int:
     options = build(_Options, parse_all(declared(_Options), scenario.from_words(words)))
-    results, s = folder.create(options.out, "experiments"), Studies(options.seed, options.runs)
+    results, s = run_folder.create(options.out, "experiments"), Studies(options.seed, options.runs)
     studies = [
         s.gamma,
         s.strategies_at_4850_m,

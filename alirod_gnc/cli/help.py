@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 
-from alirod_gnc.settings.campaign import CampaignOptions
+from alirod_gnc.campaigns.plan import CampaignOptions
+from alirod_gnc.formats.parameter_file import literal
 from alirod_gnc.settings.declaration import Setting, declared
 from alirod_gnc.settings.design import DesignOptions
 from alirod_gnc.settings.mission import TABLE
-from alirod_gnc.settings.parameter_file import literal
 
 _SCENARIO = "  scenario    A name in config/ (by default vbar), or a ROS parameter file"
 _OUT = "  out         The folder for the results; by default a new one under runs/"

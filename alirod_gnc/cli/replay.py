@@ -1,10 +1,10 @@
 """alirod replay"""
 
 from alirod_gnc.cli.words import path_and_arguments
+from alirod_gnc.formats import scenario
 from alirod_gnc.process import Stop
 from alirod_gnc.runs import graph
 from alirod_gnc.runs.supervisor import supervise
-from alirod_gnc.settings import scenario
 from alirod_gnc.settings.declaration import Given
 
 

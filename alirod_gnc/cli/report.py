@@ -4,11 +4,10 @@ from pathlib import Path
 
 from alirod_gnc.cli.words import path_and_arguments
 from alirod_gnc.errors import InputError
-from alirod_gnc.results import trajectory
-from alirod_gnc.results.report import run
-from alirod_gnc.results.run import Run
-from alirod_gnc.results.summary import Summary
-from alirod_gnc.settings import scenario
+from alirod_gnc.formats import scenario, trajectory
+from alirod_gnc.formats.run import Run
+from alirod_gnc.formats.summary import Summary
+from alirod_gnc.reports import run
 
 
 def main(words: list[str]) -> int:
@@ -21,10 +20,10 @@ def main(words: list[str]) -> int:
     elif arguments:
         raise InputError(f"command line: {next(iter(arguments))}: only the report of a bag takes settings")
     elif is_campaign:
-        from alirod_gnc.runs.campaign.review import review
+        from alirod_gnc.campaigns.findings import evaluate
+        from alirod_gnc.reports import campaign
 
-        review(path)
-        print(path / "report.html")
+        print(campaign.write(path, evaluate(path)))
     else:
         print(run.write_from_folder(path))
     return 0
@@ -39,9 +38,9 @@ def _is_scored(folder: Path) -> bool:
 
 def _of_bag(path: Path, arguments: scenario.Layer) -> Path:
     """Score the recording as it stands. This recovers a run whose recorder was killed."""
-    from alirod_gnc.nodes.messages import values_in
-    from alirod_gnc.results.bag.reader import Bag
-    from alirod_gnc.results.log import Log
+    from alirod_gnc.formats.bag.reader import Bag
+    from alirod_gnc.nodes.ros.messages import values_in
+    from alirod_gnc.scoring.stream import StreamScorer
 
     bag = Bag(path, scenario.take(arguments, "namespace") or "")
     settings = scenario.resolve(scenario.gather(arguments, bag.recorded_settings()))
@@ -51,7 +50,7 @@ def _of_bag(path: Path, arguments: scenario.Layer) -> Path:
         parts.clear()
         return parts.append
 
-    log = Log(settings, new_sink)
+    log = StreamScorer(settings, new_sink)
     for value in values_in(bag):
         log.scorer.now = 0.0  # how long the run took is not in the bag
         log.add(value)

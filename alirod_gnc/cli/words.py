@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from alirod_gnc.errors import InputError
-from alirod_gnc.settings import scenario
+from alirod_gnc.formats import scenario
 
 
 def path_and_arguments(words: list[str], what: str) -> tuple[Path, scenario.Layer]:

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from alirod_gnc.arrays import ZERO, Vector
 from alirod_gnc.components.component import Component, random_streams
 from alirod_gnc.components.values import SECOND, LineOfSight, Truth, nanoseconds
+from alirod_gnc.dynamics.rotations import compose, from_rotation_vector, inverse, rotate, unit
 from alirod_gnc.sensing.camera import deflect, per_axis_sigma
-from alirod_gnc.sensing.rotations import compose, from_rotation_vector, inverse, rotate, unit
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 

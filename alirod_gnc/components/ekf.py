@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from alirod_gnc.arrays import ZERO, Vector
-from alirod_gnc.components.inbox import Epoch, Sighting
-from alirod_gnc.components.navigator import Navigator
+from alirod_gnc.components.navigation.estimator import Estimator
+from alirod_gnc.components.navigation.synchroniser import Epoch, Sighting
 from alirod_gnc.components.values import SECOND, Burn, Estimate, Mode, Phase, Update, nanoseconds
 from alirod_gnc.dynamics.gravity import MODELS
 from alirod_gnc.navigation import noise
@@ -46,7 +46,7 @@ def carry(
     return belief, innovations
 
 
-class Ekf(Navigator):
+class Ekf(Estimator):
     name = "ekf"
     writes = (Estimate,)
 
@@ -71,7 +71,7 @@ class Ekf(Navigator):
         if mode.handover is None:  # it started too late to hear the handover
             self._active = False
             return ()
-        epoch = Epoch(mode.stamp, self.inbox.timeline.target_at(mode.stamp, self._gravity), [], [])
+        epoch = Epoch(mode.stamp, self.synchroniser.telemetry.target_at(mode.stamp, self._gravity), [], [])
         self._steps.append(_Step(epoch, mode.handover))
         self._last_sighting = mode.stamp
         return [self._estimate(None)]
@@ -161,6 +161,6 @@ class Ekf(Navigator):
             nis,
             self._watch.diverged,
             self._last_sighting,
-            self.inbox.last_burn,
+            self.synchroniser.last_burn,
             epoch.target,
         )

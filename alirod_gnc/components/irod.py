@@ -4,12 +4,13 @@ import numpy as np
 
 from alirod_gnc.arrays import ZERO, Vector
 from alirod_gnc.components.ekf import carry
-from alirod_gnc.components.inbox import Epoch, Sighting
-from alirod_gnc.components.navigator import Navigator
+from alirod_gnc.components.navigation.estimator import Estimator
+from alirod_gnc.components.navigation.synchroniser import Epoch, Sighting
 from alirod_gnc.components.values import SECOND, Burn, IrodSolution, Phase
 from alirod_gnc.navigation.ekf import Belief, Filter
-from alirod_gnc.navigation.irod import Solution, Status, determine
+from alirod_gnc.navigation.irod import Solution, determine
 from alirod_gnc.navigation.observations import Observations
+from alirod_gnc.navigation.status import Status
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 
@@ -19,7 +20,7 @@ _SOLVE_EACH_UP_TO = 24
 _GROWTH = 1.1
 
 
-class Irod(Navigator):
+class Irod(Estimator):
     name = "irod"
     writes = (IrodSolution,)
 
@@ -43,7 +44,7 @@ class Irod(Navigator):
     def _navigate(self, epoch: Epoch) -> IrodSolution:
         if epoch.sightings and not self._sightings:
             self._origin = epoch.sightings[0].stamp
-            self._target = self.inbox.timeline.target_at(self._origin, self._method.gravity)
+            self._target = self.synchroniser.telemetry.target_at(self._origin, self._method.gravity)
         self._sightings += [sighting for sighting in epoch.sightings if sighting.stamp >= self._origin]
         self._burns += epoch.burns
         if epoch.sightings:
@@ -78,7 +79,7 @@ class Irod(Navigator):
             self._current,
             self._latest,
             epoch.target,
-            self.inbox.last_burn,
+            self.synchroniser.last_burn,
         )
 
     def _solve(self, stamp: int) -> None:

@@ -10,7 +10,7 @@ from alirod_gnc.dynamics.orbits import mean_motion
 from alirod_gnc.guidance import drift
 from alirod_gnc.guidance.corridor import position_sigma, velocity_sigma
 from alirod_gnc.navigation.ekf import Belief
-from alirod_gnc.navigation.irod import Status
+from alirod_gnc.navigation.status import Status
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from alirod_gnc.arrays import ZERO, Array, Vector
 from alirod_gnc.navigation.ekf import Belief
-from alirod_gnc.navigation.irod import Status
+from alirod_gnc.navigation.status import Status
 
 SECOND = 1_000_000_000
 NEVER = -SECOND

@@ -1,1 +1,1 @@
-"""Frames, orbits and relative motion."""
+"""Rotations, frames, orbits and relative motion."""

@@ -16,10 +16,10 @@ from scipy.optimize import LinearConstraint, milp
 from alirod_gnc.arrays import Array, Vector
 from alirod_gnc.dynamics.arc import Arc
 from alirod_gnc.dynamics.gravity import Gravity
+from alirod_gnc.dynamics.rotations import across
 from alirod_gnc.guidance import passive
 from alirod_gnc.guidance.corridor import Corridor
 from alirod_gnc.guidance.drift import DIRECTIONS, closest_between
-from alirod_gnc.sensing.rotations import across
 
 # How much of each limit a plan may use. The rest is the tracker's room for errors.
 SPEED_SHARE = 0.6

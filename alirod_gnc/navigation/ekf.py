@@ -8,8 +8,8 @@ import numpy as np
 from alirod_gnc.arrays import Array, Vector
 from alirod_gnc.dynamics.gravity import Gravity
 from alirod_gnc.dynamics.propagation import FINE_STEP, linearised_step, step_count
+from alirod_gnc.dynamics.rotations import across, rotate
 from alirod_gnc.navigation.calibration import CAMERA, DRAG, SIZE, THRUSTER, thruster_sensitivity
-from alirod_gnc.sensing.rotations import across, rotate
 
 _IDENTITY = np.eye(SIZE)
 _LINEAR = math.cos(0.02)  # a larger innovation, in radians, is too large to linearise

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from enum import IntEnum
 
 import numpy as np
 
@@ -15,21 +14,10 @@ from alirod_gnc.navigation.calibration import SIZE, Priors
 from alirod_gnc.navigation.ekf import Belief
 from alirod_gnc.navigation.observations import Observations
 from alirod_gnc.navigation.refinement import Fit, Problem
+from alirod_gnc.navigation.status import Status
 
 _SEARCH_SIGHTINGS = 64
 _CLEAR_LEAD = 50.0  # of χ² over a fit at another range: 5σ, doubled for the heavy tail
-
-
-class Status(IntEnum):
-    """The first guard that a solution fails."""
-
-    VALID = 0
-    TOO_FEW_SIGHTINGS = 1
-    SINGULAR = 2
-    NEGATIVE_RANGE = 3
-    NO_SPARE_SIGHTINGS = 4
-    POOR_FIT = 5
-    SCALE_UNOBSERVED = 6
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,8 @@ import numpy as np
 from alirod_gnc.arrays import Array, Mask
 from alirod_gnc.dynamics.arc import Arc
 from alirod_gnc.dynamics.gravity import Gravity
+from alirod_gnc.dynamics.rotations import across
 from alirod_gnc.navigation.observations import Observations
-from alirod_gnc.sensing.rotations import across
 
 RANGES = np.geomspace(1.0, 1e6, 1400)
 _POWERS = np.stack([np.ones_like(RANGES), 1 / RANGES, RANGES])

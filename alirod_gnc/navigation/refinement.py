@@ -8,11 +8,11 @@ import numpy as np
 from alirod_gnc.arrays import Array, Mask
 from alirod_gnc.dynamics.arc import Arc
 from alirod_gnc.dynamics.gravity import Gravity
+from alirod_gnc.dynamics.rotations import across, rotate
 from alirod_gnc.navigation import noise
 from alirod_gnc.navigation.calibration import CAMERA, DRAG, SIZE, THRUSTER, Priors, thruster_sensitivity
 from alirod_gnc.navigation.observations import Observations
 from alirod_gnc.navigation.smoother import Smoothed, smooth
-from alirod_gnc.sensing.rotations import across, rotate
 
 OUTLIER_GATE = noise.gate(1e-5)
 _CHUNK = 4096  # sightings at a time, which keeps the working arrays in cache

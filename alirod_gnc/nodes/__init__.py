@@ -1,1 +1,1 @@
-"""Thin rclpy shells around the components, the recorder and the bag player."""
+"""A file for each node, named as the node is in `ros2 node list`."""

@@ -6,14 +6,14 @@ import sys
 from alirod_gnc.errors import InputError
 from alirod_gnc.process import Stop, use_one_thread
 
-_SHELLS = {
+_NODES = {
     "basilisk": "dynamics.DynamicsNode",
-    "camera": "relays.CameraNode",
+    "camera": "camera.CameraNode",
     "dynamics": "dynamics.DynamicsNode",
-    "ekf": "relays.EkfNode",
+    "ekf": "ekf.EkfNode",
     "guidance": "guidance.GuidanceNode",
-    "irod": "relays.IrodNode",
-    "mode_manager": "relays.ModeManagerNode",
+    "irod": "irod.IrodNode",
+    "mode_manager": "mode_manager.ModeManagerNode",
     "player": "player.Player",
     "recorder": "recorder.Recorder",
 }
@@ -22,11 +22,11 @@ _SHELLS = {
 def main(executable: str, argv: list[str]) -> int:
     stop = Stop()  # before the slow imports
     use_one_thread()
-    from alirod_gnc.nodes.parameters import Invocation
+    from alirod_gnc.nodes.ros.parameters import Invocation
 
     try:
         invocation = Invocation.parse(executable, argv)
-        module, name = _SHELLS[executable].split(".")
+        module, name = _NODES[executable].split(".")
         return getattr(importlib.import_module(f"alirod_gnc.nodes.{module}"), name)(invocation, stop).run()
     except InputError as error:
         print(f"{executable}: error: {error}", file=sys.stderr)
@@ -34,6 +34,6 @@ def main(executable: str, argv: list[str]) -> int:
 
 
 if __name__ == "__main__":
-    if sys.argv[1:2] not in [[name] for name in _SHELLS]:
-        sys.exit(f"usage: python -m alirod_gnc.nodes {{{','.join(_SHELLS)}}} [--ros-args ...]")
+    if sys.argv[1:2] not in [[name] for name in _NODES]:
+        sys.exit(f"usage: python -m alirod_gnc.nodes {{{','.join(_NODES)}}} [--ros-args ...]")
     sys.exit(main(sys.argv[1], sys.argv[2:]))

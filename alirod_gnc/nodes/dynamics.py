@@ -4,25 +4,25 @@ import math
 import time
 from collections.abc import Sequence
 
-from alirod_gnc.components.plant import Plant
+from alirod_gnc.components.dynamics import Dynamics
 from alirod_gnc.components.values import SECOND, Command, Telemetry, Value, nanoseconds
-from alirod_gnc.nodes.mirrors import ClockMirror
-from alirod_gnc.nodes.parameters import Invocation
-from alirod_gnc.nodes.relays import Relay
+from alirod_gnc.nodes.ros.component_node import ComponentNode
+from alirod_gnc.nodes.ros.converters import ClockPublisher
+from alirod_gnc.nodes.ros.parameters import Invocation
 from alirod_gnc.process import Stop
 
 _MUST_HEAR = {"recorder", "irod", "ekf"}  # of a whole run, before its first epoch
 _REPEAT = 0.25  # s before truth is sent again, for an external sensor that may have missed it
 
 
-class DynamicsNode(Relay):
+class DynamicsNode(ComponentNode):
     """Time starts with the answer to the first epoch, so that a free-running plant too waits for late nodes."""
 
-    kind = Plant
+    kind = Dynamics
 
     def __init__(self, invocation: Invocation, stop: Stop) -> None:
         super().__init__(invocation, stop)
-        self._clock = ClockMirror(self.node)
+        self._clock = ClockPublisher(self.node)
         self.mirrors.append(self._clock)
         self._pace, self._step = self.settings.real_time_factor, nanoseconds(self.settings.mission.step)
         self._origin: float | None = None  # the monotonic time of stamp 0

@@ -5,14 +5,14 @@ from typing import Any
 
 from rclpy.qos import ReliabilityPolicy
 
-from alirod_gnc.components.guidance import Guidance
+from alirod_gnc.components.guidance.guidance import Guidance
 from alirod_gnc.components.values import Command, Mode
-from alirod_gnc.nodes.relays import Relay
+from alirod_gnc.nodes.ros.component_node import ComponentNode
 
 _REPEAT = 1.0  # s before a command that may have been lost is sent again
 
 
-class GuidanceNode(Relay):
+class GuidanceNode(ComponentNode):
     """An external plant may miss a command: the first, before it is matched, or any if it is best-effort."""
 
     kind = Guidance

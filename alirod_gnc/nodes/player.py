@@ -23,19 +23,19 @@ from alirod_gnc.components.values import (
     Value,
 )
 from alirod_gnc.errors import InputError
-from alirod_gnc.nodes.judge import Judge
-from alirod_gnc.nodes.messages import values_in
-from alirod_gnc.nodes.mirrors import ClockMirror
-from alirod_gnc.results.bag.reader import Bag
-from alirod_gnc.results.comparison import Comparison
-from alirod_gnc.results.summary import Summary
+from alirod_gnc.formats.bag.reader import Bag
+from alirod_gnc.formats.summary import Summary
+from alirod_gnc.nodes.ros.converters import ClockPublisher
+from alirod_gnc.nodes.ros.messages import values_in
+from alirod_gnc.nodes.ros.scorer_node import ScorerNode
+from alirod_gnc.scoring.replay import Comparison
 
 _WINDOW = 300  # epochs sent and not yet answered
 _SENSOR_LAG = 200  # epochs by which a sighting may follow its telemetry in the bag
 _SETTLE = 3.0  # s of silence, at the end of the bag, after which no more answers will come
 
 
-class Player(Judge):
+class Player(ScorerNode):
     def start(self) -> None:
         super().start()
         self._bag = Bag(Path(self.paths["bag"] or ""), self.settings.namespace)
@@ -47,7 +47,7 @@ class Player(Judge):
         self._origin: tuple[float, int] | None = None  # a monotonic time, and the stamp that is due then
         self._started = self._exhausted = False
         self._comparison, self._answered_at = Comparison(), time.monotonic()
-        self._clock = ClockMirror(self.node)
+        self._clock = ClockPublisher(self.node)
         self.mirrors.append(self._clock)
         for kind in (Telemetry, LineOfSight, Truth):
             self.write(kind)

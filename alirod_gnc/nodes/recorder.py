@@ -15,18 +15,18 @@ from alirod_gnc.components.values import (
     Telemetry,
     Truth,
 )
-from alirod_gnc.nodes.judge import Judge
-from alirod_gnc.nodes.shell import TICK, is_foreign
-from alirod_gnc.results.bag.writer import BagWriter
-from alirod_gnc.results.summary import Summary
-from alirod_gnc.settings import scenario
+from alirod_gnc.formats import scenario
+from alirod_gnc.formats.bag.writer import BagWriter
+from alirod_gnc.formats.summary import Summary
+from alirod_gnc.nodes.ros.node import TICK, is_foreign
+from alirod_gnc.nodes.ros.scorer_node import ScorerNode
 
 _FLUSH = 0.4  # s: with a round or two in the queue, a kill costs under a second of the bag
 _IN_TRANSIT = 20_000_000  # ns: a message this fresh may have overtaken its cause on another topic
 _NOTICE = {True: 3.0, False: 10.0}  # s before a wait is worth a line, for an external node and for ours
 
 
-class Recorder(Judge):
+class Recorder(ScorerNode):
     """It takes messages in batches, so that an epoch does not wake it seven times."""
 
     def start(self) -> None:

@@ -1,1 +1,1 @@
-"""Wiring: the in-process loop, the ROS graph, replay, campaigns and studies."""
+"""One job, wired: the in-process loop, the ROS graph, a replay, a design or an estimate."""

@@ -11,6 +11,7 @@ import numpy as np
 from alirod_gnc.arrays import Array
 from alirod_gnc.dynamics.gravity import MODELS
 from alirod_gnc.errors import InputError
+from alirod_gnc.formats import parameter_file
 from alirod_gnc.guidance.design.forecast import Forecast, forecast
 from alirod_gnc.guidance.design.methods import METHODS, Brief
 from alirod_gnc.guidance.design.motion import Motion, total_delta_v
@@ -19,7 +20,7 @@ from alirod_gnc.navigation import closed_form
 from alirod_gnc.navigation.irod import lambda_max
 from alirod_gnc.navigation.observations import Observations
 from alirod_gnc.sensing.camera import per_axis_sigma
-from alirod_gnc.settings import derived, parameter_file
+from alirod_gnc.settings import derived
 from alirod_gnc.settings.design import DesignOptions
 from alirod_gnc.settings.mission import Settings
 

@@ -9,10 +9,12 @@ import numpy as np
 from alirod_gnc.dynamics.orbits import period
 from alirod_gnc.dynamics.propagation import propagate
 from alirod_gnc.errors import InputError
-from alirod_gnc.navigation.irod import Status, determine
+from alirod_gnc.formats import sightings
+from alirod_gnc.navigation.irod import determine
 from alirod_gnc.navigation.observations import Observations
+from alirod_gnc.navigation.status import Status
 from alirod_gnc.sensing.camera import per_axis_sigma
-from alirod_gnc.settings import derived, sightings_file
+from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 
 FORMAT_VERSION = 1
@@ -21,7 +23,7 @@ _MOST_ORBITS = 100  # that the sightings may span, or start after time 0 by
 
 def estimate(path: Path, settings: Settings) -> dict[str, Any]:
     """The answer, ready for JSON. What does not apply is None."""
-    data, method = sightings_file.read(path), derived.irod_method(settings)
+    data, method = sightings.read(path), derived.irod_method(settings)
     target, start = derived.target_state(settings), float(data.times[0])
     longest = _MOST_ORBITS * period(target)
     if data.times[-1] - start > longest:

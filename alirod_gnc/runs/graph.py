@@ -11,13 +11,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from alirod_gnc.errors import InputError
+from alirod_gnc.formats import run_folder, scenario
+from alirod_gnc.formats.parameter_file import literal
+from alirod_gnc.formats.summary import Summary
 from alirod_gnc.process import SUPERVISOR
-from alirod_gnc.results import conclusion, folder
-from alirod_gnc.results.progress import say
-from alirod_gnc.results.summary import Summary
-from alirod_gnc.settings import checks, scenario
-from alirod_gnc.settings.mission import NODES, TABLE, Settings
-from alirod_gnc.settings.parameter_file import literal
+from alirod_gnc.runs import conclusion
+from alirod_gnc.runs.progress import say
+from alirod_gnc.settings import checks
+from alirod_gnc.settings.mission import TABLE, Settings
+from alirod_gnc.settings.readers import NODES
 
 _REPLAYED = ("irod", "ekf", "mode_manager")
 _REPLAY_ARGUMENTS = ("namespace", "real_time_factor", "patience")
@@ -70,7 +72,7 @@ def mission(arguments: scenario.Layer) -> Graph:
 
 
 def replay(arguments: scenario.Layer) -> Graph:
-    from alirod_gnc.results.bag.reader import Bag
+    from alirod_gnc.formats.bag.reader import Bag
 
     out, path = scenario.take(arguments, "out"), scenario.take(arguments, "bag")
     if path is None:
@@ -106,7 +108,7 @@ def _graph(
     settings: Settings, judge: str, names: list[str], out: str | None, label: str, extra: list[str], pinned: bool
 ) -> Graph:
     domain, claim = _claim_domain(settings.namespace.strip("/"), pinned)
-    results = folder.create_for_run(out, label, settings)
+    results = run_folder.create_for_run(out, label, settings)
     whole = results.absolute()
     processes = [Process(judge, judge, ["--params-file", f"{whole}/scenario.yaml", "-p", f"out:={whole}", *extra])]
     for name in names:

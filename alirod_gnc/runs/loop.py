@@ -7,19 +7,19 @@ from typing import Any
 
 from alirod_gnc.components.camera import Camera
 from alirod_gnc.components.component import Component
+from alirod_gnc.components.dynamics import Dynamics
 from alirod_gnc.components.ekf import Ekf
-from alirod_gnc.components.guidance import Guidance
+from alirod_gnc.components.guidance.guidance import Guidance
 from alirod_gnc.components.irod import Irod
 from alirod_gnc.components.mode_manager import ModeManager
-from alirod_gnc.components.plant import Plant
 from alirod_gnc.components.values import SECOND, TOPICS, Truth, Value
 from alirod_gnc.errors import InputError
-from alirod_gnc.results.scoring import Scorer
-from alirod_gnc.results.summary import Summary
-from alirod_gnc.results.trajectory import Sink
+from alirod_gnc.formats.summary import Summary
+from alirod_gnc.formats.trajectory import Sink
+from alirod_gnc.scoring.scorer import Scorer
 from alirod_gnc.settings.mission import Settings
 
-_KINDS: tuple[Any, ...] = (Plant, Camera, Irod, Ekf, ModeManager, Guidance)
+_KINDS: tuple[Any, ...] = (Dynamics, Camera, Irod, Ekf, ModeManager, Guidance)
 
 
 def check_in_process(settings: Settings) -> None:

@@ -8,7 +8,7 @@ import math
 from transforms3d.euler import euler2quat
 
 from alirod_gnc.arrays import Vector
-from alirod_gnc.sensing.rotations import across, compose, inverse
+from alirod_gnc.dynamics.rotations import across, compose, inverse
 
 _OPTICAL_TO_FORWARD = (0.5, -0.5, 0.5, -0.5)  # into a frame with x forward, y left and z up
 

@@ -1,1 +1,1 @@
-"""Every parameter, declared once, and the files that set them."""
+"""Every parameter, declared once and checked."""

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple, TypeVar
 from alirod_gnc.errors import InputError, suggestion
 
 T = TypeVar("T")
+Numbers = tuple[float, ...]
 
 _BOOLEANS = dict.fromkeys(["true", "yes", "on", "1"], True) | dict.fromkeys(["false", "no", "off", "0"], False)
 

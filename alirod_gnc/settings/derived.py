@@ -9,13 +9,13 @@ from alirod_gnc.dynamics import frames
 from alirod_gnc.dynamics.drag import Drag
 from alirod_gnc.dynamics.gravity import MODELS, Gravity
 from alirod_gnc.dynamics.orbits import Elements, inertial_state
+from alirod_gnc.dynamics.rotations import unit
 from alirod_gnc.guidance.corridor import Corridor
 from alirod_gnc.guidance.exploration import Weights
 from alirod_gnc.navigation.calibration import Priors
 from alirod_gnc.navigation.handover import Thresholds
 from alirod_gnc.navigation.irod import Method
 from alirod_gnc.sensing.camera import mounting
-from alirod_gnc.sensing.rotations import unit
 from alirod_gnc.settings.mission import Settings
 
 

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from alirod_gnc.settings.declaration import setting
-from alirod_gnc.settings.mission import Numbers
+from alirod_gnc.settings.declaration import Numbers, setting
 
 
 @dataclass(frozen=True)

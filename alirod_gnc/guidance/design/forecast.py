@@ -9,8 +9,9 @@ from alirod_gnc.arrays import Array, Vector
 from alirod_gnc.dynamics.arc import Arc
 from alirod_gnc.dynamics.gravity import Gravity
 from alirod_gnc.navigation.handover import Thresholds
-from alirod_gnc.navigation.irod import Method, Status, determine
+from alirod_gnc.navigation.irod import Method, determine
 from alirod_gnc.navigation.observations import Observations
+from alirod_gnc.navigation.status import Status
 
 
 @dataclass(frozen=True)

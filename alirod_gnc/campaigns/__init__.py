@@ -1,0 +1,1 @@
+"""Many missions: their definition, workers and statistics, and the paper's studies."""

@@ -1,0 +1,30 @@
+"""One run of a campaign, as a worker flies it."""
+
+import numpy as np
+
+from alirod_gnc.campaigns.tables import TRACK_POINTS, Result
+from alirod_gnc.formats.summary import Summary
+from alirod_gnc.formats.trajectory import Trajectory, columns
+from alirod_gnc.runs import loop
+from alirod_gnc.settings.mission import Settings
+
+
+def fly(settings: Settings) -> Result:
+    """A crash becomes a failed run, so that it costs no other."""
+    pieces = []
+
+    def keep(part: Trajectory) -> None:
+        rows, index = columns(part, ["time_s", "x", "y", "z"]), np.arange(len(part["mode"]))
+        pieces.append(rows[(index % 16 == 0) | (index == index[-1]) | (np.diff(rows[:, 0], append=0) > 16)])
+
+    try:
+        summary = loop.fly(settings, keep)
+    except Exception as error:
+        return failed(settings.seed, f"the run crashed: {type(error).__name__}: {error}")
+    times, *path = np.vstack(pieces).T
+    grid = np.linspace(times[0], times[-1], TRACK_POINTS)
+    return Result(summary, np.column_stack([grid, *(np.interp(grid, times, axis) for axis in path)]))
+
+
+def failed(seed: int, reason: str) -> Result:
+    return Result(Summary(outcome="failed", reason=" ".join(reason.split()), seed=seed), np.empty((0, 4)))

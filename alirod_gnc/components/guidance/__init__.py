@@ -1,0 +1,1 @@
+"""The guidance component, and the controller that it uses in each phase."""

@@ -1,0 +1,110 @@
+"""The `guidance` component: one command for each epoch, from the pilot that the mode calls for."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+
+from alirod_gnc.arrays import ZERO, Vector
+from alirod_gnc.components.component import Component
+from alirod_gnc.components.guidance.approach import ApproachController
+from alirod_gnc.components.guidance.excitation import ExcitationController
+from alirod_gnc.components.guidance.paper import PaperController
+from alirod_gnc.components.guidance.retreat import RetreatController
+from alirod_gnc.components.values import NEVER, SECOND, Command, Estimate, IrodSolution, Mode, Phase, Source
+from alirod_gnc.dynamics.rotations import unit
+from alirod_gnc.settings.mission import Settings
+
+_BURN_REPORT = 10 * SECOND  # a burn that telemetry has not shown by then was not made
+
+
+class Guidance(Component):
+    name = "guidance"
+    reads = (Mode, IrodSolution, Estimate)
+    writes = (Command,)
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__()
+        self._settings = settings
+        self._modes: deque[Mode] = deque()
+        self._solutions: deque[IrodSolution] = deque()
+        self._estimates: deque[Estimate] = deque()
+        self._start(0)
+
+    def _start(self, timeline: int) -> None:
+        self._timeline, self._phase, self._answered, self._last_burn = timeline, Phase.IROD, NEVER, NEVER
+        self._excitation = ExcitationController(self._settings, self.health)
+        self._retreat = RetreatController(self._settings)
+        self._closer: PaperController | ApproachController | None = None
+
+    def receive(self, value: Mode | IrodSolution | Estimate) -> Sequence[Command]:
+        if isinstance(value, Mode):
+            self._modes.append(value)
+        elif isinstance(value, Estimate):
+            self._estimates.append(value)
+        else:
+            self._solutions.append(value)
+        commands = []
+        while self._modes:
+            mode = self._modes[0]
+            if mode.timeline > self._timeline:
+                self._start(mode.timeline)
+            if mode.timeline == self._timeline and mode.stamp > self._answered:
+                command = self._answer(mode)
+                if command is not None:
+                    commands.append(command)
+                    self._phase, self._answered = mode.phase, mode.stamp
+                elif len(self._modes) == 1 or not self._inputs(mode):
+                    break  # its input is still to come; if a later one has come, it never will
+            self._modes.popleft()
+        return commands
+
+    def waiting_for(self) -> type | None:
+        if not self._modes:
+            return None if self._phase.is_last else Mode
+        return Estimate if self._inputs(self._modes[0]) is self._estimates else IrodSolution
+
+    def _inputs(self, mode: Mode) -> deque:
+        return self._estimates if mode.phase.is_filtered or self._phase.is_filtered else self._solutions
+
+    def _answer(self, mode: Mode) -> Command | None:
+        if mode.phase.is_last:
+            return Command(mode.stamp, coast=self._settings.mission.step, last=True)
+        inputs, key = self._inputs(mode), (mode.stamp, mode.timeline)
+        while inputs and (inputs[0].timeline, inputs[0].stamp) < key[::-1]:
+            inputs.popleft()
+        if not inputs or inputs[0][:2] != key:
+            return None
+        value = inputs.popleft()
+        # Free-running, a burn may still be on its way. Until navigation has seen it, it must not be made twice.
+        in_flight = value.last_burn < self._last_burn and mode.stamp - self._last_burn < _BURN_REPORT
+        # Nor is a burn worked out for an epoch that a later one has overtaken: that would fall further behind.
+        may_burn = self._settings.lockstep or not (in_flight or len(self._modes) > 1)
+        command = self._steer(mode, value, may_burn) if isinstance(value, Estimate) else self._excitation.command(value)
+
+        size, least = math.hypot(*command.delta_v), self._settings.guidance.min_impulse
+        if 0 < size < least / 2:
+            return command._replace(delta_v=ZERO)
+        if 0 < size < least:
+            command = command._replace(delta_v=tuple(v * least / size * (1 + 1e-9) for v in command.delta_v))
+        if size:
+            self._last_burn = mode.stamp
+        return command
+
+    def _steer(self, mode: Mode, estimate: Estimate, may_burn: bool) -> Command:
+        settings = self._settings
+        delta_v: Vector = ZERO
+        source = Source.COAST
+        if mode.phase is Phase.IROD:
+            self._excitation, self._closer = ExcitationController(settings, self.health), None
+            delta_v, source = self._retreat.stop_closing(estimate), Source.AVOIDANCE
+        elif may_burn and mode.phase is Phase.RETREAT:
+            delta_v, source = self._retreat.burn(estimate)
+        elif may_burn:
+            if self._closer is None:
+                kind = PaperController if settings.guidance.controller == "paper" else ApproachController
+                self._closer = kind(settings, self.health, estimate)
+            delta_v, source = self._closer.burn(estimate, mode.phase)
+
+        (x, y, z, vx, vy, vz), (dx, dy, dz), h = estimate.state, delta_v, settings.mission.step
+        toward = (-x - (vx + dx) * h, -y - (vy + dy) * h, -z - (vz + dz) * h)
+        return Command(mode.stamp, delta_v, h, unit(toward) if any(toward) else ZERO, source)

@@ -1,0 +1,88 @@
+"""How `irod` and `ekf` take turns.
+
+The mode of one epoch says which of them navigates the next. So each waits for the mode that answers its
+own output before it goes on, and the result does not depend on how far the inputs have run ahead.
+"""
+
+from collections import deque
+from collections.abc import Sequence
+
+from alirod_gnc.components.component import Component
+from alirod_gnc.components.navigation.synchroniser import Epoch, Synchroniser
+from alirod_gnc.components.values import LineOfSight, Mode, Phase, Telemetry, Value
+from alirod_gnc.settings.mission import Settings
+
+
+class Estimator(Component):
+    reads = (Telemetry, LineOfSight, Mode)
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__()
+        self.synchroniser = Synchroniser(settings, self.health)
+        self._modes: deque[Mode] = deque()
+        self._start()
+
+    def _start(self) -> None:
+        self._timeline = self.synchroniser.resets
+        self._active, self._unanswered = self._navigates_after(Phase.IROD), False
+        self._forget()
+
+    def receive(self, value: Telemetry | LineOfSight | Mode) -> Sequence[Value]:
+        if isinstance(value, LineOfSight):
+            self.synchroniser.add_sighting(value)
+        elif isinstance(value, Mode):
+            self._modes.append(value)
+        else:
+            self.synchroniser.add_telemetry(value)
+            if self.synchroniser.resets != self._timeline:
+                self._start()
+        return self.proceed()
+
+    def proceed(self, without_sensor: bool = False) -> Sequence[Value]:
+        """Go as far as the inputs allow; `without_sensor` gives up on the open epoch's sighting."""
+        outputs: list[Value] = []
+        while self._modes and self._can_follow(self._modes[0]):
+            outputs += self._follow(self._modes.popleft())
+        if self._active and not self._unanswered and (epoch := self.synchroniser.next_epoch(without_sensor)):
+            outputs.append(self._navigate(epoch))
+            self._unanswered = True
+        return outputs
+
+    def waiting_for(self) -> type | None:
+        if not self._active:
+            return None
+        if self._unanswered:
+            return Mode
+        return Telemetry if self.synchroniser.open_epoch is None else LineOfSight
+
+    def _can_follow(self, mode: Mode) -> bool:
+        """A mode may overtake the telemetry of its own epoch."""
+        if mode.timeline != self._timeline:
+            return mode.timeline < self._timeline
+        newest = self.synchroniser.telemetry.newest
+        return newest is not None and newest >= mode.stamp
+
+    def _follow(self, mode: Mode) -> Sequence[Value]:
+        closed = self.synchroniser.closed
+        if mode.timeline != self._timeline or (closed is not None and mode.stamp < closed):
+            return ()
+        was_active, self._active, self._unanswered = self._active, self._navigates_after(mode.phase), False
+        if was_active and self._active:
+            return ()
+        self.synchroniser.skip_through(mode.stamp)
+        if was_active:
+            self._forget()
+        return self._take_over(mode) if self._active else ()
+
+    def _navigates_after(self, phase: Phase) -> bool:
+        raise NotImplementedError
+
+    def _forget(self) -> None:
+        """Drop all that was learnt."""
+        raise NotImplementedError
+
+    def _take_over(self, mode: Mode) -> Sequence[Value]:
+        return ()
+
+    def _navigate(self, epoch: Epoch) -> Value:
+        raise NotImplementedError

@@ -1,0 +1,112 @@
+"""The telemetry that navigation has seen, in order of time, and the telling of a restart from a glitch."""
+
+import math
+from bisect import bisect_left, bisect_right
+
+from alirod_gnc.arrays import Vector
+from alirod_gnc.components.component import Health
+from alirod_gnc.components.values import LVLH, SECOND, Telemetry
+from alirod_gnc.dynamics.earth import MU, RADIUS
+from alirod_gnc.dynamics.gravity import Gravity
+from alirod_gnc.dynamics.propagation import propagate
+from alirod_gnc.dynamics.rotations import interpolate
+
+_STRAYS_FOR_A_RESET = 3
+_LONGEST_INTERPOLATION = 5 * SECOND
+
+
+class TelemetryBuffer:
+    def __init__(self, health: Health, longest_gap: int) -> None:
+        self._health, self._longest_gap = health, longest_gap
+        self._stamps: list[int] = []
+        self._messages: list[Telemetry] = []
+        self._first: Telemetry | None = None
+        self._strays: list[Telemetry] = []
+
+    @property
+    def newest(self) -> int | None:
+        return self._stamps[-1] if self._stamps else None
+
+    def add(self, telemetry: Telemetry) -> list[Telemetry]:
+        """File a message. If time has started again, return the messages of the new timeline instead."""
+        stamp, when = telemetry.stamp, telemetry.stamp / SECOND
+        if not _is_plausible(telemetry):
+            self._health.note("bad_telemetry", f"telemetry at {when} s: no bound orbit, unit attitude or lvlh frame")
+        elif self._first is None or 0 < stamp - self._stamps[-1] <= self._longest_gap:
+            self._first = self._first or telemetry
+            self._stamps.append(stamp)
+            self._messages.append(telemetry)
+            self._strays = []
+        elif stamp == self._stamps[-1]:
+            self._health.note("repeated_telemetry", f"telemetry at {when} s came again")
+        else:
+            return self._out_of_line(telemetry, self._first)
+        return []
+
+    def after(self, stamp: int | None) -> Telemetry | None:
+        index = 0 if stamp is None else bisect_right(self._stamps, stamp)
+        return self._messages[index] if index < len(self._stamps) else None
+
+    def forget_before(self, stamp: int) -> None:
+        """Trim the history, now and then."""
+        if len(self._stamps) > 256 and self._stamps[255] < stamp:
+            del self._stamps[:255], self._messages[:255]
+
+    def attitude_at(self, stamp: int) -> Vector | None:
+        index = bisect_left(self._stamps, stamp)
+        if index == len(self._stamps):
+            return None
+        after = self._messages[index]
+        if after.stamp == stamp:
+            return _normalised(after.attitude)
+        before = self._messages[index - 1]
+        span = after.stamp - before.stamp
+        if index == 0 or (span > _LONGEST_INTERPOLATION and before.attitude != after.attitude):
+            return None
+        return interpolate(_normalised(before.attitude), _normalised(after.attitude), (stamp - before.stamp) / span)
+
+    def target_at(self, stamp: int, gravity: Gravity) -> Vector:
+        nearest = self._messages[min(bisect_left(self._stamps, stamp), len(self._stamps) - 1)]
+        if nearest.stamp == stamp:
+            return nearest.target
+        return propagate(gravity, gravity.reference(nearest.target), (0.0,) * 6, (stamp - nearest.stamp) / SECOND)[0]
+
+    def _out_of_line(self, telemetry: Telemetry, first: Telemetry) -> list[Telemetry]:
+        stamp, when = telemetry.stamp, telemetry.stamp / SECOND
+        if stamp == 0 and telemetry.target != first.target and self._continues(telemetry):
+            self._health.note("zero_stamp", "telemetry has no stamp")
+            return []
+        if stamp <= first.stamp < self._stamps[-1]:
+            return [telemetry]
+        self._strays = [*(stray for stray in self._strays if stray.stamp < stamp), telemetry]
+        if len(self._strays) == _STRAYS_FOR_A_RESET:
+            return self._strays
+        self._health.note("telemetry_out_of_order", f"telemetry at {when} s is out of order")
+        index = bisect_left(self._stamps, stamp)
+        if 0 < index < len(self._stamps) and self._stamps[index] != stamp:
+            self._stamps.insert(index, stamp)
+            self._messages.insert(index, telemetry)
+        return []
+
+    def _continues(self, telemetry: Telemetry) -> bool:
+        """Whether the target is about where the next message would have put it."""
+        latest, step = self._messages[-1], self._stamps[-1] - self._stamps[max(len(self._stamps) - 2, 0)]
+        return math.dist(telemetry.target[:3], latest.target[:3]) <= 3 * math.hypot(*latest.target[3:]) * step / SECOND
+
+
+def _is_plausible(telemetry: Telemetry) -> bool:
+    x, y, z, vx, vy, vz = telemetry.target
+    radius, speed = math.hypot(x, y, z), math.hypot(vx, vy, vz)
+    return (
+        RADIUS < radius < 1e10
+        and speed * speed < 2 * MU / radius
+        and abs(x * vx + y * vy + z * vz) < 0.99 * radius * speed
+        and abs(math.hypot(*telemetry.attitude) - 1) < 1e-3
+        and telemetry.frame in (LVLH, "")
+    )
+
+
+def _normalised(quaternion: Vector) -> Vector:
+    w, x, y, z = quaternion
+    length = math.hypot(w, x, y, z)
+    return w / length, x / length, y / length, z / length

@@ -1,1 +1,0 @@
-"""The ways in which `guidance` steers, one for each kind of phase."""

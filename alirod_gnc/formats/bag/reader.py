@@ -1,0 +1,53 @@
+"""Our topics in a bag, whoever recorded it."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from alirod_gnc.components.values import TOPICS, LineOfSight, Telemetry
+from alirod_gnc.errors import InputError
+from alirod_gnc.formats import parameter_file, scenario
+from alirod_gnc.formats.bag import storage
+from alirod_gnc.formats.bag.types import FORMAT_VERSION, type_name
+
+
+class Bag:
+    def __init__(self, path: Path, namespace: str = "") -> None:
+        """`namespace` chooses among several runs in one bag."""
+        self.path, self._files = path, storage.find(path)
+        parts = [storage.contents(file) for file in self._files]
+        self.whole = all(part.whole for part in parts)
+        self._stored = parts[0].stored
+        if self._stored.get("format_version", "1") != str(FORMAT_VERSION):
+            raise InputError(f"{path}: format_version: {self._stored['format_version']} needs a newer alirod_gnc")
+        topics = {topic: kind for part in parts for topic, kind in part.topics.items()}
+        self._kinds = self._ours(topics, namespace.strip("/"))
+
+    def recorded_settings(self) -> scenario.Layer | None:
+        """Those stored in the bag, or else those of the run's folder that it is in."""
+        if "scenario" in self._stored:
+            return parameter_file.parse(self._stored["scenario"], f"{self.path} (its stored scenario)")
+        folder = self._files[0].parent
+        beside = folder.parent / "scenario.yaml"
+        return scenario.read(beside) if folder.name == "bag" and beside.is_file() else None
+
+    def messages(self) -> Iterator[tuple[type, bytes]]:
+        """Each message's kind of value and its bytes, in the order of recording."""
+        for file in self._files:
+            yield from ((self._kinds[topic], data) for topic, data in storage.messages(file, set(self._kinds)))
+
+    def _ours(self, topics: dict[str, str], wanted: str) -> dict[str, type]:
+        runs: dict[str, dict[str, type]] = {}
+        for topic, found in topics.items():
+            space, _, name = topic.rpartition("/")
+            for kind in TOPICS:
+                if (name, found) == (TOPICS[kind], type_name(kind)):
+                    runs.setdefault(space.strip("/"), {})[topic] = kind
+        runs = {space: kinds for space, kinds in runs.items() if {Telemetry, LineOfSight} <= set(kinds.values())}
+        if not runs:
+            has = ", ".join(f"{topic} ({kind})" for topic, kind in sorted(topics.items())[:20]) or "no topics"
+            needs = " and ".join(f"{TOPICS[kind]} ({type_name(kind)})" for kind in (LineOfSight, Telemetry))
+            raise InputError(f"{self.path}: the bag has {has}; it needs {needs}, in one namespace")
+        if len(runs) > 1 and wanted not in runs:
+            spaces = ", ".join(f"/{space}" for space in sorted(runs))
+            raise InputError(f"{self.path}: namespace: the bag holds several runs; choose one of {spaces}")
+        return runs.get(wanted) or next(iter(runs.values()))

@@ -1,0 +1,166 @@
+"""From a scenario file, a sequence file and arguments to checked settings."""
+
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from alirod_gnc.errors import InputError, suggestion
+from alirod_gnc.formats import parameter_file
+from alirod_gnc.formats.element_sets import with_element_sets
+from alirod_gnc.installation import shared
+from alirod_gnc.settings import checks
+from alirod_gnc.settings.declaration import Given, build, declared, flatten, parse_all
+from alirod_gnc.settings.mission import TABLE, Settings
+
+DEFAULT_SCENARIO = "vbar"
+DEFAULT_SEQUENCE = "information"
+ARGUMENTS = ("scenario", "sequence", "out")
+
+Layer = dict[str, Given]
+T = TypeVar("T")
+
+
+def load(scenario: str | Path = DEFAULT_SCENARIO, overrides: Mapping[str, Any] | None = None) -> Settings:
+    """The settings of a scenario (a name or a path), with overrides by dotted name. Raises InputError."""
+    given = {name: Given(value, "overrides") for name, value in (overrides or {}).items()}
+    return resolve(gather({**given, "scenario": Given(scenario, "load()")}))
+
+
+def from_words(words: Iterable[str]) -> Layer:
+    """Arguments of the form name:=value."""
+    given: Layer = {}
+    for word in words:
+        name, separator, value = word.partition(":=")
+        if not separator or not name:
+            meant = word.lstrip("-").replace("=", ":=", 1)
+            hint = f"; did you mean {meant}?" if "=" in word[1:] and not separator else ""
+            raise InputError(f"command line: {word!r} is not of the form name:=value{hint}")
+        if name in given:
+            raise InputError(f"command line: {name}: repeated")
+        given[name] = Given(value, "command line")
+    return given
+
+
+def take(arguments: Layer, name: str) -> str | None:
+    """Remove an argument that is no setting, such as `out`, and return its text."""
+    if name not in arguments:
+        return None
+    value, origin = arguments.pop(name)
+    if not str(value).strip():
+        raise InputError(f"{origin}: {name}: the value is missing")
+    return str(value)
+
+
+def label(arguments: Layer) -> str:
+    """A word for the scenario, fit for the name of a folder."""
+    name = Path(str(arguments["scenario"].value)).stem if "scenario" in arguments else DEFAULT_SCENARIO
+    return re.sub(r"[^\w-]", "_", name)[:40]
+
+
+def split(arguments: Layer, kind: type[T]) -> tuple[T, Layer]:
+    """A command's own options, checked, and the rest of the arguments."""
+    table = declared(cast(type, kind))
+    own = {name: value for name, value in arguments.items() if name in table}
+    rest = {name: value for name, value in arguments.items() if name not in own}
+    return build(kind, parse_all(table, own)), rest
+
+
+def gather(arguments: Layer, base: Layer | None = None) -> Layer:
+    """Lay the arguments over their sequence, that over their scenario, and that over `base`.
+
+    Without a base, the scenario is by default the default one.
+    """
+    arguments = dict(arguments)
+    scenario = arguments.pop("scenario", Given(DEFAULT_SCENARIO, "default") if base is None else None)
+    layers = [base or {}]
+    if scenario is not None:
+        layers.append(read(_find("scenario", scenario, shared("config"), Path())))
+    layers.append(_with_sequence(arguments, Path()))
+    merged: Layer = {}
+    for layer in layers:
+        merged = _overlay(merged, layer)
+    if "excitation.delta_v" not in merged:
+        merged = _with_sequence({**merged, "sequence": Given(DEFAULT_SEQUENCE, "default")}, shared("config"))
+    return merged
+
+
+def read(path: Path, own_name: str = "") -> Layer:
+    """A parameter file, with the files that it names found relative to it."""
+    given = parameter_file.read(path, own_name)
+    for name in ("target.tle", "chaser.tle"):
+        if name in given and given[name].value and "\n" not in str(given[name].value):
+            beside = path.parent / Path(str(given[name].value)).expanduser()
+            given[name] = given[name]._replace(value=str(beside))
+    return _with_sequence(given, path.parent)
+
+
+def resolve(given: Layer, others: Iterable[str] = ()) -> Settings:
+    """Check what `gather` found. `others` are the names of a command's own arguments, for suggestions."""
+    values = parse_all(TABLE, given, [*ARGUMENTS, *others])
+    origins = {name: value.origin for name, value in given.items()}
+    values = with_element_sets(values, origins)
+    for name, setting in TABLE.items():
+        if setting.follows in values:
+            values.setdefault(name, values[setting.follows])
+    if values.get("lockstep") is False:
+        values.setdefault("real_time_factor", 1.0)
+    settings = build(Settings, values)
+    checks.check(settings, origins)
+    return settings
+
+
+def dump(settings: Settings) -> str:
+    """The text of scenario.yaml."""
+    comment = "Every setting of one run. To fly it again: alirod run scenario:=<this file>"
+    return parameter_file.dump(flatten(settings), comment)
+
+
+def _overlay(lower: Layer, upper: Layer) -> Layer:
+    """A frame belongs to the state given with it, and a TLE gives way to what replaces it.
+
+    An assumption that was saved equal to the fault that it follows goes on following it.
+    """
+    dropped = set()
+    if "chaser.initial_state" in upper:
+        dropped = {"chaser.frame", "chaser.tle", "chaser.name"}
+    if "chaser.tle" in upper:
+        dropped = {"chaser.frame", "chaser.initial_state"}
+    if "target.tle" in upper:
+        dropped |= {name for name in lower if name.startswith("target.") and "ballistic" not in name}
+    for name, setting in TABLE.items():
+        if setting.follows in upper and _same(lower.get(name), lower.get(setting.follows)):
+            dropped.add(name)
+    return {name: value for name, value in lower.items() if name not in dropped} | upper
+
+
+def _same(first: Given | None, second: Given | None) -> bool:
+    return first is not None and second is not None and first.value == second.value
+
+
+def _with_sequence(given: Layer, folder: Path) -> Layer:
+    given = dict(given)
+    if "sequence" not in given:
+        return given
+    path = _find("sequence", given.pop("sequence"), shared("config") / "sequences", folder)
+    sequence = parameter_file.read(path)
+    if "excitation.delta_v" not in sequence:
+        raise InputError(f"{path}: excitation.delta_v: a sequence file must set this")
+    return sequence | given
+
+
+def _find(kind: str, given: Given, shipped: Path, folder: Path) -> Path:
+    text = str(given.value).strip()
+    names = sorted(path.stem for path in shipped.glob("*.yaml"))
+    if text in names:
+        return shipped / f"{text}.yaml"
+    path = folder / Path(text).expanduser()
+    if text and path.is_dir() and kind == "scenario":
+        path /= "scenario.yaml"
+    if text and path.exists():
+        return path
+    if text.removesuffix(".yaml") in names:
+        return shipped / text
+    raise InputError(
+        f"{given.origin}: {kind}: {text!r} is neither a file nor one of {', '.join(names)}{suggestion(text, names)}"
+    )

@@ -1,0 +1,106 @@
+"""summary.json: the verdict on one run."""
+
+import json
+from dataclasses import asdict, dataclass, fields
+from pathlib import Path
+
+from alirod_gnc.errors import InputError
+from alirod_gnc.formats.text import read_text
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Errors and distances are against truth. What does not apply is None."""
+
+    format_version: int = FORMAT_VERSION
+    outcome: str = "failed"  # arrived, no_handover, aborted, timeout, interrupted or failed
+    reason: str = ""
+    seed: int = 0
+    steps: int = 0
+    wall_time_s: float | None = None
+    handover_time_s: float | None = None
+    handover_position_error_m: float | None = None
+    handover_position_sigma_m: float | None = None
+    end_time_s: float | None = None
+    final_position_error_m: float | None = None
+    final_velocity_error_m_s: float | None = None
+    delta_v_m_s: float | None = None
+    nees_mean: float | None = None
+    closest_approach_m: float | None = None  # outside the approach cone
+    constraint_violations: int | None = None  # epochs at or after which a constraint was broken
+    contact_speed_m_s: float | None = None
+    fallback_count: int | None = None
+    passive_safety_margin_m: float | None = None
+    missed_deadlines: int = 0
+    replay_compared_epochs: int | None = None
+    replay_position_difference_m: float | None = None  # the largest, from the recorded estimates
+    replay_velocity_difference_m_s: float | None = None
+    estimate_position_rms_m: float | None = None
+
+    @property
+    def arrived(self) -> bool:
+        return self.outcome == "arrived"
+
+    def save(self, path: Path) -> None:
+        """Written aside and then renamed, so that the file is whole or absent."""
+        partial = path.with_suffix(".partial")
+        partial.write_text(json.dumps(asdict(self), indent=2, ensure_ascii=False) + "\n", encoding="utf-8")
+        partial.replace(path)
+
+    @staticmethod
+    def load(path: Path) -> "Summary":
+        try:
+            values = json.loads(read_text(path))
+        except json.JSONDecodeError as error:
+            raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}") from None
+        if not isinstance(values, dict) or "outcome" not in values:
+            raise InputError(f"{path}: outcome: missing, so this is not the summary of a run")
+        if values.get("format_version") != FORMAT_VERSION:
+            raise InputError(f"{path}: format_version: {values.get('format_version')} needs another alirod_gnc")
+        for key in KEYS:
+            expected = str if key in ("outcome", "reason") else int | float | None
+            if key in values and not isinstance(values[key], expected):
+                raise InputError(f"{path}: {key}: {values[key]!r} is of the wrong type")
+        return Summary(**{key: values[key] for key in KEYS if key in values})
+
+    def key_figures(self) -> list[tuple[str, str]]:
+        """Labels and values, for the terminal and the report."""
+        figures = [
+            ("Handover", "at {:g} s", self.handover_time_s),
+            ("Handover", "{:.3g} m from truth", self.handover_position_error_m),
+            ("End", "at {:g} s", self.end_time_s),
+            ("End", "{} epochs", self.steps),
+            ("Final error", _length(self.final_position_error_m), self.final_position_error_m),
+            ("Final error", _length(self.final_velocity_error_m_s) + "/s", self.final_velocity_error_m_s),
+            ("Δv", "{:.3g} m/s", self.delta_v_m_s),
+            ("Estimate", "mean NEES {:.3g} (6 is honest)", self.nees_mean),
+            ("Estimate", "{:.3g} m RMS from truth", self.estimate_position_rms_m),
+            ("Safety", "{} violations", self.constraint_violations),
+            ("Safety", "{} fallbacks", self.fallback_count),
+            ("Safety", "passive miss {:.3g} m", self.passive_safety_margin_m),
+            ("Deadlines", "{} missed", self.missed_deadlines or None),
+            ("Recording", "{} estimates compared", self.replay_compared_epochs),
+            ("Recording", "at most {:.3g} m", self.replay_position_difference_m),
+            ("Recording", "{:.3g} m/s apart", self.replay_velocity_difference_m_s),
+        ]
+        lines: dict[str, list[str]] = {}
+        for label, text, value in figures:
+            if value is not None:
+                lines.setdefault(label, []).append(text.format(value))
+        return [(label, ", ".join(parts)) for label, parts in lines.items()]
+
+    def verdict(self) -> str:
+        head = f"{self.outcome.replace('_', ' ').upper()}: {self.reason}"
+        return "\n".join([head, *(f"  {label:<12}{text}" for label, text in self.key_figures())])
+
+
+KEYS = [field.name for field in fields(Summary)]
+FIGURES = KEYS[KEYS.index("steps") :]  # the keys that measure something
+
+
+def _length(metres: float | None) -> str:
+    if metres is None:
+        return ""
+    return f"{1e3 * metres:.2f} mm" if metres < 0.1 else f"{metres:.4g} m"

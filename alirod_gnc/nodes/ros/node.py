@@ -1,0 +1,159 @@
+"""What every node shares: its ROS context, its loop, its topics and its health."""
+
+import math
+import os
+import time
+from collections.abc import Collection
+from typing import Any
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.signals import SignalHandlerOptions
+
+from alirod_gnc.components.component import Health
+from alirod_gnc.components.values import TOPICS, Estimate, LineOfSight, Telemetry, Truth, Value
+from alirod_gnc.errors import InputError
+from alirod_gnc.nodes.ros.converters import Converter, DiagnosticsPublisher, OdometryConverter
+from alirod_gnc.nodes.ros.messages import decode
+from alirod_gnc.nodes.ros.parameters import Invocation
+from alirod_gnc.nodes.ros.topics import Input, Output, Waiter
+from alirod_gnc.process import Stop
+from alirod_gnc.settings.mission import Settings
+
+TICK = 0.1  # s between rounds of housekeeping
+_DOZE = 0.05  # s between the batches of a node that nobody waits on
+_THROTTLE = 5.0  # s between log lines of one cause
+_PUBLISHERS = dict(zip(TOPICS, ("dynamics", "dynamics", "camera", "irod", "mode_manager", "ekf", "guidance")))
+
+
+def is_foreign(kind: type, settings: Settings) -> bool:
+    if kind is LineOfSight:
+        return settings.sensor == "external"
+    return kind in (Truth, Telemetry) and settings.dynamics == "external"
+
+
+class BaseNode:
+    """The wall clock paces, repeats and complains. It never enters a result while the inputs are on time."""
+
+    def __init__(self, invocation: Invocation, stop: Stop, health: Health | None = None) -> None:
+        self.settings, self.supervisor, self.stop = invocation.settings, invocation.supervisor, stop
+        try:
+            rclpy.init(args=invocation.ros_arguments, signal_handler_options=SignalHandlerOptions.NO)
+            self.node = rclpy.create_node(invocation.role)
+        except RuntimeError as error:
+            raise InputError(f"ROS refused to start: {str(error).splitlines()[0]}") from None
+        invocation.declare(self.node)
+        self._executor = SingleThreadedExecutor()
+        self._executor.add_node(self.node)
+        self.health = health or Health()
+        self.health.listener = self.warn
+        self.inputs: dict[type, Input] = {}
+        self.outputs: dict[type, Output] = {}
+        self._odometry: dict[type, OdometryConverter] = {}
+        self._diagnostics = DiagnosticsPublisher(self.node)
+        self.mirrors: list[Converter] = [self._diagnostics]
+        self.alarm = math.inf  # the monotonic time at which to call `on_alarm`
+        self.done = False
+        self.stamp, self.last_output = 0, time.monotonic()
+        self._logged: dict[str, float] = {}
+        self._trouble, self._trouble_until, self._reported = "", 0.0, 0.0
+
+    def read(self, kind: type) -> None:
+        self.inputs[kind] = Input(self.node, kind, is_foreign(kind, self.settings))
+
+    def write(self, kind: type) -> None:
+        self.outputs[kind] = Output(self.node, kind)
+
+    def mirror_as_odometry(self, kind: type) -> None:
+        self._odometry[kind] = OdometryConverter(self.node, kind)
+        self.mirrors.append(self._odometry[kind])
+
+    def publish(self, value: Value) -> None:
+        self.outputs[type(value)].send(value)
+        self.stamp, self.last_output = value.stamp, time.monotonic()
+        self.mirror(value)
+
+    def mirror(self, value: Value) -> None:
+        if isinstance(value, Truth | Estimate) and (odometry := self._odometry.get(type(value))) and odometry.wanted:
+            odometry.send(value)
+
+    def awaited(self, kind: type) -> str:
+        """A topic and who should be publishing it."""
+        who = f"the {_PUBLISHERS[kind]} node"
+        if is_foreign(kind, self.settings):
+            who = f"the external {'sensor' if kind is LineOfSight else 'dynamics'} node"
+        topic = self.node.resolve_topic_name(TOPICS[kind])
+        return f"{topic} from {who}" + ("" if self.node.count_publishers(topic) else " (it has no publisher)")
+
+    def warn(self, cause: str, detail: str, log: bool = True) -> None:
+        now = time.monotonic()
+        self._trouble, self._trouble_until = detail, now + _THROTTLE
+        if log and now - self._logged.get(cause, -math.inf) >= _THROTTLE:
+            self._logged[cause], count = now, self.health.counts[cause]
+            self.node.get_logger().warning(detail + (f" ({cause}: {count} so far)" if count > 1 else ""))
+
+    def run(self) -> int:
+        """Returns the exit status."""
+        self.spin()
+        self.shut_down()
+        return 0
+
+    def shut_down(self) -> None:
+        self._executor.shutdown()
+        self.node.destroy_node()
+        rclpy.try_shutdown()
+
+    def spin(self) -> None:
+        """Waking a process costs more than an epoch's maths, so it wakes only for what `wakes_for` names."""
+        waiter, next_tick = Waiter(self.node), 0.0
+        while not (self.done or self.stop()):
+            if (now := time.monotonic()) >= next_tick:
+                next_tick = now + TICK
+                self.housekeep(now)
+            elif kinds := self.wakes_for():
+                waiter.wait([self.inputs[kind] for kind in kinds], min(self.alarm, next_tick) - now)
+            else:
+                time.sleep(min(_DOZE, next_tick - now))
+            self.take_all()
+            if time.monotonic() >= self.alarm:
+                self.alarm = math.inf
+                self.on_alarm()
+
+    def take_all(self) -> None:
+        for kind, topic in self.inputs.items():
+            for data, _ in topic.take():
+                if (value := self.decoded(kind, data)) is not None:
+                    self.on_value(value)
+
+    def housekeep(self, now: float) -> None:
+        self._executor.spin_once(timeout_sec=0)  # serves the parameters
+        if self.supervisor and os.getppid() != self.supervisor:
+            self.stop.reason = "the process that started the run has gone"
+        for topic in self.inputs.values():
+            topic.review()
+        for mirror in self.mirrors:
+            mirror.review()
+        self.on_tick(now)
+        if self._diagnostics.wanted and now - self._reported >= 1:
+            self._reported = now
+            self._diagnostics.send(self.stamp, self._trouble * (now < self._trouble_until), self.health.counts)
+
+    def decoded(self, kind: type, data: bytes) -> Any:
+        try:
+            return decode(kind, data)
+        except ValueError as error:
+            self.health.note("bad_message", f"dropped a message on {TOPICS[kind]}: {error}")
+            return None
+
+    def wakes_for(self) -> Collection[type]:
+        """The inputs worth waking for. The others are taken along with them, or in batches."""
+        return self.inputs
+
+    def on_value(self, value: Any) -> None:
+        """A message has come."""
+
+    def on_alarm(self) -> None:
+        """The time in `alarm` has come."""
+
+    def on_tick(self, now: float) -> None:
+        """Called ten times a second."""

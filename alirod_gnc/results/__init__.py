@@ -1,1 +1,0 @@
-"""What a run leaves behind: summary, tables, bags and reports."""

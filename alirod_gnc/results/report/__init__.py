@@ -1,1 +1,0 @@
-"""report.html: one file, with its figures and style inside it."""

@@ -1,1 +1,0 @@
-"""Many missions, flown in process."""

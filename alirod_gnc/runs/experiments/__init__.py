@@ -1,1 +1,0 @@
-"""The paper's studies, with our methods beside its own."""

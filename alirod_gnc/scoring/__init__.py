@@ -1,0 +1,1 @@
+"""A flight against truth: errors, consistency, safety and the verdict."""
