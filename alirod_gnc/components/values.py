@@ -160,6 +160,32 @@ class Command(NamedTuple):
     last: bool = False
 
 
+class Range(NamedTuple):
+    """A sensor_msgs/Range. Its numbers are single-precision there. A distance outside the limits is no reading."""
+
+    stamp: int
+    distance: float  # m; infinite when the target is out of reach, as REP 117 has it
+    variance: float  # m²; 0 when unknown
+    min_range: float
+    max_range: float
+    frame: str = "range_sensor"
+
+
+class Calibration(NamedTuple):
+    stamp: int
+    timeline: int
+    camera_bias: Vector
+    camera_bias_sigma: Vector
+    stated_sigma: float
+    noise_sigma: float
+    correlated_share: float
+    correlation_time: float
+    extended_probability: float
+    spot_offset: Vector
+    thrust_scale_error: float
+    thrust_scale_error_sigma: float
+
+
 Value = Truth | Telemetry | LineOfSight | IrodSolution | Mode | Estimate | Command
 
 TOPICS: dict[type, str] = {
