@@ -9,9 +9,11 @@ use_one_thread()
 
 import pytest
 
-# Each of up to eight pytest workers cycles through ten ROS domains of its own.
-_FIRST = 10 + 10 * (int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw")) % 8)
-_DOMAINS = itertools.cycle(range(_FIRST, _FIRST + 10))
+# Each of up to eight pytest workers cycles through five ROS domains of its own.
+# Set ALIROD_TEST_DOMAIN to move the first of them, so that two test runs can share a machine.
+_WORKER = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw")) % 8
+_FIRST = int(os.environ.get("ALIROD_TEST_DOMAIN", "10")) + 5 * _WORKER
+_DOMAINS = itertools.cycle(range(_FIRST, _FIRST + 5))
 
 
 @pytest.hookimpl(hookwrapper=True)
