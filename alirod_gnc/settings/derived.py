@@ -93,5 +93,6 @@ def corridor(settings: Settings) -> Corridor:
         contact_speed=safety.contact_speed,
         speed_slope=safety.speed_slope,
         hold_range=settings.approach.hold_range,
+        hold_tolerance=settings.approach.hold_tolerance * settings.approach.hold_range,
         sigmas=safety.sigmas,
     )

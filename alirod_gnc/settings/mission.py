@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from alirod_gnc.settings.declaration import build, declared, flatten, group, setting
 from alirod_gnc.settings.groups.guidance import Approach, Excitation, Guidance, Mission, Mpc, Safety
-from alirod_gnc.settings.groups.hardware import Camera, Thruster
+from alirod_gnc.settings.groups.hardware import Camera, RangeSensor, Thruster
 from alirod_gnc.settings.groups.navigation import Ekf, Handover, Irod, Navigation
 from alirod_gnc.settings.groups.orbits import Chaser, Target, Truth
 from alirod_gnc.settings.readers import ESTIMATORS, MODE_AND_GUIDANCE, NODES, PLANT
@@ -34,6 +34,7 @@ class Settings:
     truth: Truth = group(Truth, *PLANT)
     thruster: Thruster = group(Thruster, *PLANT)
     camera: Camera = group(Camera, "camera")
+    range_sensor: RangeSensor = group(RangeSensor, "range_sensor")
     navigation: Navigation = group(Navigation, *ESTIMATORS)
     irod: Irod = group(Irod, "irod")
     handover: Handover = group(Handover, "mode_manager")

@@ -8,29 +8,80 @@ from alirod_gnc.settings.readers import ESTIMATORS, PLANT
 
 @dataclass(frozen=True)
 class Thruster:
-    noise: float = setting(0.0, "σ on each axis of each burn, as a fraction of it", at_least=0, at_most=0.5)
-    scale_error: float = setting(0.0, "σ of a scale error drawn once a run", at_least=0, at_most=0.2)
-    misalignment_deg: float = setting(
-        0.0, "σ about each LVLH axis of a rotation drawn once a run", "°", at_least=0, at_most=10
+    noise: float = setting(
+        0.0, "Each burn errs on each axis with this σ, as a fraction of the burn.", at_least=0, at_most=0.5
     )
-    min_impulse: float = setting(0.0, "Smaller commands are not fired", "m/s", at_least=0, at_most=1)
+    scale_error: float = setting(
+        0.0, "All burns are too large or too small by a fraction, drawn once with this σ.", at_least=0, at_most=0.2
+    )
+    misalignment_deg: float = setting(
+        0.0, "All burns are turned about each LVLH axis, drawn once with this σ.", "°", at_least=0, at_most=10
+    )
+    min_impulse: float = setting(0.0, "A burn smaller than this is not fired.", "m/s", at_least=0, at_most=1)
 
 
 @dataclass(frozen=True)
 class Camera:
-    sigma: float = setting(1e-4, "RMS of the whole angular error: the paper's σ", "rad", at_least=1e-8, at_most=0.1)
-    frame_id: str = setting("camera_optical", "Name of the optical frame", readers=("camera", *ESTIMATORS))
+    sigma: float = setting(
+        1e-4, "The RMS of a sighting's noise over both axes: the paper's σ.", "rad", at_least=1e-8, at_most=0.1
+    )
+    frame_id: str = setting(
+        "camera_optical", "The name of the camera's optical frame.", readers=("camera", *ESTIMATORS)
+    )
     mounting_rpy_deg: Numbers = setting(
         (0.0, 0.0, 0.0),
-        "Roll, pitch and yaw of the camera on the body; zero looks along body x",
+        "The roll, pitch and yaw of the camera on the body. With zeros it looks along body x.",
         "°",
         length=3,
         readers=("camera", *PLANT, *ESTIMATORS),
     )
-    field_of_view_deg: float = setting(360.0, "Full angle of the cone it sees", "°", above=0, at_most=360)
-    bias: float = setting(0.0, "σ on each image axis of a bias drawn once a run", "rad", at_least=0, at_most=0.1)
-    dropout_probability: float = setting(0.0, "Chance that a sighting is missing", at_least=0, at_most=1)
-    outages: Numbers = setting((), "Start, end, start, end… of windows with no sightings", "s", row=2, at_least=0)
-    outlier_probability: float = setting(0.0, "Chance that a sighting is an outlier", at_least=0, at_most=1)
-    outlier_sigma: float = setting(0.01, "RMS of an outlier's angular error", "rad", above=0, at_most=10)
-    latency: float = setting(0.0, "From exposure to publication", "s", at_least=0, at_most=3600)
+    field_of_view_deg: float = setting(
+        360.0, "The full angle of the cone in which the camera sees the target.", "°", above=0, at_most=360
+    )
+    bias: float = setting(
+        0.0, "The boresight is off about each image axis, drawn once with this σ.", "rad", at_least=0, at_most=0.1
+    )
+    bias_swing: float = setting(
+        0.0, "The boresight also swings about each image axis with this amplitude.", "rad", at_least=0, at_most=0.1
+    )
+    bias_period: float = setting(5570.0, "The period of the boresight's swing.", "s", at_least=1)
+    correlation_time: float = setting(
+        0.0, "The noise is correlated over this long. With 0 each sighting's is independent.", "s", at_least=0
+    )
+    pixel: float = setting(
+        0.0, "Sightings are rounded to pixels of this angle. With 0 they are not.", "rad", at_least=0, at_most=0.1
+    )
+    stated_sigma_ratio: float = setting(
+        1.0, "The camera states its true σ times this, so that 0.5 understates it by half.", at_least=1e-3, at_most=100
+    )
+    spot_offset: float = setting(
+        0.0, "The camera sees a bright spot this far from the target's centre.", "m", at_least=0, at_most=100
+    )
+    spot_period: float = setting(
+        0.0, "The bright spot goes round the centre in this time. With 0 it is fixed in LVLH.", "s", at_least=0
+    )
+    dropout_probability: float = setting(0.0, "The chance that a sighting is missing.", at_least=0, at_most=1)
+    outages: Numbers = setting(
+        (), "The start and the end of each window in which the camera sees nothing.", "s", row=2, at_least=0
+    )
+    outlier_probability: float = setting(0.0, "The chance that a sighting is an outlier.", at_least=0, at_most=1)
+    outlier_sigma: float = setting(0.01, "The RMS of an outlier's angular error.", "rad", above=0, at_most=10)
+    latency: float = setting(
+        0.0, "The time from a sighting's exposure to its publication.", "s", at_least=0, at_most=3600
+    )
+
+
+@dataclass(frozen=True)
+class RangeSensor:
+    max_range: float = setting(
+        0.0,
+        "Above 0, a rangefinder measures the distance to the target inside this range.",
+        "m",
+        at_least=0,
+        at_most=1e6,
+        readers=("range_sensor", *ESTIMATORS),
+    )
+    sigma: float = setting(0.002, "The rangefinder's noise has this σ at zero range.", "m", at_least=1e-6)
+    relative_sigma: float = setting(
+        0.005, "The rangefinder's σ grows by this fraction of the range.", at_least=0, at_most=0.5
+    )

@@ -5,61 +5,150 @@ from dataclasses import dataclass
 from alirod_gnc.settings.declaration import setting
 from alirod_gnc.settings.readers import ESTIMATORS, MODE_AND_GUIDANCE
 
+_ABOARD = (*ESTIMATORS, *MODE_AND_GUIDANCE)
+
 
 @dataclass(frozen=True)
 class Navigation:
     model: str = setting(
         "two_body",
-        "The dynamics that navigation and planning assume",
+        "The dynamics that navigation and planning assume.",
         choices=("cw", "two_body", "j2"),
-        readers=(*ESTIMATORS, *MODE_AND_GUIDANCE),
+        readers=_ABOARD,
     )
-    burn_noise: float = setting(0.0, "Assumed σ of each burn", follows="thruster.noise", at_least=0, at_most=0.5)
+    adaptive: bool = setting(
+        False, "Learn the sensor's noise, its drift and the target's bright spot. If false, believe the stated σ."
+    )
+    burn_noise: float = setting(
+        0.0,
+        "Navigation takes each burn to err on each axis with this σ, as a fraction of the burn.",
+        follows="thruster.noise",
+        at_least=0,
+        at_most=0.5,
+        readers=_ABOARD,
+    )
     burn_scale_error: float = setting(
-        0.0, "Assumed σ of the burns' scale", follows="thruster.scale_error", at_least=0, at_most=0.2
+        0.0,
+        "Navigation estimates the thrusters' scale error, starting from this σ.",
+        follows="thruster.scale_error",
+        at_least=0,
+        at_most=0.2,
+        readers=_ABOARD,
     )
     burn_misalignment_deg: float = setting(
-        0.0, "Assumed σ of the burns' direction", "°", follows="thruster.misalignment_deg", at_least=0, at_most=10
+        0.0,
+        "Navigation estimates the thrusters' misalignment, starting from this σ about each axis.",
+        "°",
+        follows="thruster.misalignment_deg",
+        at_least=0,
+        at_most=10,
+        readers=_ABOARD,
     )
     camera_bias: float = setting(
-        0.0, "Assumed σ of the camera's bias", "rad", follows="camera.bias", at_least=0, at_most=0.1
+        0.0,
+        "Navigation estimates the boresight's bias, starting from this σ. With 0 it allows for no drift either.",
+        "rad",
+        follows="camera.bias",
+        at_least=0,
+        at_most=0.1,
     )
-    drag_sigma: float = setting(0.0, "Assumed σ of a steady differential drag", "m/s²", at_least=0, at_most=1e-2)
+    camera_drift: float = setting(
+        1.5e-4, "Adaptive navigation lets the bias wander with this σ in an hour.", "rad", at_least=0, at_most=0.1
+    )
+    target_size: float = setting(
+        0.3,
+        "Adaptive navigation allows for a bright spot off the target's centre, with this σ on each axis.",
+        "m",
+        at_least=0,
+        at_most=100,
+    )
+    drag_sigma: float = setting(
+        0.0, "Navigation estimates a steady differential drag, starting from this σ.", "m/s²", at_least=0, at_most=1e-2
+    )
     position_noise: float = setting(
-        0.0, "Process noise density on position", "m²/s", at_least=0, at_most=1e3, readers=("ekf", "mode_manager")
+        0.0,
+        "The spectral density of the filter's process noise on position.",
+        "m²/s",
+        at_least=0,
+        at_most=1e3,
+        readers=("ekf", "mode_manager"),
     )
     velocity_noise: float = setting(
-        1e-20, "Process noise density on velocity", "m²/s³", at_least=0, at_most=1, readers=("ekf", "mode_manager")
+        1e-20,
+        "The spectral density of the filter's process noise on velocity.",
+        "m²/s³",
+        at_least=0,
+        at_most=1,
+        readers=("ekf", "mode_manager"),
+    )
+    stamp_tolerance: float = setting(
+        0.0, "A measurement stamped this near an epoch is taken to be of that epoch.", "s", at_least=0, at_most=0.1
     )
 
 
 @dataclass(frozen=True)
 class Irod:
     estimator: str = setting(
-        "maximum_likelihood", "The solution reported", choices=("maximum_likelihood", "closed_form")
+        "maximum_likelihood",
+        "IROD reports the nonlinear fit, or the paper's closed-form solution.",
+        choices=("maximum_likelihood", "closed_form"),
     )
-    covariance_scale: float = setting(1.0, "Multiplies its covariance; 2 gives the paper's P₀", above=0)
-    min_sightings: int = setting(5, "Guard: good sightings needed, and more after outliers", at_least=4)
-    residual_false_alarm: float = setting(1e-3, "Guard: chance of refusing a good fit", above=0, at_most=0.5)
-    max_scale_sigma: float = setting(0.02, "Guard: largest σ of the range over the range", above=0, at_most=1)
+    covariance_scale: float = setting(1.0, "Multiplies IROD's covariance. With 2 it is the paper's P₀.", above=0)
+    min_sightings: int = setting(
+        5, "IROD refuses a solution with fewer good sightings than this. Outliers add to it.", at_least=4
+    )
+    residual_false_alarm: float = setting(
+        1e-3, "The chance that IROD's test of the residuals refuses a good fit.", above=0, at_most=0.5
+    )
+    max_scale_sigma: float = setting(
+        0.02, "IROD refuses a solution unless the sightings fix the range to this fraction, at 1σ.", above=0, at_most=1
+    )
 
 
 @dataclass(frozen=True)
 class Handover:
-    position_threshold: float = setting(2000.0, "On λmax of the position covariance", "m²", above=0)
-    velocity_threshold: float = setting(0.005, "On λmax of the velocity covariance", "m²/s²", above=0)
-    max_sightings: int = setting(
-        21, "Give up after the time of this many sightings at `excitation.interval`", at_least=3, at_most=1000
+    position_threshold: float = setting(
+        2000.0,
+        "Hand over to the filter once the largest eigenvalue (λmax) of the position covariance is under this.",
+        "m²",
+        above=0,
+        readers=("irod", "mode_manager"),
     )
-    retries: int = setting(1, "Returns to IROD after the filter diverges, before an abort", at_least=0)
+    velocity_threshold: float = setting(
+        0.005,
+        "Hand over to the filter only if λmax of the velocity covariance is under this too.",
+        "m²/s²",
+        above=0,
+        readers=("irod", "mode_manager"),
+    )
+    allow_for_thrusters: bool = setting(
+        False,
+        "Do not count against the handover's limits the range error that the thrusters cause, which no burn removes.",
+        readers=("irod", "mode_manager"),
+    )
+    max_sightings: int = setting(
+        21,
+        "Give up on a handover after the time of this many sightings, `excitation.interval` apart.",
+        at_least=3,
+        at_most=1000,
+    )
+    retries: int = setting(1, "How often a diverged filter may return to IROD before the mission aborts.", at_least=0)
 
 
 @dataclass(frozen=True)
 class Ekf:
     model: str = setting(
-        "navigation", "`navigation.model`, or the paper's dynamics", choices=("navigation", "second_order_cw")
+        "navigation",
+        "The filter's dynamics: those of `navigation.model`, or the paper's.",
+        choices=("navigation", "second_order_cw"),
     )
-    variance_scale: float = setting(1.0, "Multiplies the sensor's per-axis variance", at_least=1e-3, at_most=1e9)
-    gate_false_alarm: float = setting(1e-5, "Chance of rejecting a good sighting", at_least=1e-300, at_most=0.5)
-    guarded: bool = setting(True, "Gate the sightings and watch for divergence; the paper's filter does neither")
-    max_latency: float = setting(30.0, "Sightings and burns older than this are dropped", "s", at_least=0, at_most=3600)
+    variance_scale: float = setting(
+        1.0, "Multiplies the variance that the sensor states, for the filter.", at_least=1e-3, at_most=1e9
+    )
+    gate_false_alarm: float = setting(
+        1e-5, "The chance that the filter rejects a good sighting as an outlier.", at_least=1e-300, at_most=0.5
+    )
+    guarded: bool = setting(True, "Reject outliers and watch for divergence. The paper's filter does neither.")
+    max_latency: float = setting(
+        30.0, "The filter drops measurements and burns that come later than this.", "s", at_least=0, at_most=3600
+    )
