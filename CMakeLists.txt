@@ -43,7 +43,7 @@ install(DIRECTORY ${PROJECT_NAME} DESTINATION ${python_dir} PATTERN __pycache__ 
 install(DIRECTORY config examples launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
 
 # One script serves every node: it runs the node it is named after.
-foreach(node basilisk camera dynamics ekf guidance irod mode_manager player recorder)
+foreach(node basilisk camera dynamics ekf guidance irod mode_manager player range_sensor recorder)
   install(PROGRAMS scripts/node DESTINATION lib/${PROJECT_NAME} RENAME ${node})
 endforeach()
 install(PROGRAMS scripts/alirod DESTINATION bin)

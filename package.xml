@@ -26,6 +26,7 @@
   <exec_depend>rosidl_default_runtime</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
 
+  <exec_depend>python3-erfa</exec_depend>
   <exec_depend>python3-jinja2</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
@@ -34,7 +35,7 @@
   <exec_depend>python3-transforms3d</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
   <exec_depend>python3-rosbags-pip</exec_depend>
-  <!-- Also needed, but with no rosdep key: pip install osqp mcap sgp4 zstandard -->
+  <!-- Also needed, but with no rosdep key: pip install ccsds-ndm-py osqp mcap sgp4 zstandard -->
 
   <test_depend>ament_cmake_pytest</test_depend>
   <test_depend>mcap-ros2-support</test_depend>
