@@ -26,6 +26,7 @@ from alirod_gnc.components.values import (
 from alirod_gnc.formats.summary import Summary
 from alirod_gnc.formats.trajectory import BURN, ESTIMATE, SIGMA, STATE, Sink, Trajectory
 from alirod_gnc.navigation.irod import lambda_max
+from alirod_gnc.scoring.goal import Goal
 from alirod_gnc.scoring.safety import SafetyScore
 from alirod_gnc.settings.mission import Settings
 
@@ -40,6 +41,7 @@ class Scorer:
 
     def __init__(self, settings: Settings, sink: Sink | None = None) -> None:
         self._settings, self._sink, self._safety = settings, sink, SafetyScore(settings)
+        self._goal = Goal(settings)
         self._held: dict[type, dict[int, Any]] = {kind: {} for kind in TOPICS}
         self._burns: list[Burn] = []
         self.latest: dict[type, int] = dict.fromkeys(TOPICS, NEVER)  # the newest stamp on each topic
@@ -82,7 +84,7 @@ class Scorer:
             figures |= {"delta_v_m_s": sums["delta_v"], "constraint_violations": self._safety.violations}
             figures["closest_approach_m"] = self._safety.closest_approach
             figures["passive_safety_margin_m"] = self._safety.passive_margin()
-            figures["final_position_error_m"] = math.hypot(*self._final[:3])
+            figures["final_position_error_m"] = math.hypot(*(self._final[:3] - self._goal.point))
             figures["final_velocity_error_m_s"] = math.hypot(*self._final[3:])
         if sums["compared"]:
             figures["nees_mean"] = sums["nees"] / sums["compared"]
@@ -92,17 +94,7 @@ class Scorer:
 
     def _ended(self, summary: Summary, mode: Mode) -> Summary:
         summary = replace(summary, outcome=_PHASE_NAMES[mode.phase], reason=mode.detail)
-        miss, speed, mission = (
-            summary.final_position_error_m,
-            summary.final_velocity_error_m_s,
-            self._settings.mission,
-        )
-        if mode.phase is not Phase.ARRIVED or miss is None or speed is None:
-            return summary
-        if miss < mission.position_tolerance and speed < mission.velocity_tolerance:
-            return replace(summary, reason="at the target, within tolerance on truth", contact_speed_m_s=speed)
-        reason = f"navigation reported arrival, but the chaser is {miss:.3g} m away at {speed:.3g} m/s"
-        return replace(summary, outcome="failed", reason=reason)
+        return self._goal.verify(summary) if mode.phase is Phase.ARRIVED else summary
 
     def _has_all_for(self, stamp: int) -> bool:
         latest = self.latest
