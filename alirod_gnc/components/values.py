@@ -186,7 +186,7 @@ class Calibration(NamedTuple):
     thrust_scale_error_sigma: float
 
 
-Value = Truth | Telemetry | LineOfSight | IrodSolution | Mode | Estimate | Command
+Value = Truth | Telemetry | LineOfSight | IrodSolution | Mode | Estimate | Command | Range | Calibration
 
 TOPICS: dict[type, str] = {
     Truth: "truth",
@@ -196,4 +196,6 @@ TOPICS: dict[type, str] = {
     Mode: "mode",
     Estimate: "estimate",
     Command: "command",
+    Range: "range",
+    Calibration: "calibration",
 }

@@ -11,7 +11,8 @@ from alirod_gnc.formats.element_sets import with_element_sets
 from alirod_gnc.installation import shared
 from alirod_gnc.settings import checks
 from alirod_gnc.settings.declaration import Given, build, declared, flatten, parse_all
-from alirod_gnc.settings.mission import TABLE, Settings
+from alirod_gnc.settings.mission import CHOSEN_BY, TABLE, Settings
+from alirod_gnc.settings.plugin import class_name
 
 DEFAULT_SCENARIO = "vbar"
 DEFAULT_SEQUENCE = "information"
@@ -30,16 +31,20 @@ def load(scenario: str | Path = DEFAULT_SCENARIO, overrides: Mapping[str, Any] |
 def from_words(words: Iterable[str]) -> Layer:
     """Arguments of the form name:=value."""
     given: Layer = {}
-    for word in words:
-        name, separator, value = word.partition(":=")
-        if not separator or not name:
-            meant = word.lstrip("-").replace("=", ":=", 1)
-            hint = f"; did you mean {meant}?" if "=" in word[1:] and not separator else ""
-            raise InputError(f"command line: {word!r} is not of the form name:=value{hint}")
+    for name, value in map(from_word, words):
         if name in given:
             raise InputError(f"command line: {name}: repeated")
-        given[name] = Given(value, "command line")
-    return given
+        given[name] = value
+    return _without_sim_time(given)
+
+
+def from_word(word: str) -> tuple[str, Given]:
+    name, separator, value = word.partition(":=")
+    if not separator or not name:
+        meant = word.lstrip("-").replace("=", ":=", 1)
+        hint = f"; did you mean {meant}?" if "=" in word[1:] and not separator else ""
+        raise InputError(f"command line: {word!r} is not of the form name:=value{hint}")
+    return name, Given(value, "command line")
 
 
 def take(arguments: Layer, name: str) -> str | None:
@@ -71,7 +76,7 @@ def gather(arguments: Layer, base: Layer | None = None) -> Layer:
 
     Without a base, the scenario is by default the default one.
     """
-    arguments = dict(arguments)
+    arguments = _without_sim_time(arguments)
     scenario = arguments.pop("scenario", Given(DEFAULT_SCENARIO, "default") if base is None else None)
     layers = [base or {}]
     if scenario is not None:
@@ -92,7 +97,16 @@ def read(path: Path, own_name: str = "") -> Layer:
         if name in given and given[name].value and "\n" not in str(given[name].value):
             beside = path.parent / Path(str(given[name].value)).expanduser()
             given[name] = given[name]._replace(value=str(beside))
-    return _with_sequence(given, path.parent)
+    return _with_sequence(with_classes_in(path.parent, given), path.parent)
+
+
+def with_classes_in(folder: Path, given: Layer) -> Layer:
+    """Take the file of each FILE.py:Class as relative to this folder."""
+    found = dict(given)
+    for name in CHOSEN_BY.values():
+        if name in given and isinstance(given[name].value, str):
+            found[name] = given[name]._replace(value=class_name(given[name].value, folder))
+    return found
 
 
 def resolve(given: Layer, others: Iterable[str] = ()) -> Settings:
@@ -114,6 +128,11 @@ def dump(settings: Settings) -> str:
     """The text of scenario.yaml."""
     comment = "Every setting of one run. To fly it again: alirod run scenario:=<this file>"
     return parameter_file.dump(flatten(settings), comment)
+
+
+def _without_sim_time(given: Layer) -> Layer:
+    """ROS users give `use_sim_time` by habit. It changes nothing, because the nodes act on stamps either way."""
+    return {name: value for name, value in given.items() if name != "use_sim_time"}
 
 
 def _overlay(lower: Layer, upper: Layer) -> Layer:

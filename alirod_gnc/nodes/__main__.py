@@ -15,6 +15,7 @@ _NODES = {
     "irod": "irod.IrodNode",
     "mode_manager": "mode_manager.ModeManagerNode",
     "player": "player.Player",
+    "range_sensor": "range_sensor.RangeSensorNode",
     "recorder": "recorder.Recorder",
 }
 

@@ -18,6 +18,7 @@ from alirod_gnc.components.values import (
     IrodSolution,
     LineOfSight,
     Mode,
+    Range,
     Telemetry,
     Truth,
     Value,
@@ -49,7 +50,7 @@ class Player(ScorerNode):
         self._comparison, self._answered_at = Comparison(), time.monotonic()
         self._clock = ClockPublisher(self.node)
         self.mirrors.append(self._clock)
-        for kind in (Telemetry, LineOfSight, Truth):
+        for kind in (Telemetry, LineOfSight, Range, Truth):
             self.write(kind)
         self.mirror_as_odometry(Truth)
         for answer in (IrodSolution, Estimate, Mode):
@@ -114,7 +115,7 @@ class Player(ScorerNode):
             self._comparison.add(value, recorded=True)
         if isinstance(value, Truth | Telemetry | Command):
             self.log.add(value)
-        if isinstance(value, Truth | Telemetry | LineOfSight):
+        if isinstance(value, Truth | Telemetry | LineOfSight | Range):
             self.publish(value)
         if isinstance(value, LineOfSight):
             self._sighted = value.published

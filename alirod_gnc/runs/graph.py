@@ -18,8 +18,7 @@ from alirod_gnc.process import SUPERVISOR
 from alirod_gnc.runs import conclusion
 from alirod_gnc.runs.progress import say
 from alirod_gnc.settings import checks
-from alirod_gnc.settings.mission import TABLE, Settings
-from alirod_gnc.settings.readers import NODES
+from alirod_gnc.settings.mission import CHOSEN_BY, TABLE, Settings
 
 _REPLAYED = ("irod", "ekf", "mode_manager")
 _REPLAY_ARGUMENTS = ("namespace", "real_time_factor", "patience")
@@ -41,11 +40,8 @@ class Graph:
     settings: Settings
     folder: Path
     environment: dict[str, str]
+    namespace: str  # absolute
     claim: socket.socket  # on the domain and namespace, for as long as this object lives
-
-    @property
-    def namespace(self) -> str:
-        return "/" + self.settings.namespace.strip("/")
 
     def note_death(self, name: str, status: int) -> str:
         how = f"was killed by {signal.Signals(-status).name}" if status < 0 else f"exited with status {status}"
@@ -63,15 +59,14 @@ class Graph:
         return False
 
 
-def mission(arguments: scenario.Layer) -> Graph:
+def mission(arguments: scenario.Layer, parent_namespace: str | None = None) -> Graph:
+    """A launch file that includes ours gives its namespace, even if empty. The run then stays on its ROS domain."""
     out, label = scenario.take(arguments, "out"), scenario.label(arguments)
     settings = checked(scenario.gather(arguments))
-    left_out = {"dynamics": settings.dynamics == "external", "camera": settings.sensor == "external"}
-    names = [name for name in NODES if not left_out.get(name)]
-    return _graph(settings, "recorder", names, out, label, [], any(left_out.values()))
+    return _graph(settings, "recorder", settings.nodes_in_use(), out, label, [], parent_namespace)
 
 
-def replay(arguments: scenario.Layer) -> Graph:
+def replay(arguments: scenario.Layer, parent_namespace: str | None = None) -> Graph:
     from alirod_gnc.formats.bag.reader import Bag
 
     out, path = scenario.take(arguments, "out"), scenario.take(arguments, "bag")
@@ -91,7 +86,8 @@ def replay(arguments: scenario.Layer) -> Graph:
     # The player answers for the sensor at every epoch, and has a pace of its own.
     wiring = {"dynamics", "sensor", "lockstep", *_REPLAY_ARGUMENTS} - (set(arguments) & set(_REPLAY_ARGUMENTS))
     settings = scenario.resolve({name: value for name, value in given.items() if name not in wiring}, ["bag"])
-    return _graph(settings, "player", list(_REPLAYED), out, "replay", ["-p", f"bag:={bag.path.absolute()}"], False)
+    bag_argument = ["-p", f"bag:={bag.path.absolute()}"]
+    return _graph(settings, "player", list(_REPLAYED), out, "replay", bag_argument, parent_namespace)
 
 
 def checked(given: scenario.Layer, warn: bool = True, others: Iterable[str] = ()) -> Settings:
@@ -99,15 +95,20 @@ def checked(given: scenario.Layer, warn: bool = True, others: Iterable[str] = ()
     settings = scenario.resolve(given, others)
     if settings.dynamics == "basilisk" and importlib.util.find_spec("Basilisk") is None:
         raise InputError("dynamics: Basilisk is not installed: pip install bsk")
+    if settings.dynamics == "brahe" and importlib.util.find_spec("brahe") is None:
+        raise InputError("dynamics: Brahe is not installed: pip install brahe")
     for caution in checks.cautions(settings) if warn else ():
         say(f"Warning: {caution}")
     return settings
 
 
 def _graph(
-    settings: Settings, judge: str, names: list[str], out: str | None, label: str, extra: list[str], pinned: bool
+    settings: Settings, judge: str, names: list[str], out: str | None, label: str, extra: list[str], parent: str | None
 ) -> Graph:
-    domain, claim = _claim_domain(settings.namespace.strip("/"), pinned)
+    namespace = _absolute(settings.namespace, parent or "")
+    pinned = parent is not None or any(map(settings.is_external, CHOSEN_BY))
+    names = [name for name in names if not settings.is_external(name)]
+    domain, claim = _claim_domain(namespace.strip("/"), pinned)
     results = run_folder.create_for_run(out, label, settings)
     whole = results.absolute()
     processes = [Process(judge, judge, ["--params-file", f"{whole}/scenario.yaml", "-p", f"out:={whole}", *extra])]
@@ -116,7 +117,14 @@ def _graph(
         words = [word for key, value in changed.items() for word in ("-p", f"{key}:={literal(value)}")]
         executable = "basilisk" if (name, settings.dynamics) == ("dynamics", "basilisk") else name
         processes.append(Process(executable, name, words))
-    return Graph(processes, settings, results, {"ROS_DOMAIN_ID": str(domain), SUPERVISOR: str(os.getpid())}, claim)
+    environment = {"ROS_DOMAIN_ID": str(domain), SUPERVISOR: str(os.getpid())}
+    return Graph(processes, settings, results, environment, namespace, claim)
+
+
+def _absolute(namespace: str, parent: str) -> str:
+    """As in ROS 2, a namespace lies inside its parent's unless it starts with a slash."""
+    whole = namespace if namespace.startswith("/") else f"{parent}/{namespace}"
+    return "/" + "/".join(name for name in whole.split("/") if name)
 
 
 def _claim_domain(namespace: str, pinned: bool) -> tuple[int, socket.socket]:

@@ -5,26 +5,19 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from alirod_gnc.components.camera import Camera
 from alirod_gnc.components.component import Component
-from alirod_gnc.components.dynamics import Dynamics
-from alirod_gnc.components.ekf import Ekf
-from alirod_gnc.components.guidance.guidance import Guidance
-from alirod_gnc.components.irod import Irod
-from alirod_gnc.components.mode_manager import ModeManager
+from alirod_gnc.components.parts import built_in
 from alirod_gnc.components.values import SECOND, TOPICS, Truth, Value
 from alirod_gnc.errors import InputError
 from alirod_gnc.formats.summary import Summary
 from alirod_gnc.formats.trajectory import Sink
 from alirod_gnc.scoring.scorer import Scorer
-from alirod_gnc.settings.mission import Settings
-
-_KINDS: tuple[Any, ...] = (Dynamics, Camera, Irod, Ekf, ModeManager, Guidance)
+from alirod_gnc.settings.mission import CHOSEN_BY, Settings
 
 
 def check_in_process(settings: Settings) -> None:
-    for name in ("dynamics", "sensor"):
-        if getattr(settings, name) == "external":
+    for node, name in CHOSEN_BY.items():
+        if settings.is_external(node):
             raise InputError(f"{name}: an external node needs ROS: use `alirod run`")
     if not settings.lockstep:
         raise InputError("lockstep: one process cannot run free: use `alirod run`")
@@ -33,7 +26,7 @@ def check_in_process(settings: Settings) -> None:
 def assemble(settings: Settings) -> dict[str, Any]:
     """The components by name, each with only the settings that its node would see."""
     check_in_process(settings)
-    return {kind.name: kind(settings.seen_by(kind.name)) for kind in _KINDS}
+    return {node: built_in(node)(settings.seen_by(node)) for node in settings.nodes_in_use()}
 
 
 def messages(components: dict[str, Any]) -> Iterator[Value]:

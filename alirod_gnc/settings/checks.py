@@ -108,5 +108,5 @@ def _wiring(settings: Settings) -> Iterator[Fault]:
         yield ("camera.frame_id",), "the optical frame needs a name of its own"
     if not settings.lockstep and not settings.real_time_factor and settings.dynamics != "external":
         yield ("real_time_factor",), "a free-running plant needs a pace above 0"
-    if settings.dynamics == "basilisk" and settings.truth.model == "cw":
-        yield ("truth.model",), "Basilisk flies two_body, j2 or j2_drag"
+    if settings.dynamics in ("basilisk", "brahe") and settings.truth.model == "cw":
+        yield ("truth.model",), f"{settings.dynamics.capitalize()} flies two_body, j2 or j2_drag"

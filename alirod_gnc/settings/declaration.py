@@ -12,6 +12,7 @@ from functools import cache, reduce
 from typing import Any, NamedTuple, TypeVar
 
 from alirod_gnc.errors import InputError, suggestion
+from alirod_gnc.settings import plugin
 
 T = TypeVar("T")
 Numbers = tuple[float, ...]
@@ -28,13 +29,14 @@ class Given(NamedTuple):
 
 @dataclass(frozen=True)
 class Setting:
-    default: Any  # its type is the setting's: bool, int, float, str, or a tuple of floats
+    default: Any  # its type is the setting's: bool, int, float, str, or a tuple of floats; None allows any
     meaning: str
     unit: str = ""
     above: float | None = None
     at_least: float | None = None
     at_most: float | None = None
     choices: tuple[str, ...] = ()
+    or_class: bool = False  # besides the choices, it may name a class of the user's
     length: int | None = None  # of a list
     row: int = 1  # a list's length is a multiple of this
     follows: str = ""  # the setting whose value this one takes unless it is given
@@ -42,11 +44,13 @@ class Setting:
 
     def parse(self, value: Any) -> Any:
         """The value in the setting's own type. Raises ValueError with the cause."""
+        if self.default is None:
+            return plugin.typed(value)
         if isinstance(self.default, tuple):
             return self._numbers(value)
         if isinstance(value, list | tuple | dict):
             raise ValueError("expected one value, not a list")
-        text = str(value).strip()
+        text = plugin.class_name(value) if self.or_class else str(value).strip()
         if isinstance(self.default, bool):
             if text.lower() not in _BOOLEANS:
                 raise ValueError(f"expected true or false, not {text!r}")
@@ -61,9 +65,14 @@ class Setting:
         return int(number)
 
     def _choice(self, text: str) -> str:
-        if text.lower() not in self.choices:
-            raise ValueError(f"{text!r} is not one of {', '.join(self.choices)}{suggestion(text, self.choices)}")
-        return text.lower()
+        if text.lower() in self.choices:
+            return text.lower()
+        if self.or_class and plugin.is_class(text):
+            return text
+        allowed = ", ".join(self.choices)
+        if self.or_class:
+            allowed += ", or a class as FILE.py:Class or package.module:Class"
+        raise ValueError(f"{text!r} is not one of {allowed}{suggestion(text, self.choices)}")
 
     def _number(self, text: str) -> float:
         try:
@@ -111,6 +120,11 @@ def group(kind: type[T], *readers: str) -> T:
     return field(default_factory=kind, metadata={"group": kind, "readers": readers})
 
 
+def plugin_group() -> plugin.PluginSettings:
+    """The group that holds the user's own settings, whose names are not declared."""
+    return field(default_factory=plugin.PluginSettings, metadata={"plugin": True})
+
+
 @cache
 def declared(kind: type) -> dict[str, Setting]:
     """Every setting of a group, by dotted name."""
@@ -118,9 +132,9 @@ def declared(kind: type) -> dict[str, Setting]:
     for member in fields(kind):
         if "setting" in member.metadata:
             table[member.name] = member.metadata["setting"]
-            continue
-        for name, inner in declared(member.metadata["group"]).items():
-            table[f"{member.name}.{name}"] = replace(inner, readers=inner.readers or member.metadata["readers"])
+        elif "group" in member.metadata:
+            for name, inner in declared(member.metadata["group"]).items():
+                table[f"{member.name}.{name}"] = replace(inner, readers=inner.readers or member.metadata["readers"])
     return table
 
 
@@ -130,6 +144,8 @@ def parse_all(table: Mapping[str, Setting], given: Mapping[str, Given], others: 
     for name, (value, origin) in given.items():
         if name in others and name not in table:
             raise InputError(f"{origin}: {name}: this is an argument of a command, and has no place here")
+        if name not in table and name.startswith(plugin.PREFIX) and "plugin.name" in table:
+            raise InputError(f"{origin}: {name}: a name may hold only letters, digits, _ and -, with dots between")
         if name not in table:
             raise InputError(f"{origin}: {name}: there is no such setting{suggestion(name, [*table, *others])}")
         try:
@@ -141,11 +157,14 @@ def parse_all(table: Mapping[str, Setting], given: Mapping[str, Given], others: 
 
 def build(kind: type[T], values: Mapping[str, Any], prefix: str = "") -> T:
     """A group with these checked values, by dotted name, and defaults for the rest."""
-    arguments = {}
+    arguments: dict[str, Any] = {}
     for member in fields(kind):  # type: ignore[arg-type]
         name = prefix + member.name
         if "group" in member.metadata:
             arguments[member.name] = build(member.metadata["group"], values, name + ".")
+        elif "plugin" in member.metadata:
+            own = {key.removeprefix(plugin.PREFIX): values[key] for key in values if key.startswith(plugin.PREFIX)}
+            arguments[member.name] = plugin.PluginSettings(own)
         elif name in values:
             arguments[member.name] = values[name]
     return kind(**arguments)
@@ -154,4 +173,5 @@ def build(kind: type[T], values: Mapping[str, Any], prefix: str = "") -> T:
 def flatten(settings: Any) -> dict[str, Any]:
     """The inverse of `build`."""
     kind: type = type(settings)
-    return {name: reduce(getattr, name.split("."), settings) for name in declared(kind)}
+    values = {name: reduce(getattr, name.split("."), settings) for name in declared(kind)}
+    return values | {plugin.PREFIX + name: value for name, value in getattr(settings, "plugin", {}).items()}

@@ -1,33 +1,66 @@
 """The settings of a mission. The ROS parameters, the checks and the manual's table all come from here."""
 
-from dataclasses import dataclass
+# ruff: noqa: RUF009  (the calls in the classes below return dataclass fields)
 
-from alirod_gnc.settings.declaration import build, declared, flatten, group, setting
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from operator import attrgetter
+
+from alirod_gnc.settings.declaration import Setting, build, declared, flatten, group, plugin_group, setting
 from alirod_gnc.settings.groups.guidance import Approach, Excitation, Guidance, Mission, Mpc, Safety
 from alirod_gnc.settings.groups.hardware import Camera, RangeSensor, Thruster
 from alirod_gnc.settings.groups.navigation import Ekf, Handover, Irod, Navigation
 from alirod_gnc.settings.groups.orbits import Chaser, Target, Truth
+from alirod_gnc.settings.plugin import PluginSettings, is_plugin_setting
 from alirod_gnc.settings.readers import ESTIMATORS, MODE_AND_GUIDANCE, NODES, PLANT
+
+
+# The setting that chooses what fills each node's place
+CHOSEN_BY = {node: f"nodes.{node}" for node in NODES} | {"dynamics": "dynamics", "camera": "sensor"}
+
+
+def _part(meaning: str, *our_others: str) -> str:
+    """A setting that chooses among our own versions of a part, a ROS node of the user's, and a class of theirs."""
+    meaning += ": `external` is your own ROS node, and `FILE.py:Class` your own class."
+    return setting("builtin", meaning, choices=("builtin", *our_others, "external"), or_class=True, readers=NODES)
+
+
+@dataclass(frozen=True)
+class Nodes:
+    range_sensor: str = _part("Chooses what measures the range")
+    irod: str = _part("Chooses what determines the initial relative orbit")
+    ekf: str = _part("Chooses the filter that navigates after the handover")
+    mode_manager: str = _part("Chooses what decides the phase of the mission")
+    guidance: str = _part("Chooses what commands the burns")
 
 
 @dataclass(frozen=True)
 class Settings:
     """Everything that decides a mission. Make one with `alirod_gnc.load`, which checks it."""
 
-    seed: int = setting(0, "Of every random draw", at_least=0, readers=(*PLANT, "camera"))
-    dynamics: str = setting(
-        "builtin", "Who flies the spacecraft", choices=("builtin", "basilisk", "external"), readers=NODES
+    seed: int = setting(0, "Seeds every random draw.", at_least=0, readers=(*PLANT, "camera", "range_sensor"))
+    dynamics: str = _part("Chooses what simulates the motion of both spacecraft", "basilisk", "brahe")
+    sensor: str = _part("Chooses what makes the sightings")
+    lockstep: bool = setting(
+        True,
+        "If true, simulated time waits for each command. If false, it runs free against the wall clock.",
+        readers=(*PLANT, *ESTIMATORS, "guidance"),
     )
-    sensor: str = setting(
-        "builtin", "Who makes the sightings", choices=("builtin", "external"), readers=(*PLANT, *ESTIMATORS)
-    )
-    lockstep: bool = setting(True, "The plant waits for each command", readers=(*PLANT, *ESTIMATORS, "guidance"))
     real_time_factor: float = setting(
-        0.0, "Simulated seconds a second; 0 is unpaced (1 when free-running)", at_least=0, readers=PLANT
+        0.0,
+        "Paces the run at this many simulated seconds a second. 0 is as fast as possible. A free run defaults to 1.",
+        at_least=0,
+        readers=PLANT,
     )
-    namespace: str = setting("", "ROS namespace of the nodes and topics")
-    record: bool = setting(True, "Write a bag in a ROS run")
-    patience: float = setting(60.0, "A ROS run fails after waiting this long for a topic", "s of wall time", above=0)
+    namespace: str = setting("", "Puts the nodes and their topics in this ROS namespace.")
+    record: bool = setting(True, "If true, a ROS run writes a bag.")
+    patience: float = setting(
+        60.0,
+        "The run fails after waiting this long for a topic, or for a plug-in class to answer.",
+        "s of wall time",
+        above=0,
+        readers=NODES,
+    )
 
     target: Target = group(Target, *PLANT)
     chaser: Chaser = group(Chaser, *PLANT)
@@ -45,6 +78,19 @@ class Settings:
     approach: Approach = group(Approach, *MODE_AND_GUIDANCE)
     safety: Safety = group(Safety, *MODE_AND_GUIDANCE)
     mpc: Mpc = group(Mpc, "guidance")
+    nodes: Nodes = group(Nodes, *NODES)
+    plugin: PluginSettings = plugin_group()
+
+    def choice_for(self, node: str) -> str:
+        """What fills a node's place: `builtin`, another of our own choices, `external`, or the name of a class."""
+        return attrgetter(CHOSEN_BY[node])(self)
+
+    def is_external(self, node: str) -> bool:
+        return self.choice_for(node) == "external"
+
+    def nodes_in_use(self) -> list[str]:
+        """The nodes of this mission, whoever provides them. The rangefinder is optional."""
+        return [node for node in NODES if node != "range_sensor" or self.range_sensor.max_range > 0]
 
     def values_for(self, node: str) -> dict[str, object]:
         """The settings that this node may see, by name."""
@@ -55,4 +101,22 @@ class Settings:
         return build(Settings, self.values_for(node))
 
 
-TABLE = declared(Settings)
+class _Table(Mapping[str, Setting]):
+    """Every setting by its dotted name. It lists the declared ones, and also answers for any `plugin.NAME`."""
+
+    _declared = declared(Settings)
+    _users_own = Setting(None, "A setting of your own, for a plug-in class to read.", readers=NODES)
+
+    def __getitem__(self, name: str) -> Setting:
+        if name not in self._declared and is_plugin_setting(name):
+            return self._users_own
+        return self._declared[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._declared)
+
+    def __len__(self) -> int:
+        return len(self._declared)
+
+
+TABLE = _Table()

@@ -3,4 +3,4 @@
 PLANT = ("dynamics",)
 ESTIMATORS = ("irod", "ekf")
 MODE_AND_GUIDANCE = ("mode_manager", "guidance")
-NODES = ("dynamics", "camera", "irod", "ekf", "mode_manager", "guidance")
+NODES = ("dynamics", "camera", "range_sensor", "irod", "ekf", "mode_manager", "guidance")

@@ -12,11 +12,10 @@ from nav_msgs.msg import Odometry
 from rcl_interfaces.srv import GetParameters
 from ros_support import Peer, Process, node, run
 from rosgraph_msgs.msg import Clock
-from support import ALIROD, SHORT, alirod, summary_in
+from support import ALIROD, SHORT, alirod, short, summary_in
 
 import alirod_gnc
 from alirod_gnc.components.values import SECOND, Mode
-from alirod_gnc.settings.readers import NODES
 
 FAULTS = ["seed:=4", "thruster.noise:=0.01", "camera.latency:=3", "camera.outlier_probability:=0.05"]
 
@@ -143,7 +142,9 @@ def test_free_running_arrives_and_standard_tools_can_watch():
     assert clock[-1].clock.sec == truths[-1].header.stamp.sec
     assert estimates[-1].pose.pose.position.x == pytest.approx(truths[-1].pose.pose.position.x, abs=0.03)
     assert estimates[-1].pose.covariance[0] > 0
-    assert {message.status[0].name for message in diagnostics} >= {f"/lab/one/{name}" for name in NODES}
+    assert {message.status[0].name for message in diagnostics} >= {
+        f"/lab/one/{name}" for name in short().nodes_in_use()
+    }
 
 
 def test_a_node_reads_parameters_as_people_write_them():

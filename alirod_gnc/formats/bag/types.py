@@ -5,6 +5,7 @@ from functools import cache
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
+from alirod_gnc.components.values import Range
 from alirod_gnc.installation import shared
 
 FORMAT_VERSION = 1
@@ -13,7 +14,8 @@ SCENARIO_RECORD = "alirod_gnc"  # the MCAP metadata record that holds the scenar
 
 @cache
 def type_name(kind: type) -> str:
-    return f"alirod_gnc/msg/{kind.__name__}"
+    package = "sensor_msgs" if kind is Range else "alirod_gnc"
+    return f"{package}/msg/{kind.__name__}"
 
 
 @cache

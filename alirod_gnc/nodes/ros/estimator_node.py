@@ -5,7 +5,7 @@ import time
 from collections.abc import Collection
 from typing import Any
 
-from alirod_gnc.components.values import SECOND, LineOfSight, Telemetry
+from alirod_gnc.components.values import SECOND, LineOfSight, Range, Telemetry
 from alirod_gnc.nodes.ros.component_node import ComponentNode
 from alirod_gnc.nodes.ros.parameters import Invocation
 from alirod_gnc.process import Stop
@@ -34,7 +34,9 @@ class EstimatorNode(ComponentNode):
         """In a whole lockstep run the next epoch comes after the mode, which can be taken along with it."""
         if self.component.waiting_for() is None:
             return ()
-        return (Telemetry, LineOfSight) if self._in_order and self.component.synchroniser.is_drained else self.inputs
+        if self._in_order and self.component.synchroniser.is_drained and self.component.waiting_for() is not Range:
+            return (Telemetry, LineOfSight)
+        return self.inputs
 
     def on_alarm(self) -> None:
         self._grace = 0.0

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from rosbags.serde.errors import SerdeError
+from sensor_msgs.msg import Range
 
 from alirod_gnc import msg
 from alirod_gnc.arrays import Vector
@@ -18,10 +19,14 @@ from alirod_gnc.navigation.status import Status
 if TYPE_CHECKING:
     from alirod_gnc.formats.bag.reader import Bag
 
-TYPES: dict[type, Any] = {kind: getattr(msg, kind.__name__) for kind in v.TOPICS}
+TYPES: dict[type, Any] = {kind: Range if kind is v.Range else getattr(msg, kind.__name__) for kind in v.TOPICS}
 _IROD_FIELDS = (
     "timeline", "detail", "sightings", "outliers", "lambda_max_position", "lambda_max_velocity",
     "condition_number", "observable", "reduced_chi_square", "scale_sigma",
+)  # fmt: skip
+_CALIBRATION_FIELDS = (
+    "timeline", "stated_sigma", "noise_sigma", "correlated_share", "correlation_time", "extended_probability",
+    "thrust_scale_error", "thrust_scale_error_sigma",
 )  # fmt: skip
 
 
@@ -160,6 +165,29 @@ def _write_command(m: Any, value: v.Command) -> None:
     m.coast, m.source, m.last = value.coast, int(value.source), value.last
 
 
+def _write_range(m: Any, value: v.Range) -> None:
+    m.radiation_type = Range.INFRARED
+    m.range, m.variance = float(value.distance), float(value.variance)
+    m.min_range, m.max_range = float(value.min_range), float(value.max_range)
+
+
+def _write_calibration(m: Any, value: v.Calibration) -> None:
+    for name in _CALIBRATION_FIELDS:
+        setattr(m, name, getattr(value, name))
+    m.camera_bias[:], m.camera_bias_sigma[:] = value.camera_bias, value.camera_bias_sigma
+    set_vector(m.spot_offset, value.spot_offset)
+
+
+def _read_calibration(m: Any, stamp: int) -> v.Calibration:
+    return v.Calibration(
+        stamp=stamp,
+        camera_bias=tuple(m.camera_bias.tolist()),
+        camera_bias_sigma=tuple(m.camera_bias_sigma.tolist()),
+        spot_offset=_vector(m.spot_offset),
+        **{name: getattr(m, name) for name in _CALIBRATION_FIELDS},
+    )
+
+
 def _read_irod_solution(m: Any, stamp: int) -> v.IrodSolution:
     return v.IrodSolution(
         stamp=stamp,
@@ -199,6 +227,8 @@ _WRITERS: dict[type, Callable[[Any, Any], None]] = {
     v.Mode: _write_mode,
     v.Estimate: _write_estimate,
     v.Command: _write_command,
+    v.Range: _write_range,
+    v.Calibration: _write_calibration,
 }
 
 _READERS: dict[type, Callable[[Any, int], Any]] = {
@@ -217,4 +247,6 @@ _READERS: dict[type, Callable[[Any, int], Any]] = {
     v.Command: lambda m, stamp: v.Command(
         stamp, _vector(m.delta_v), m.coast, _vector(m.pointing), v.Source(m.source), m.last
     ),
+    v.Range: lambda m, stamp: v.Range(stamp, m.range, m.variance, m.min_range, m.max_range, m.header.frame_id),
+    v.Calibration: _read_calibration,
 }

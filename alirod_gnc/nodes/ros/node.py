@@ -11,7 +11,8 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from alirod_gnc.components.component import Health
-from alirod_gnc.components.values import TOPICS, Estimate, LineOfSight, Telemetry, Truth, Value
+from alirod_gnc.components.parts import WRITER
+from alirod_gnc.components.values import TOPICS, Estimate, LineOfSight, Range, Truth, Value
 from alirod_gnc.errors import InputError
 from alirod_gnc.nodes.ros.converters import Converter, DiagnosticsPublisher, OdometryConverter
 from alirod_gnc.nodes.ros.messages import decode
@@ -23,13 +24,11 @@ from alirod_gnc.settings.mission import Settings
 TICK = 0.1  # s between rounds of housekeeping
 _DOZE = 0.05  # s between the batches of a node that nobody waits on
 _THROTTLE = 5.0  # s between log lines of one cause
-_PUBLISHERS = dict(zip(TOPICS, ("dynamics", "dynamics", "camera", "irod", "mode_manager", "ekf", "guidance")))
 
 
 def is_foreign(kind: type, settings: Settings) -> bool:
-    if kind is LineOfSight:
-        return settings.sensor == "external"
-    return kind in (Truth, Telemetry) and settings.dynamics == "external"
+    """Whether a topic comes from a node that is not ours, and so may have any QoS."""
+    return settings.is_external(WRITER[kind]) or WRITER[kind] not in settings.nodes_in_use()
 
 
 class BaseNode:
@@ -59,7 +58,8 @@ class BaseNode:
         self._trouble, self._trouble_until, self._reported = "", 0.0, 0.0
 
     def read(self, kind: type) -> None:
-        self.inputs[kind] = Input(self.node, kind, is_foreign(kind, self.settings))
+        unused = kind is Range and "range_sensor" not in self.settings.nodes_in_use()
+        self.inputs[kind] = Input(self.node, kind, is_foreign(kind, self.settings), optional=unused)
 
     def write(self, kind: type) -> None:
         self.outputs[kind] = Output(self.node, kind)
@@ -79,9 +79,9 @@ class BaseNode:
 
     def awaited(self, kind: type) -> str:
         """A topic and who should be publishing it."""
-        who = f"the {_PUBLISHERS[kind]} node"
+        who = f"the {WRITER[kind]} node"
         if is_foreign(kind, self.settings):
-            who = f"the external {'sensor' if kind is LineOfSight else 'dynamics'} node"
+            who = f"the external {'sensor' if kind is LineOfSight else WRITER[kind]} node"
         topic = self.node.resolve_topic_name(TOPICS[kind])
         return f"{topic} from {who}" + ("" if self.node.count_publishers(topic) else " (it has no publisher)")
 

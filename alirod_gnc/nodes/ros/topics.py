@@ -37,7 +37,9 @@ class Input:
     Messages stay serialised, because rosbags decodes them in a third of the time that rclpy takes.
     """
 
-    def __init__(self, node: Any, kind: type, foreign: bool) -> None:
+    def __init__(self, node: Any, kind: type, foreign: bool, optional: bool = False) -> None:
+        """An `optional` topic lies dormant, at no cost to an epoch, until a publisher appears."""
+        self.dormant = optional
         self._node, self._kind, self._type = node, kind, TYPES[kind]
         self._subscription: Any = None
         self._taken: list[tuple[bytes, dict]] = []
@@ -51,6 +53,8 @@ class Input:
 
     def take(self) -> list[tuple[bytes, dict]]:
         """What has come, each with its DDS timestamps."""
+        if self.dormant:
+            return []
         taken, self._taken = self._taken, []
         while (sample := self.handle.take_message(self._type, True)) is not None:
             taken.append(sample)
@@ -58,6 +62,10 @@ class Input:
 
     def review(self) -> None:
         """Call this now and then. It looks at the graph only while the topic is silent."""
+        if self.dormant:
+            if not self._node.count_publishers(self.topic):
+                return
+            self.dormant, self._silences = False, _PATIENT - 2  # so that its QoS is looked at now
         self._silences = 0 if self._heard else self._silences + 1
         if (self._heard and not self._settled) or self._silences % _PATIENT == _PATIENT - 1:
             reliable, kept = self._offered()
@@ -110,5 +118,6 @@ class Waiter:
     def wait(self, inputs: Iterable[Input], seconds: float) -> None:
         self._set.clear_entities()
         for topic in inputs:
-            self._set.add_subscription(topic.handle)
+            if not topic.dormant:
+                self._set.add_subscription(topic.handle)
         self._set.wait(max(int(seconds * 1e9), 0))
