@@ -138,7 +138,7 @@ def _without_sim_time(given: Layer) -> Layer:
 def _overlay(lower: Layer, upper: Layer) -> Layer:
     """A frame belongs to the state given with it, and a TLE gives way to what replaces it.
 
-    An assumption that was saved equal to the fault that it follows goes on following it.
+    A setting that follows another goes on following it, unless the lower layer chose a value of its own for it.
     """
     dropped = set()
     if "chaser.initial_state" in upper:
@@ -148,13 +148,21 @@ def _overlay(lower: Layer, upper: Layer) -> Layer:
     if "target.tle" in upper:
         dropped |= {name for name in lower if name.startswith("target.") and "ballistic" not in name}
     for name, setting in TABLE.items():
-        if setting.follows in upper and _same(lower.get(name), lower.get(setting.follows)):
+        if setting.follows in upper and _was_following(name, lower):
             dropped.add(name)
     return {name: value for name, value in lower.items() if name not in dropped} | upper
 
 
-def _same(first: Given | None, second: Given | None) -> bool:
-    return first is not None and second is not None and first.value == second.value
+def _was_following(name: str, saved: Layer) -> bool:
+    """Whether a saved setting equals the one that it follows, or both are at their defaults."""
+    names = (name, TABLE[name].follows)
+    if not all(each in saved for each in names):
+        return False
+    try:
+        follower, leader = (TABLE[each].parse(saved[each].value) for each in names)
+    except ValueError:
+        return False  # `resolve` will report it
+    return follower == leader or [follower, leader] == [TABLE[each].default for each in names]
 
 
 def _with_sequence(given: Layer, folder: Path) -> Layer:

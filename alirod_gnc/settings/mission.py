@@ -14,7 +14,6 @@ from alirod_gnc.settings.groups.orbits import Chaser, Target, Truth
 from alirod_gnc.settings.plugin import PluginSettings, is_plugin_setting
 from alirod_gnc.settings.readers import ESTIMATORS, MODE_AND_GUIDANCE, NODES, PLANT
 
-
 # The setting that chooses what fills each node's place
 CHOSEN_BY = {node: f"nodes.{node}" for node in NODES} | {"dynamics": "dynamics", "camera": "sensor"}
 
