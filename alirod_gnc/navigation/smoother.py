@@ -29,7 +29,7 @@ def smooth(information: Array, evidence: Array, jumps: Array, noise: Array) -> S
         matrix = matrix - coupling @ gain + information[j]
         vector = vector - coupling @ offset + evidence[j]
 
-    covariances = [_inverse(matrix)]
+    covariances = [covariance_from(matrix)]
     z = step = covariances[0] @ vector
     noise_steps = []
     for jump, (gain, offset, spread) in zip(jumps, reversed(folded)):
@@ -40,7 +40,7 @@ def smooth(information: Array, evidence: Array, jumps: Array, noise: Array) -> S
     return Smoothed(step, np.reshape(noise_steps, (-1, 3)), np.array(covariances))
 
 
-def _inverse(information: Array) -> Array:
+def covariance_from(information: Array) -> Array:
     """The covariance. What the data do not fix gets a huge variance, never a negative or zero one."""
     scale = 1 / np.sqrt(np.maximum(np.diag(information), 1e-30))
     values, vectors = np.linalg.eigh(information * np.outer(scale, scale))
