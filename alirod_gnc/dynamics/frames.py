@@ -80,6 +80,18 @@ class Lvlh(NamedTuple):
         )).reshape(6, 6)  # fmt: skip
 
 
+def rtn_axes(states: Array) -> Array:
+    """A spacecraft's own radial, transverse and normal axes, as the rows of a matrix for each inertial state.
+
+    R = r / |r|        N = r × v / |r × v|        T = N × R
+    """
+    position, velocity = states[..., :3], states[..., 3:]
+    radial = position / np.linalg.norm(position, axis=-1, keepdims=True)
+    momentum = np.cross(position, velocity)
+    normal = momentum / np.linalg.norm(momentum, axis=-1, keepdims=True)
+    return np.stack([radial, np.cross(normal, radial), normal], axis=-2)
+
+
 def from_hill(state: Vector) -> Vector:
     """From the Hill (RIC) frame: x radial outward, y along-track, z orbit normal."""
     x, y, z, vx, vy, vz = state
