@@ -14,6 +14,17 @@ def use_one_thread() -> None:
         os.environ.setdefault(name, "1")
 
 
+def has_ended(process_id: int) -> bool:
+    """Whether a process has exited. It need not be our parent: a debugger or another prefix may stand between."""
+    try:
+        with open(f"/proc/{process_id}/stat") as file:
+            status = file.read()
+    except (FileNotFoundError, ProcessLookupError):
+        return True
+    state = status.rpartition(")")[2].split()[0]  # it follows the command's name, which is in brackets
+    return state in ("Z", "X")  # exited, but not yet collected by its parent
+
+
 class Stop:
     """Turns signals into a request to stop, so that a second Ctrl-C cannot break into the clean-up."""
 
