@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -93,7 +94,7 @@ def gather(arguments: Layer, base: Layer | None = None) -> Layer:
 def read(path: Path, own_name: str = "") -> Layer:
     """A parameter file, with the files that it names found relative to it."""
     given = parameter_file.read(path, own_name)
-    for name in ("target.tle", "chaser.tle"):
+    for name in ("target.tle", "chaser.tle", "chaser.ephemeris"):
         if name in given and given[name].value and "\n" not in str(given[name].value):
             beside = path.parent / Path(str(given[name].value)).expanduser()
             given[name] = given[name]._replace(value=str(beside))
@@ -119,7 +120,9 @@ def resolve(given: Layer, others: Iterable[str] = ()) -> Settings:
             values.setdefault(name, values[setting.follows])
     if values.get("lockstep") is False:
         values.setdefault("real_time_factor", 1.0)
-    settings = build(Settings, values)
+    stated = {name for name, origin in origins.items() if not origin.startswith("default")}
+    stated |= {name for name, setting in TABLE.items() if setting.follows in stated}
+    settings = replace(build(Settings, values), stated=frozenset(stated))
     checks.check(settings, origins)
     return settings
 
@@ -147,6 +150,8 @@ def _overlay(lower: Layer, upper: Layer) -> Layer:
         dropped = {"chaser.frame", "chaser.initial_state"}
     if "target.tle" in upper:
         dropped |= {name for name in lower if name.startswith("target.") and "ballistic" not in name}
+        if "target.element_set" in lower and lower["target.element_set"].value:
+            dropped.add("mission.start_utc")  # the date came with the element set that gives way
     for name, setting in TABLE.items():
         if setting.follows in upper and _was_following(name, lower):
             dropped.add(name)

@@ -12,6 +12,7 @@ from alirod_gnc.errors import InputError
 from alirod_gnc.navigation.closed_form import MIN_STEERABLE
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
+from alirod_gnc.settings.plugin import is_class
 
 LOWEST_PERIGEE = RADIUS + 100e3  # m
 
@@ -29,7 +30,11 @@ def check(settings: Settings, origins: Mapping[str, str]) -> None:
 def cautions(settings: Settings) -> Iterator[str]:
     """What is allowed, for tests of robustness, but is more often an oversight."""
     truth, assumed = settings.truth.model, settings.navigation
-    if settings.dynamics != "external" and truth.removesuffix("_drag") != assumed.model:
+    if settings.dynamics == "brahe":
+        truth = "j2_drag"  # the nearest of our models to its full force model
+        if assumed.model != "j2":
+            yield f"Brahe flies the Earth's full gravity but navigation.model is {assumed.model}: set it to j2"
+    elif settings.dynamics != "external" and truth.removesuffix("_drag") != assumed.model:
         yield f"truth.model is {truth} but navigation.model is {assumed.model}: the residuals may not fit"
     if truth == "j2_drag" and not assumed.drag_sigma:
         yield "the truth has drag but navigation.drag_sigma is 0: the filter will be overconfident"
@@ -108,5 +113,7 @@ def _wiring(settings: Settings) -> Iterator[Fault]:
         yield ("camera.frame_id",), "the optical frame needs a name of its own"
     if not settings.lockstep and not settings.real_time_factor and settings.dynamics != "external":
         yield ("real_time_factor",), "a free-running plant needs a pace above 0"
-    if settings.dynamics in ("basilisk", "brahe") and settings.truth.model == "cw":
-        yield ("truth.model",), f"{settings.dynamics.capitalize()} flies two_body, j2 or j2_drag"
+    if settings.dynamics == "basilisk" and settings.truth.model == "cw":
+        yield ("truth.model",), "Basilisk has no cw model: choose two_body, j2 or j2_drag"
+    if is_class(settings.nodes.range_sensor) and not settings.range_sensor.max_range:
+        yield ("nodes.range_sensor",), "there is no rangefinder unless range_sensor.max_range is above 0"

@@ -3,7 +3,7 @@
 # ruff: noqa: RUF009  (the calls in the classes below return dataclass fields)
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from operator import attrgetter
 
 from alirod_gnc.settings.declaration import Setting, build, declared, flatten, group, plugin_group, setting
@@ -79,6 +79,8 @@ class Settings:
     mpc: Mpc = group(Mpc, "guidance")
     nodes: Nodes = group(Nodes, *NODES)
     plugin: PluginSettings = plugin_group()
+    # No setting, but the names of those that the user gave, as against those that a default filled in
+    stated: frozenset[str] = field(default=frozenset(), compare=False, repr=False)
 
     def choice_for(self, node: str) -> str:
         """What fills a node's place: `builtin`, another of our own choices, `external`, or the name of a class."""

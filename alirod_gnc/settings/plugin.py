@@ -123,6 +123,8 @@ def _list_from(text: str) -> Any:
         return [items(item, depth + 1) for item in node.value]
 
     try:
+        if any(isinstance(event, yaml.AliasEvent) for event in yaml.parse(text)):
+            raise ValueError("write the list out, without YAML aliases")
         return items(yaml.compose(text, Loader=yaml.SafeLoader), 0)
     except (yaml.YAMLError, RecursionError):
         raise ValueError("expected a list, such as [1, 2, 3]; put quotes around a text that starts with [") from None

@@ -1,7 +1,6 @@
 """What every node shares: its ROS context, its loop, its topics and its health."""
 
 import math
-import os
 import time
 from collections.abc import Collection
 from typing import Any
@@ -18,7 +17,7 @@ from alirod_gnc.nodes.ros.converters import Converter, DiagnosticsPublisher, Odo
 from alirod_gnc.nodes.ros.messages import decode
 from alirod_gnc.nodes.ros.parameters import Invocation
 from alirod_gnc.nodes.ros.topics import Input, Output, Waiter
-from alirod_gnc.process import Stop
+from alirod_gnc.process import Stop, has_ended
 from alirod_gnc.settings.mission import Settings
 
 TICK = 0.1  # s between rounds of housekeeping
@@ -127,7 +126,7 @@ class BaseNode:
 
     def housekeep(self, now: float) -> None:
         self._executor.spin_once(timeout_sec=0)  # serves the parameters
-        if self.supervisor and os.getppid() != self.supervisor:
+        if self.supervisor and has_ended(self.supervisor):
             self.stop.reason = "the process that started the run has gone"
         for topic in self.inputs.values():
             topic.review()
