@@ -12,11 +12,12 @@ from alirod_gnc.sensing.camera import attitude_for, deflect
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 
-_LONGEST_COAST = 1e6  # s
+_SHORTEST_COAST, _LONGEST_COAST = 1e-6, 1e6  # s
+_LARGEST_BURN = 1e3  # m/s
 
 
 class Dynamics(Component):
-    """`receive` is one lockstep turn. A free-running shell calls `obey`, `advance` and `observe` itself."""
+    """`receive` is one lockstep turn. A free-running node calls `obey`, `advance` and `observe` itself."""
 
     name = "dynamics"
     reads = (Command,)
@@ -38,18 +39,21 @@ class Dynamics(Component):
         self._misalignment = from_rotation_vector(tilt.tolist())
 
         error = math.radians(settings.chaser.pointing_error_deg) * cue.standard_normal()
-        boresight = deflect(unit([-p for p in state[:3]]), error, math.tau * cue.random())
+        toward_target = unit([-p for p in state[:3]])
+        boresight = deflect(toward_target, error, math.tau * cue.random())
         self._attitude = attitude_for(boresight, self._mount)
         self._commanded: list[Burn] = []
         self._applied: list[Burn] = []
-        self.stamp, self.answered, self.finished = 0, -1, False
+        self.stamp = 0  # of the current epoch
+        self.answered = -1  # the stamp of the last command that was obeyed
+        self.finished = False
 
     def receive(self, value: Command) -> Sequence[Value]:
         if value.stamp != self.stamp or self.finished:
             if value.stamp != self.answered:
                 self.health.note("stray_command", f"a command for {value.stamp / SECOND} s was not expected")
             return ()
-        if not (value.last or 1e-6 <= value.coast <= _LONGEST_COAST):
+        if not (value.last or _SHORTEST_COAST <= value.coast <= _LONGEST_COAST):
             self.health.note("bad_command", f"a command asks to coast for {value.coast} s")
             return ()
         self.obey(value)
@@ -59,10 +63,10 @@ class Dynamics(Component):
         return self.observe()
 
     def obey(self, command: Command) -> None:
-        """Burn and turn now."""
+        """Make the command's burn and turn to its pointing, both at once."""
         self.answered, self.finished = command.stamp, command.last
         size, pointing = math.hypot(*command.delta_v), math.hypot(*command.pointing)
-        if not (size <= 1e3 and math.isfinite(pointing)):
+        if not (size <= _LARGEST_BURN and math.isfinite(pointing)):
             self.health.note("bad_command", "a command's vectors are not finite, or its burn is over 1 km/s")
             return
         if pointing:
@@ -74,11 +78,12 @@ class Dynamics(Component):
             self._applied.append(Burn(self.stamp, applied))
 
     def advance(self, stamp: int) -> None:
+        """Coast until this time."""
         self._flight.coast((stamp - self.stamp) / SECOND)
         self.stamp = stamp
 
     def observe(self) -> tuple[Truth, Telemetry]:
-        """Open an epoch."""
+        """The truth and the telemetry that open an epoch, with the burns made since the last one."""
         applied, commanded = tuple(self._applied), tuple(self._commanded)
         self._applied, self._commanded = [], []
         missed = self.health.counts["missed_deadline"]
@@ -88,5 +93,7 @@ class Dynamics(Component):
         )
 
     def _executed(self, commanded: Vector, size: float) -> Vector:
+        """The impulse really given: (1 + scale error)·misalignment·Δv + noise·‖Δv‖·(a unit Gaussian on each axis)."""
         spread, noise = self._thruster.noise * size, self._noise.standard_normal(3).tolist()
-        return tuple(self._scale * v + spread * e for v, e in zip(rotate(self._misalignment, commanded), noise))
+        misaligned = rotate(self._misalignment, commanded)
+        return tuple(self._scale * v + spread * e for v, e in zip(misaligned, noise))

@@ -21,9 +21,12 @@ class BasiliskFlight:
         self._earth = _earth(isinstance(gravity, Oblate))
         chaser = np.add(target, gravity.frame(target).offset(state))
         self._crafts = [self._spacecraft(np.array(inertial)) for inertial in (target, chaser)]
-        self._modules = [*self._crafts, *(self._air(drag) if drag else ())]
+        self._modules = list(self._crafts)
+        if drag:
+            self._modules += self._drag_modules(drag)
         self._simulation = SimulationBaseClass.SimBaseClass()
-        self._simulation.CreateNewProcess("flight").addTask(self._simulation.CreateNewTask("flight", _STEP))
+        process = self._simulation.CreateNewProcess("flight")
+        process.addTask(self._simulation.CreateNewTask("flight", _STEP))
         for module in self._modules:
             self._simulation.AddModelToTask("flight", module)
         self._simulation.InitializeSimulation()
@@ -40,7 +43,8 @@ class BasiliskFlight:
     def burn(self, delta_v: Vector) -> None:
         kick = self._gravity.frame(self.target).offset((0.0, 0.0, 0.0, *delta_v))[3:]
         velocity = self._states(self._crafts[1])[1]
-        velocity.setState((np.ravel(velocity.getState()) + kick).reshape(3, 1).tolist())
+        after = np.ravel(velocity.getState()) + kick
+        velocity.setState(after.reshape(3, 1).tolist())
         self._read()
 
     def _update(self) -> None:
@@ -48,12 +52,16 @@ class BasiliskFlight:
             module.UpdateState(self._now)
 
     def _read(self) -> None:
-        target, chaser = (np.ravel([part.getState() for part in self._states(craft)]) for craft in self._crafts)
+        target, chaser = map(self._inertial_state, self._crafts)
         self.target = tuple(target.tolist())
         self.state = self._gravity.frame(self.target).state((chaser - target).tolist())
 
+    def _inertial_state(self, craft: spacecraft.Spacecraft) -> np.ndarray:
+        return np.ravel([part.getState() for part in self._states(craft)])
+
     @staticmethod
     def _states(craft: spacecraft.Spacecraft) -> list:
+        """Basilisk's objects for the position and the velocity."""
         names = craft.hub.nameOfHubPosition, craft.hub.nameOfHubVelocity
         return [craft.dynManager.getStateObject(name) for name in names]
 
@@ -64,7 +72,7 @@ class BasiliskFlight:
         craft.gravField.gravBodies = spacecraft.GravBodyVector([self._earth])
         return craft
 
-    def _air(self, drag: Drag) -> list:
+    def _drag_modules(self, drag: Drag) -> list:
         air = exponentialAtmosphere.ExponentialAtmosphere()
         air.planetRadius, air.scaleHeight = RADIUS, drag.scale_height
         air.baseDensity = drag.density * np.exp(REFERENCE_ALTITUDE / drag.scale_height)

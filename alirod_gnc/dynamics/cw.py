@@ -1,4 +1,12 @@
-"""The Clohessy-Wiltshire solution, for mean motion n, in the LVLH frame of `frames`."""
+"""The Clohessy-Wiltshire solution: relative motion near a circular orbit of mean motion n.
+
+With x along-track, y along the orbit normal and z radially outward, as in `frames`, the equations are
+
+    ẍ = −2n·ż        ÿ = −n²·y        z̈ = 3n²·z + 2n·ẋ
+
+Source: Clohessy and Wiltshire, "Terminal guidance system for satellite rendezvous", Journal of the Aerospace
+Sciences 27(9), 1960. Curtis, Orbital Mechanics for Engineering Students, chapter 7, has it with x radial.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -7,7 +15,7 @@ from alirod_gnc.arrays import Array
 
 
 def transition(n: float, time: ArrayLike) -> Array:
-    """The exact transition matrix Φ(t): 6 × 6, or one for each of many times."""
+    """The exact transition matrix Φ(t), with state(t) = Φ(t)·state(0): 6 × 6, or one for each of many times."""
     angle = n * np.asarray(time, dtype=float)
     s, c = np.sin(angle), np.cos(angle)
     versine = 2 * np.sin(angle / 2) ** 2  # 1 - cos, without the cancellation
@@ -30,13 +38,13 @@ def _quadrature(n: float, duration: float) -> tuple[Array, Array]:
 
 
 def thrust_response(n: float, duration: float) -> Array:
-    """The 6 × 3 change of state from a unit acceleration held for the duration."""
+    """The 6 × 3 change of state from a unit acceleration held for the duration: ∫ Φ(t)·[0, I]ᵀ dt."""
     transitions, weights = _quadrature(n, duration)
     return np.einsum("k,kij->ij", weights, transitions[:, :, 3:])
 
 
 def process_noise(n: float, duration: float, density: Array) -> Array:
-    """∫ Φ Q Φᵀ dt for white noise with these six spectral densities."""
+    """The covariance ∫ Φ(t)·Q·Φ(t)ᵀ dt that white noise adds, where Q is diagonal with these six spectral densities."""
     transitions, weights = _quadrature(n, duration)
     return np.einsum("k,kij,j,klj->il", weights, transitions, density, transitions)
 

@@ -9,16 +9,21 @@ from alirod_gnc.dynamics.propagation import propagate
 
 
 class Flight(Protocol):
+    """What the `dynamics` component needs of a propagator."""
+
     target: Vector  # inertial
     state: Vector  # of the chaser, in LVLH
 
-    def coast(self, duration: float) -> None: ...
+    def coast(self, duration: float) -> None:
+        """Advance both spacecraft by this many seconds."""
 
     def burn(self, delta_v: Vector) -> None:
-        """An impulse in LVLH."""
+        """Give the chaser an impulse, in LVLH axes."""
 
 
 class BuiltinFlight:
+    """A `Flight` on the gravity and drag models of this package."""
+
     def __init__(self, gravity: Gravity, drag: Drag | None, target: Vector, state: Vector) -> None:
         self._gravity, self._drag = gravity, drag
         self.target, self.state = gravity.reference(target), state

@@ -13,23 +13,29 @@ _J2_STRENGTH = 1.5 * J2 * MU * RADIUS**2
 
 
 class TwoBody:
-    """A point-mass Earth, exact at any eccentricity and separation."""
+    """A point-mass Earth, exact at any eccentricity and separation.
+
+        g(r) = −μ·r/‖r‖³        G(r) = ∂g/∂r = μ·(3·r·rᵀ/‖r‖² − I)/‖r‖³
+
+    The target at r has the acceleration g(r), and the offset d has g(r + d) − g(r).
+    """
 
     def reference(self, target: Vector) -> Vector:
         """The orbit that the model flies in place of this one."""
         return target
 
     def frame(self, target: Components) -> Lvlh:
+        """The target's LVLH frame, turning as it does under this gravity."""
         return Lvlh.of(target)
 
     def acceleration(self, positions: Components) -> Components:
         """The second derivative of `positions`."""
         x, y, z, dx, dy, dz = positions
-        dx, dy, dz = x + dx, y + dy, z + dz
-        k = -MU * (x * x + y * y + z * z) ** -1.5
-        c = -MU * (dx * dx + dy * dy + dz * dz) ** -1.5
-        x, y, z = k * x, k * y, k * z
-        return x, y, z, c * dx - x, c * dy - y, c * dz - z
+        cx, cy, cz = x + dx, y + dy, z + dz
+        at_target = -MU * (x * x + y * y + z * z) ** -1.5
+        at_chaser = -MU * (cx * cx + cy * cy + cz * cz) ** -1.5
+        ax, ay, az = at_target * x, at_target * y, at_target * z
+        return ax, ay, az, at_chaser * cx - ax, at_chaser * cy - ay, at_chaser * cz - az
 
     def gradient(self, positions: Components) -> Components:
         """The derivative of the offset's acceleration by the offset: xx, xy, xz, yy, yz, zz."""
@@ -38,7 +44,12 @@ class TwoBody:
 
 
 class Oblate(TwoBody):
-    """A point mass with the J2 term."""
+    """A point mass with the J2 term about the z axis, which adds
+
+        k·((5s² − 1)·x, (5s² − 1)·y, (5s² − 3)·z)        k = 1.5·J2·μ·R²/‖r‖⁵        s = z/‖r‖
+
+    Source: Curtis, Orbital Mechanics for Engineering Students, on the perturbation by oblateness.
+    """
 
     def frame(self, target: Components) -> Lvlh:
         return Lvlh.of(target, _j2_acceleration(target[0], target[1], target[2]))
@@ -70,11 +81,15 @@ class Oblate(TwoBody):
 class ClohessyWiltshire(TwoBody):
     """Gravity expanded about a circular orbit, to first order in the offset or to second.
 
-    In LVLH the second-order terms are c·(3xz, 3yz, 1.5·(x² + y² − 2z²)), with c = n²/a.
+    The Taylor series of g(r + d) − g(r), with n² = μ/‖r‖³ and u = r·d/‖r‖², is
+
+        n²·(3u·r − d) + n²·(3u·d + 1.5·(‖d‖²/‖r‖² − 5u²)·r) + …
+
+    The first term gives the equations of `cw`. In LVLH the second is (n²/a)·(3xz, 3yz, 1.5·(x² + y² − 2z²)).
     """
 
     def __init__(self, second_order: bool) -> None:
-        self._second_order = float(second_order)
+        self._second_order = 1.0 if second_order else 0.0  # the weight of the second term
 
     def reference(self, target: Vector) -> Vector:
         return circularised(target)
@@ -125,7 +140,7 @@ def _j2_acceleration(x: Components, y: Components, z: Components) -> Components:
     return common * x, common * y, (common - 2 * k) * z
 
 
-Gravity = TwoBody
+Gravity = TwoBody  # the type of any model: the others are its subclasses
 
 MODELS: dict[str, Gravity] = {
     "cw": ClohessyWiltshire(second_order=False),

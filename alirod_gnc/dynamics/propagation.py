@@ -16,12 +16,19 @@ COARSE_STEP = 0.04
 
 
 def step_count(target: Vector, duration: float, longest: float) -> int:
+    """How many equal steps cover the duration, when none may be longer than `longest` radians of orbit."""
     rate = math.sqrt(MU / math.hypot(target[0], target[1], target[2]) ** 3)
     return math.ceil(abs(duration) * rate / longest) or 1
 
 
 def nystrom_step(gravity: Gravity, r: Components, v: Components, h: float) -> tuple[Components, Components]:
-    """One fourth-order Runge-Kutta-Nyström step of the positions r and velocities v of `gravity`."""
+    """One fourth-order Runge-Kutta-Nyström step of r̈ = f(r), for the positions r and velocities v of `gravity`.
+
+        a = f(r)        b = f(r + h/2·v + h²/8·a)        c = f(r + h·v + h²/2·b)
+        r ← r + h·v + h²/6·(a + 2b)        v ← v + h/6·(a + 4b + c)
+
+    Source: Abramowitz and Stegun, Handbook of Mathematical Functions, section 25.5.
+    """
     r0, r1, r2, r3, r4, r5 = r
     v0, v1, v2, v3, v4, v5 = v
     # Written out because loops over six numbers would double the cost of every epoch.
@@ -59,7 +66,7 @@ def propagate(
     for _ in range(steps):
         if drag is None:
             r, v = nystrom_step(gravity, r, v, h)
-        else:  # drag is a millionth of gravity, so half a kick on each side is ample
+        else:  # drag is a millionth of gravity, so half a kick on each side (Strang splitting) is ample
             r, v = nystrom_step(gravity, r, drag.kick(r, v, h / 2), h)
             v = tuple(drag.kick(r, v, h / 2))
     target = r[:3] + v[:3]

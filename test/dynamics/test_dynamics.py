@@ -35,6 +35,15 @@ def test_cw_gives_vallados_example_6_14():
     assert after == pytest.approx(frames.from_hill(book), abs=1e-5)
 
 
+def test_cw_gives_the_rendezvous_of_curtiss_example_7_4():
+    transition = cw.transition(0.00115691, 8 * 3600)
+    book = frames.from_hill((20e3, 20e3, 20e3, 9.30458, -46.7472, 7.98343))
+    departure = -np.linalg.solve(transition[:3, 3:], transition[:3, :3] @ book[:3])
+    arrival = transition @ (*book[:3], *departure)
+    assert departure == pytest.approx(book[3:], abs=5e-3)
+    assert arrival == pytest.approx(frames.from_hill((0, 0, 0, -25.7978, -0.47087, -24.4767)), abs=5e-3)
+
+
 @pytest.mark.parametrize("time", [1.0, 600.0, 2784.0, 9000.0])
 def test_cw_is_the_matrix_exponential(time):
     assert cw.transition(N, time) == pytest.approx(expm(cw_matrix(N) * time), rel=1e-8, abs=1e-9)
