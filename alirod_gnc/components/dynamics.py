@@ -8,6 +8,7 @@ from alirod_gnc.components.component import Component, random_streams
 from alirod_gnc.components.values import SECOND, Burn, Command, Telemetry, Truth, Value, nanoseconds
 from alirod_gnc.dynamics.flight import BuiltinFlight, Flight
 from alirod_gnc.dynamics.rotations import from_rotation_vector, rotate, unit
+from alirod_gnc.dynamics.time import start_of_run
 from alirod_gnc.sensing.camera import attitude_for, deflect
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
@@ -25,13 +26,7 @@ class Dynamics(Component):
 
     def __init__(self, settings: Settings) -> None:
         super().__init__()
-        kind: type = BuiltinFlight
-        if settings.dynamics == "basilisk":
-            from alirod_gnc.dynamics.basilisk import BasiliskFlight as kind
-        state = derived.initial_state(settings)
-        self._flight: Flight = kind(
-            derived.true_gravity(settings), derived.true_drag(settings), derived.target_state(settings), state
-        )
+        self._flight = _flight(settings)
         self._thruster, self._mount = settings.thruster, derived.camera_mount(settings)
         constants, cue, self._noise = random_streams(settings.seed, self.name, 3)
         self._scale = 1 + self._thruster.scale_error * constants.standard_normal()
@@ -39,7 +34,7 @@ class Dynamics(Component):
         self._misalignment = from_rotation_vector(tilt.tolist())
 
         error = math.radians(settings.chaser.pointing_error_deg) * cue.standard_normal()
-        toward_target = unit([-p for p in state[:3]])
+        toward_target = unit([-p for p in self._flight.state[:3]])
         boresight = deflect(toward_target, error, math.tau * cue.random())
         self._attitude = attitude_for(boresight, self._mount)
         self._commanded: list[Burn] = []
@@ -97,3 +92,19 @@ class Dynamics(Component):
         spread, noise = self._thruster.noise * size, self._noise.standard_normal(3).tolist()
         misaligned = rotate(self._misalignment, commanded)
         return tuple(self._scale * v + spread * e for v, e in zip(misaligned, noise))
+
+
+def _flight(settings: Settings) -> Flight:
+    """The propagator that `dynamics` names. The optional ones are imported only when chosen."""
+    target, state = derived.target_state(settings), derived.initial_state(settings)
+    if settings.dynamics == "brahe":
+        from alirod_gnc.dynamics.brahe import BraheFlight
+
+        ballistic_coefficients = settings.target.ballistic_coefficient, settings.chaser.ballistic_coefficient
+        return BraheFlight(start_of_run(settings.mission.start_utc), ballistic_coefficients, target, state)
+    gravity, drag = derived.true_gravity(settings), derived.true_drag(settings)
+    if settings.dynamics == "basilisk":
+        from alirod_gnc.dynamics.basilisk import BasiliskFlight
+
+        return BasiliskFlight(gravity, drag, target, state)
+    return BuiltinFlight(gravity, drag, target, state)

@@ -1,0 +1,135 @@
+"""Both spacecraft under the force models of the brahe library, which navigation does not share.
+
+The inertial frame is the run's: TEME at the start, in which the Earth turns about z. Each spacecraft has
+
+    r̈ = g(r) + p(t, r, ṙ)
+
+where g is the point mass with J2, and p is the rest of the 20 × 20 EGM2008 field, drag in the NRLMSISE-00
+atmosphere, solar pressure with a conical shadow, and the pull of the Sun and the Moon.
+
+brahe's own propagator flies one spacecraft, and would have to be restarted at every burn. So g is integrated
+for the target and the chaser's offset together, which keeps the relative state to micrometres. p is 10⁻⁵ of g,
+so it is evaluated only every few seconds, interpolated linearly, and applied as half a kick on each side of
+a step (Strang splitting).
+"""
+
+import math
+from typing import NamedTuple
+
+import brahe
+import numpy as np
+
+from alirod_gnc.arrays import Array, Vector
+from alirod_gnc.dynamics.earth import MU
+from alirod_gnc.dynamics.frames import Lvlh
+from alirod_gnc.dynamics.gravity import MODELS
+from alirod_gnc.dynamics.inertial_frames import of_date
+from alirod_gnc.dynamics.propagation import nystrom_step
+from alirod_gnc.dynamics.time import Epoch
+
+DEGREE = 20  # and order, of the gravity field
+SPACE_WEATHER = {"kp": 3.0, "ap": 15.0, "f107": 150.0, "f107a": 150.0, "s": 100}  # a moderately active Sun
+DRAG_COEFFICIENT, REFLECTIVITY = 2.2, 1.3  # these turn Cd·A/m into the Cr·A/m of solar pressure
+
+_GRAVITY = MODELS["j2"]
+_SAMPLE_SPACING = 0.006  # rad of orbit between evaluations of p: 50 to a wavelength of degree 20
+_DENSEST_AIR = 1e-6  # kg/m³, near 95 km: the steps are too long for a re-entry
+_IDENTITY = np.eye(3)
+
+
+class Perturbations:
+    """The acceleration p. It replaces brahe's process-wide data providers by constants, so nothing is downloaded."""
+
+    def __init__(self, start: Epoch, ballistic_coefficients: tuple[float, float]) -> None:
+        brahe.set_global_eop_provider(brahe.StaticEOPProvider.from_zero())
+        brahe.set_global_space_weather_provider(brahe.StaticSpaceWeatherProvider.from_values(**SPACE_WEATHER))
+        self._field = brahe.GravityModel.from_model_type(brahe.GravityModelType.EGM2008_120)
+        self._start, self._from_gcrf = brahe.Epoch.from_unix_timestamp(start.unix), of_date(start)
+        self._ballistic_coefficients = ballistic_coefficients
+
+    def at(self, time: float, positions: Vector, velocities: Vector) -> Vector:
+        """p of the target, then that of the chaser less the target's, given the target and the offset."""
+        epoch = self._start + time
+        angle = epoch.gmst82(brahe.AngleFormat.RADIANS)
+        cos, sin = math.cos(angle), math.sin(angle)
+        to_earth_fixed = np.array(((cos, sin, 0.0), (-sin, cos, 0.0), (0.0, 0.0, 1.0)))
+        sun, moon = self._from_gcrf.dot(brahe.sun_position(epoch)), self._from_gcrf.dot(brahe.moon_position(epoch))
+
+        target = np.array((*positions[:3], *velocities[:3]))
+        chaser = target + np.array((*positions[3:], *velocities[3:]))
+        totals = []
+        for state, ballistic in zip((target, chaser), self._ballistic_coefficients):
+            position, area = state[:3], ballistic / DRAG_COEFFICIENT  # of each kilogram
+            density = min(brahe.density_nrlmsise00(epoch, to_earth_fixed.dot(position)), _DENSEST_AIR)
+            sunlight = brahe.P_SUN * brahe.eclipse_conical(position, sun)
+            totals.append(
+                brahe.accel_gravity_spherical_harmonics(position, to_earth_fixed, self._field, DEGREE, DEGREE)
+                + brahe.accel_drag(state, density, 1.0, area, DRAG_COEFFICIENT, _IDENTITY)
+                + brahe.accel_solar_radiation_pressure(position, sun, 1.0, REFLECTIVITY, area, sunlight)
+                + brahe.accel_point_mass_gravity(position, sun, brahe.GM_SUN)
+                + brahe.accel_point_mass_gravity(position, moon, brahe.GM_MOON)
+            )
+        pair: Array = np.concatenate([totals[0], totals[1] - totals[0]])
+        return (pair - _GRAVITY.acceleration(positions)).tolist()
+
+
+class _Sample(NamedTuple):
+    time: float  # s from the start
+    acceleration: Vector  # as `Perturbations.at` gives it
+
+
+class BraheFlight:
+    """A `Flight`. Its relative velocity is that in the LVLH frame of the J2 model, as telemetry's users compute it."""
+
+    def __init__(
+        self, start: Epoch, ballistic_coefficients: tuple[float, float], target: Vector, state: Vector
+    ) -> None:
+        """`ballistic_coefficients` are Cd·A/m of the target and of the chaser."""
+        self._perturbations = Perturbations(start, ballistic_coefficients)
+        self.target, self.state = target, state
+        offset = self._frame().offset(state)
+        self._time = 0.0
+        self._positions: Vector = (*target[:3], *offset[:3])
+        self._velocities: Vector = (*target[3:], *offset[3:])
+        self._last = self._next = _Sample(0.0, self._perturbations.at(0.0, self._positions, self._velocities))
+
+    def coast(self, duration: float) -> None:
+        end = self._time + duration
+        while self._time < end:
+            if self._time == self._next.time:
+                self._last, self._next = self._next, self._sample_ahead()
+            self._step_to(min(end, self._next.time))
+        self._read()
+
+    def burn(self, delta_v: Vector) -> None:
+        kick = self._frame().offset((0.0, 0.0, 0.0, *delta_v))
+        self._velocities = [v + dv for v, dv in zip(self._velocities, kick)]
+        self._read()
+
+    def _sample_ahead(self) -> _Sample:
+        """p where the spacecraft are about to be. A burn on the way moves them too little to change it."""
+        radius = math.hypot(*self._positions[:3])
+        spacing = _SAMPLE_SPACING * math.sqrt(radius**3 / MU)
+        time = self._time + spacing
+        positions, velocities = nystrom_step(_GRAVITY, self._positions, self._velocities, spacing)
+        return _Sample(time, self._perturbations.at(time, positions, velocities))
+
+    def _step_to(self, time: float) -> None:
+        h = time - self._time
+        self._kick(h / 2)
+        self._positions, self._velocities = nystrom_step(_GRAVITY, self._positions, self._velocities, h)
+        self._time = time
+        self._kick(h / 2)
+
+    def _kick(self, duration: float) -> None:
+        (start, first), (end, second) = self._last, self._next
+        later = duration * (self._time - start) / (end - start)
+        earlier = duration - later
+        self._velocities = [v + earlier * a + later * b for v, a, b in zip(self._velocities, first, second)]
+
+    def _frame(self) -> Lvlh:
+        return _GRAVITY.frame(self.target)
+
+    def _read(self) -> None:
+        self.target = (*self._positions[:3], *self._velocities[:3])
+        self.state = self._frame().state((*self._positions[3:], *self._velocities[3:]))
