@@ -36,7 +36,7 @@
   <exec_depend>python3-transforms3d</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
   <exec_depend>python3-rosbags-pip</exec_depend>
-  <!-- Also needed, but with no rosdep key: pip install ccsds-ndm-py osqp mcap sgp4 zstandard -->
+  <!-- Also needed, but with no rosdep key: pip install osqp mcap sgp4 zstandard -->
 
   <test_depend>ament_cmake_pytest</test_depend>
   <test_depend>mcap-ros2-support</test_depend>

@@ -76,7 +76,7 @@ class BuildMessages(build_ext):
 setup(
     package_dir={"": "."},
     packages=find_packages(include=[NAME, f"{NAME}.*"]),
-    package_data={NAME: ["py.typed"], f"{NAME}.reports": ["*.html", "*.css", "*.js"]},
+    package_data={"": ["py.typed", "*.css", "*.html", "*.js", "*.xml"]},
     include_package_data=False,
     data_files=[(f"share/{NAME}", ["package.xml"])],
     ext_modules=[Extension(f"{NAME}._messages", sources=[])],  # marks the wheel as platform-specific

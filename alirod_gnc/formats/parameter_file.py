@@ -5,45 +5,35 @@ keeps every scalar as text, for its setting to interpret, and remembers the line
 """
 
 import json
+import logging
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from alirod_gnc.errors import InputError, suggestion
+from alirod_gnc.formats import sections, yaml_tree
+from alirod_gnc.formats.sections import PARAMETERS_KEY, ROLES, WILDCARDS, Audience, Name, Section
 from alirod_gnc.formats.text import read_text
+from alirod_gnc.formats.yaml_tree import compose, entries
 from alirod_gnc.settings.declaration import Given
 from alirod_gnc.settings.mission import TABLE
 from alirod_gnc.settings.readers import NODES
 
+__all__ = ["FORMAT_VERSION", "check_version", "compose", "dump", "entries", "literal", "parse", "read"]
+
 FORMAT_VERSION = 1
-_SECTION = "ros__parameters"
-_MAX_DEPTH = 8
+_FILE_KEYS = ("format_version", "sequence")  # ours, though they are not settings
+_GROUPS = tuple({name.partition(".")[0] + "." for name in TABLE if "." in name})
 
 
-def read(path: Path, own_name: str = "") -> dict[str, Given]:
-    """The settings in a file. A node passes its `own_name`; sections of strangers' nodes are then skipped."""
-    return parse(read_text(path), str(path), own_name)
+def read(path: Path, audience: Audience = Audience()) -> dict[str, Given]:
+    """The settings that a file holds for these nodes."""
+    return parse(read_text(path), str(path), audience)
 
 
-def parse(text: str, source: str, own_name: str = "") -> dict[str, Given]:
-    given: dict[str, Given] = {}
-    for node, where, section in _sections(compose(text, source), source, ""):
-        found = list(entries(section, source))
-        node = node.rsplit("/", 1)[-1]
-        if node not in ("*", "**", "recorder", "player", own_name, *NODES):
-            if own_name and not suggestion(node, NODES) and not any(name in TABLE for name, _ in found):
-                continue
-            raise InputError(f"{where}: there is no node {node!r}{suggestion(node, NODES) or '; /** means all'}")
-        for name, value in found:
-            if node in NODES and name in TABLE and node not in TABLE[name].readers:
-                raise InputError(f"{value.origin}: {name}: the {node} node does not read this; put it under /**")
-            if name in given and name != "use_sim_time":
-                raise InputError(f"{value.origin}: {name}: repeated; it is also set at {given[name].origin}")
-            given[name] = value
-    given.pop("use_sim_time", None)  # the nodes act on stamps either way
+def parse(text: str, source: str, audience: Audience = Audience()) -> dict[str, Given]:
+    given = _settings(sections.find(compose(text, source), source), source, audience)
     check_version(given)
     return given
 
@@ -55,43 +45,20 @@ def check_version(given: dict[str, Given]) -> None:
         raise InputError(f"{version.origin}: format_version: {version.value} needs a newer alirod_gnc")
 
 
-def compose(text: str, source: str) -> yaml.MappingNode:
-    """The YAML tree of a file that holds one mapping."""
-    try:
-        root = yaml.compose(text.replace("\xa0", " "), Loader=yaml.SafeLoader)
-    except yaml.MarkedYAMLError as error:
-        line = error.problem_mark.line + 1 if error.problem_mark else 1
-        cause = "use spaces, not tabs" if "'\\t'" in str(error.problem) else error.problem
-        raise InputError(f"{source}, line {line}: not valid YAML: {cause}") from None
-    except (yaml.YAMLError, RecursionError) as error:
-        raise InputError(f"{source}: not valid YAML: {str(error).splitlines()[0]}") from None
-    if not isinstance(root, yaml.MappingNode):
-        raise InputError(f"{source}: {'the file is empty' if root is None else 'expected `name: value` lines'}")
-    return root
+def belongs_to_ros(name: str) -> bool:
+    """Whether this is one of the parameters that ROS 2 itself gives every node."""
+    return name in ("use_sim_time", "start_type_description_service") or name.startswith("qos_overrides.")
 
 
-def entries(mapping: yaml.Node, source: str, prefix: str = "") -> Iterator[tuple[str, Given]]:
-    """The leaves of a mapping, by dotted name."""
-    if not isinstance(mapping, yaml.MappingNode):
-        if mapping.value:
-            raise InputError(f"{_where(source, mapping)}: expected `name: value` lines")
-        return
-    for key, value in _unique(mapping, source):
-        name, where = prefix + str(key.value).strip(), _where(source, key)
-        if name.count(".") > _MAX_DEPTH:
-            raise InputError(f"{where}: {name}: nested too deeply")
-        if isinstance(value, yaml.MappingNode):
-            yield from entries(value, source, name + ".")
-        elif value.tag.endswith(":null"):
-            raise InputError(f"{where}: {name}: the value is missing")
-        else:
-            yield name, Given(_leaf(value, f"{where}: {name}"), where)
+def is_in_our_groups(name: str) -> bool:
+    """Whether a name begins as a group of our settings does, such as `camera.`. It may be misspelt."""
+    return name.startswith(_GROUPS)
 
 
 def dump(values: Mapping[str, Any], comment: str) -> str:
     """A parameter file for every node. Numbers are written so that they read back to the bit."""
     lines = [f"# {line}".rstrip() for line in comment.splitlines()]
-    lines += ["/**:", f"  {_SECTION}:", f"    format_version: {FORMAT_VERSION}"]
+    lines += ["/**:", f"  {PARAMETERS_KEY}:", f"    format_version: {FORMAT_VERSION}"]
     for name, value in values.items():
         row = TABLE[name].row
         if isinstance(value, tuple) and len(value) > row > 1:
@@ -111,39 +78,111 @@ def literal(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False)
 
 
-def _sections(mapping: yaml.MappingNode, source: str, path: str) -> Iterator[tuple[str, str, yaml.Node]]:
-    """Each node's name, where it stands, and its parameters. Namespaces may nest."""
-    for key, value in _unique(mapping, source):
-        if key.value == _SECTION and path:
-            yield path, _where(source, key), value
-        elif isinstance(value, yaml.MappingNode) and path.count("/") < _MAX_DEPTH and not _looks_like_section(key):
-            yield from _sections(value, source, f"{path}/{key.value}")
-        else:
-            raise InputError(f"{_where(source, key)}: {key.value}: settings go under `/**:` and then `{_SECTION}:`")
+def _settings(found: list[Section], source: str, audience: Audience) -> dict[str, Given]:
+    """One value for each setting: what the sections that match give to the nodes that read it."""
+    if audience.namespace is None and not audience.shared:
+        audience = audience._replace(namespace=_stated_namespace(found, source))
+    namespace = audience.whole_namespace()
+    relevant = [each for each in found if _holds_our_settings(each, source) or _roles(each, namespace, audience)]
+    relevant = sections.placed(relevant, audience)
+
+    values: dict[str, dict[str, Given]] = {}  # by setting, then by node
+    seen: dict[tuple[str, str], str] = {}  # where each section first set each setting
+    for section in relevant:
+        roles = _roles(section, namespace, audience)
+        if not roles:
+            _check_unmatched(section, relevant, namespace, audience)
+            continue
+        for name, value in _values(section, roles, source, audience):
+            if (section.name, name) in seen and not audience.shared:
+                raise InputError(f"{value.origin}: {name}: repeated; it is also set at {seen[section.name, name]}")
+            seen[section.name, name] = value.origin
+            values.setdefault(name, {}).update(dict.fromkeys(roles, value))
+    if not audience.shared:
+        _warn_if_all_for_others(relevant, source, namespace, audience)
+    return {name: _agreed(name, by_role, audience) for name, by_role in values.items()}
 
 
-def _looks_like_section(key: yaml.Node) -> bool:
-    return bool(suggestion(key.value, [_SECTION]))
+def _roles(section: Section, namespace: Name, audience: Audience) -> list[str]:
+    """Those of our nodes that a section is for."""
+    return [role for role in ROLES if section.matches((*namespace, audience.node_name(role)))]
 
 
-def _unique(mapping: yaml.MappingNode, source: str) -> Iterator[tuple[yaml.Node, yaml.Node]]:
-    seen: dict[str, str] = {}
-    for key, value in mapping.value:
-        if not isinstance(key, yaml.ScalarNode):
-            raise InputError(f"{_where(source, key)}: expected a name before the colon")
-        if key.value in seen:
-            raise InputError(f"{_where(source, key)}: {key.value}: repeated; it is also at {seen[key.value]}")
-        seen[key.value] = f"line {key.start_mark.line + 1}"
-        yield key, value
+def _values(section: Section, roles: list[str], source: str, audience: Audience) -> Iterator[tuple[str, Given]]:
+    for name, key, node in yaml_tree.leaves(section.parameters, source):
+        is_ours = name in TABLE or name in _FILE_KEYS
+        is_misplaced = name in TABLE and set(roles) <= set(NODES) - set(TABLE[name].readers)
+        if belongs_to_ros(name) or (audience.shared and (is_misplaced or not is_ours)):
+            continue
+        value = yaml_tree.given(name, key, node, source)
+        if is_misplaced:
+            raise InputError(f"{value.origin}: {name}: the {roles[0]} node does not read this; put it under /**")
+        yield name, value
 
 
-def _leaf(node: yaml.Node, context: str, depth: int = 0) -> Any:
-    if isinstance(node, yaml.ScalarNode):
-        return node.value
-    if isinstance(node, yaml.MappingNode) or depth == 2:
-        raise InputError(f"{context}: expected a list of numbers")
-    return [_leaf(item, context, depth + 1) for item in node.value]
+def _agreed(name: str, by_role: dict[str, Given], audience: Audience) -> Given:
+    """A run has one value for each setting, so the nodes that read it must not be given different ones."""
+    readers = [role for role in by_role if name in TABLE and role in TABLE[name].readers]
+    if audience.role in readers:
+        return by_role[audience.role]
+    if not readers:
+        return by_role.get(audience.role or "recorder") or next(iter(by_role.values()))
+    first = by_role[readers[0]]
+    for role in readers[1:]:
+        other = by_role[role]
+        if not audience.role and _meaning(name, other) != _meaning(name, first):
+            raise InputError(
+                f"{other.origin}: {name}: the {role} node must have the same value as the {readers[0]} node, "
+                f"which gets another at {first.origin}"
+            )
+    return first
 
 
-def _where(source: str, node: yaml.Node) -> str:
-    return f"{source}, line {node.start_mark.line + 1}"
+def _meaning(name: str, given: Given) -> Any:
+    try:
+        return TABLE[name].parse(given.value)
+    except ValueError as error:
+        raise InputError(f"{given.origin}: {name}: {error}") from None
+
+
+def _stated_namespace(found: list[Section], source: str) -> str:
+    """The file's own `namespace` setting, unless it has several."""
+    stated = {
+        str(node.value).strip()
+        for section in found
+        if section.node in (*WILDCARDS, *ROLES)
+        for name, _, node in yaml_tree.leaves(section.parameters, source)
+        if name == "namespace"
+    }
+    return stated.pop() if len(stated) == 1 else ""
+
+
+def _holds_our_settings(section: Section, source: str) -> bool:
+    names = (name for name, _, _ in yaml_tree.leaves(section.parameters, source))
+    return any(name in TABLE or name in _FILE_KEYS or is_in_our_groups(name) for name in names)
+
+
+def _check_unmatched(section: Section, relevant: list[Section], namespace: Name, audience: Audience) -> None:
+    """Refuse a section that holds our settings under a node's name that is misspelt."""
+    is_in_our_namespace = section.matches((*namespace, section.node))
+    if audience.shared or section.is_template or section.node in ROLES or not is_in_our_namespace:
+        return
+    if not audience.role:
+        raise InputError(
+            f"{section.origin}: there is no node {section.node!r}{suggestion(section.node, ROLES) or '; /** means all'}"
+        )
+    # A node that runs alone cannot know the names of the others, so it looks out only for its own.
+    own_name = audience.node_name(audience.role)
+    hint = suggestion(section.node, [own_name])
+    if hint and not any(other.node == own_name for other in relevant):
+        raise InputError(f"{section.origin}: there is no node {section.node!r}{hint}")
+
+
+def _warn_if_all_for_others(relevant: list[Section], source: str, namespace: Name, audience: Audience) -> None:
+    """ROS 2 is silent when no section names a node's namespace, though a mistyped namespace is the usual cause."""
+    specific = [each for each in relevant if each.name != "/**" and each.node in (*WILDCARDS, *ROLES)]
+    if specific and not any(_roles(section, namespace, audience) for section in specific):
+        names = ", ".join(dict.fromkeys(section.name for section in specific))
+        logging.getLogger(__name__).warning(
+            f"Warning: {source}: no node of this run, in the namespace /{'/'.join(namespace)}, matches {names}."
+        )

@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 from alirod_gnc.errors import InputError, suggestion
 from alirod_gnc.formats import parameter_file
 from alirod_gnc.formats.element_sets import with_element_sets
+from alirod_gnc.formats.sections import Audience
 from alirod_gnc.installation import shared
 from alirod_gnc.settings import checks
 from alirod_gnc.settings.declaration import Given, build, declared, flatten, parse_all
@@ -72,33 +73,35 @@ def split(arguments: Layer, kind: type[T]) -> tuple[T, Layer]:
     return build(kind, parse_all(table, own)), rest
 
 
-def gather(arguments: Layer, base: Layer | None = None) -> Layer:
+def gather(arguments: Layer, base: Layer | None = None, parent_namespace: str = "") -> Layer:
     """Lay the arguments over their sequence, that over their scenario, and that over `base`.
 
-    Without a base, the scenario is by default the default one.
+    Without a base, the scenario is by default the default one. `parent_namespace` is an including launch file's.
     """
     arguments = _without_sim_time(arguments)
     scenario = arguments.pop("scenario", Given(DEFAULT_SCENARIO, "default") if base is None else None)
+    namespace = arguments.get("namespace")
+    audience = Audience(str(namespace.value).strip() if namespace else None, parent_namespace)
     layers = [base or {}]
     if scenario is not None:
-        layers.append(read(_find("scenario", scenario, shared("config"), Path())))
-    layers.append(_with_sequence(arguments, Path()))
+        layers.append(read(_find("scenario", scenario, shared("config"), Path()), audience))
+    layers.append(_with_sequence(arguments, Path(), audience))
     merged: Layer = {}
     for layer in layers:
         merged = _overlay(merged, layer)
     if "excitation.delta_v" not in merged:
-        merged = _with_sequence({**merged, "sequence": Given(DEFAULT_SEQUENCE, "default")}, shared("config"))
+        merged = _with_sequence({**merged, "sequence": Given(DEFAULT_SEQUENCE, "default")}, shared("config"), audience)
     return merged
 
 
-def read(path: Path, own_name: str = "") -> Layer:
+def read(path: Path, audience: Audience = Audience()) -> Layer:
     """A parameter file, with the files that it names found relative to it."""
-    given = parameter_file.read(path, own_name)
+    given = parameter_file.read(path, audience)
     for name in ("target.tle", "chaser.tle", "chaser.ephemeris"):
         if name in given and given[name].value and "\n" not in str(given[name].value):
             beside = path.parent / Path(str(given[name].value)).expanduser()
             given[name] = given[name]._replace(value=str(beside))
-    return _with_sequence(with_classes_in(path.parent, given), path.parent)
+    return _with_sequence(with_classes_in(path.parent, given), path.parent, audience)
 
 
 def with_classes_in(folder: Path, given: Layer) -> Layer:
@@ -170,12 +173,12 @@ def _was_following(name: str, saved: Layer) -> bool:
     return follower == leader or [follower, leader] == [TABLE[each].default for each in names]
 
 
-def _with_sequence(given: Layer, folder: Path) -> Layer:
+def _with_sequence(given: Layer, folder: Path, audience: Audience) -> Layer:
     given = dict(given)
     if "sequence" not in given:
         return given
     path = _find("sequence", given.pop("sequence"), shared("config") / "sequences", folder)
-    sequence = parameter_file.read(path)
+    sequence = parameter_file.read(path, audience)
     if "excitation.delta_v" not in sequence:
         raise InputError(f"{path}: excitation.delta_v: a sequence file must set this")
     return sequence | given
