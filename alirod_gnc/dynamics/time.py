@@ -10,8 +10,6 @@ import re
 from dataclasses import dataclass
 from functools import cache
 
-import numpy as np
-
 from alirod_gnc.arrays import Components
 
 SCALES = ("UTC", "TAI", "TT", "GPS")
@@ -111,10 +109,6 @@ class Epoch:
 def start_of_run(start_utc: str) -> Epoch:
     """The date of time 0, given the setting `mission.start_utc`."""
     return Epoch.parse(start_utc or DEFAULT_START)
-
-
-def seconds_since(start: Epoch, epochs: list[Epoch]) -> np.ndarray:
-    return np.array([epoch - start for epoch in epochs], dtype=float)
 
 
 @cache

@@ -9,6 +9,12 @@ _GROUPED = {
     for mark, group in (".,", ",.")
 }
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,200 is 1.2 or 1200
+_EMPTY = frozenset(["", "nan", "-nan", "na", "<na>", "nat", "none", "null"])
+
+
+def is_empty(cell: str) -> bool:
+    """Whether the cell is blank, or holds what pandas, NumPy, MATLAB, R or a database writes for no value."""
+    return cell.strip().lower() in _EMPTY
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:

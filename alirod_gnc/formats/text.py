@@ -1,9 +1,13 @@
 """Reading text files as editors and spreadsheets save them."""
 
 import codecs
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from alirod_gnc.errors import InputError
+
+MAX_DATA_BYTES = 512 * 2**20  # of a file of sightings, states or element sets
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -30,6 +34,18 @@ def read_text(path: Path, max_bytes: int = 16 * 2**20) -> str:
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file")
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+@contextmanager
+def errors_in(source: object) -> Iterator[None]:
+    """Turns a reader's ValueError, which may begin with a line, into an InputError that names the file too."""
+    try:
+        yield
+    except InputError:
+        raise
+    except ValueError as error:
+        separator = "," if str(error).startswith("line ") else ":"
+        raise InputError(f"{source}{separator} {error}") from None
 
 
 def _encoding(data: bytes) -> str:

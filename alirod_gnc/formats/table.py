@@ -1,0 +1,60 @@
+"""Finding the header and the rows of a table, however a spreadsheet or a script has laid it out."""
+
+import csv
+import itertools
+import re
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+TITLE_LINES = 100  # that may stand above the header
+_SEPARATORS = ",;\t| "
+_LONGEST_HEADER = 50_000  # characters
+
+Row = tuple[int, list[str]]  # its line, and its cells
+
+
+class Header(NamedTuple):
+    line: int
+    cells: list[str]
+    separator: str
+
+
+def find_header(text: str, count_known: Callable[[list[str]], int]) -> Header | None:
+    """Of the lines above the data, the one that names the most known columns, if any does."""
+    best, best_rank = None, (0, 0.0)
+    for number, line in enumerate(itertools.islice(_lines(text), TITLE_LINES), 1):
+        if best and best_rank[0] >= 3 and _is_data(line, best.separator):
+            break
+        for separator in _SEPARATORS:
+            cells = _split(line.lstrip("#%"), separator)
+            known = count_known(cells)
+            rank = (known, known / max(len(cells), 1))
+            if rank > best_rank:
+                best, best_rank = Header(number, cells, separator), rank
+    return best
+
+
+def rows_below(text: str, header: Header) -> Iterator[Row]:
+    """The rows that are not blank. Raises ValueError, beginning with the line."""
+    lines = itertools.islice(_lines(text), header.line, None)
+    if header.separator == " ":
+        lines = map(str.strip, lines)
+    reader = csv.reader(lines, delimiter=header.separator, skipinitialspace=True)
+    try:
+        yield from ((header.line + reader.line_num, row) for row in reader if row)
+    except csv.Error as error:
+        raise ValueError(f"line {header.line + reader.line_num}: {error}") from None
+
+
+def _lines(text: str) -> Iterator[str]:
+    return (match.group() for match in re.finditer(r".*\n|.+", text))
+
+
+def _split(line: str, separator: str) -> list[str]:
+    reader = csv.reader([line[:_LONGEST_HEADER].strip("\n ")], delimiter=separator, skipinitialspace=True)
+    return next(reader, [])
+
+
+def _is_data(line: str, separator: str) -> bool:
+    numbers = [cell for cell in _split(line, separator) if re.match(r"[-+\N{MINUS SIGN}']?[.,]?\d", cell)]
+    return len(numbers) >= 3 and not line.startswith("#")
