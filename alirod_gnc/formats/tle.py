@@ -1,51 +1,59 @@
 """Two-line element sets."""
 
-from typing import NamedTuple
+import re
+from functools import partial
 
-from sgp4.api import SGP4_ERRORS, Satrec
 from sgp4.earth_gravity import wgs72
 from sgp4.io import compute_checksum, twoline2rv
 
-from alirod_gnc.arrays import Vector
+from alirod_gnc.dynamics.mean_elements import ElementSet
+from alirod_gnc.formats.catalogue import Listing, catalogue_number
+
+OTHER_THEORIES = {"4": "SGP4-XP", "6": "special perturbations"}  # by ephemeris type
+
+_WIDTH = 69  # what follows, such as the span of a test case, is no part of the set
+_ELEMENT_LINE = re.compile(r"[12] +[A-Z]?\d+[A-Z]? .*\d")
+_EPHEMERIS_TYPE = 62  # its place in line 1
+
+_Line = tuple[int, str]  # its number in the file, and its text
 
 
-class ElementSet(NamedTuple):
-    name: str
-    orbit: Satrec
-
-    def state_at_epoch_of(self, other: "ElementSet") -> Vector:
-        """The SGP4 state in metres. Its TEME axes serve as the inertial ones."""
-        error, position, velocity = self.orbit.sgp4(other.orbit.jdsatepoch, other.orbit.jdsatepochF)
-        if error:
-            raise ValueError(f"SGP4 cannot propagate {self.name}: {SGP4_ERRORS[error]}")
-        return tuple(1e3 * value for value in (*position, *velocity))
-
-
-def parse(text: str) -> list[ElementSet]:
-    """Every element set in the text, each with or without a name line. Raises ValueError."""
+def parse(text: str) -> list[Listing]:
+    """Every element set in the text, each with or without a line for its name."""
     lines = [(number, line.strip()) for number, line in enumerate(text.replace("\xa0", " ").splitlines(), 1)]
-    rest = iter([(number, line) for number, line in lines if line and not line.startswith("#")])
-    sets, name = [], ""
-    for number, first in rest:
-        if not first.startswith(("1 ", "2 ")):
-            name = first.removeprefix("0 ")
+    lines = [(number, line) for number, line in lines if line and not line.startswith("#")]
+    listings, name, index = [], "", 0
+    while index < len(lines):
+        first, index = lines[index], index + 1
+        if not _ELEMENT_LINE.match(first[1]):
+            name = first[1].removeprefix("0 ")
             continue
-        second_number, second = next(rest, (number + 1, ""))
-        _check(first, "1", number)
-        _check(second, "2", second_number)
-        try:
-            twoline2rv(first, second, wgs72)  # the quick parser below checks nothing
-        except (ValueError, ArithmeticError, TypeError) as error:
-            raise ValueError(f"line {number}: {str(error).splitlines()[0]}") from None
-        sets.append(ElementSet(name or first[2:7].strip(), Satrec.twoline2rv(first, second)))
+        second = (first[0] + 1, "")
+        if index < len(lines) and lines[index][1].startswith("2 ") and first[1].startswith("1 "):
+            second, index = lines[index], index + 1
+        number = first[1][2:7].strip()
+        listings.append(
+            Listing(name or number, catalogue_number(number), partial(_read, name or number, first, second))
+        )
         name = ""
-    if not sets:
-        raise ValueError("there is no two-line element set in it")
-    return sets
+    return listings
 
 
-def _check(line: str, kind: str, number: int) -> None:
-    if not line.startswith(kind + " ") or len(line) != 69:
-        raise ValueError(f"line {number}: expected line {kind} of an element set, 69 characters long")
-    if line[68] != str(compute_checksum(line)):
-        raise ValueError(f"line {number}: the checksum is {line[68]} but should be {compute_checksum(line)}")
+def _read(name: str, first: _Line, second: _Line) -> ElementSet:
+    lines = _checked(first, "1"), _checked(second, "2")
+    if theory := OTHER_THEORIES.get(lines[0][_EPHEMERIS_TYPE]):
+        raise ValueError(f"line {first[0]}: this set is for {theory}, which is not supported, only SGP4")
+    try:
+        twoline2rv(*lines, wgs72)  # the quick parser behind `of_lines` checks nothing
+        return ElementSet.of_lines(name, *lines)
+    except (ValueError, ArithmeticError, TypeError) as error:
+        raise ValueError(f"line {first[0]}: {str(error).splitlines()[0]}") from None
+
+
+def _checked(line: _Line, kind: str) -> str:
+    number, text = line[0], line[1][:_WIDTH]
+    if not text.startswith(kind + " ") or len(text) != _WIDTH or not text.isascii():
+        raise ValueError(f"line {number}: expected line {kind} of an element set, {_WIDTH} characters long")
+    if text[-1] != str(compute_checksum(text)):
+        raise ValueError(f"line {number}: the checksum is {text[-1]} but should be {compute_checksum(text)}")
+    return text
