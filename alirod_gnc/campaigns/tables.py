@@ -3,6 +3,7 @@
 import csv
 import fcntl
 from collections.abc import Iterator, Mapping
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -50,7 +51,7 @@ class TableWriter:
         varied = [
             overrides[name] if isinstance(overrides[name], str) else literal(overrides[name]) for name in self._varied
         ]
-        figures = [getattr(result.summary, key) for key in KEYS]
+        figures = [" ".join(value) if key == "warnings" else value for key, value in asdict(result.summary).items()]
         self._writer.writerow([self.count, *map(_as_text, figures), *map(_as_text, varied), arguments])
         self._runs.flush()
         self.count += 1

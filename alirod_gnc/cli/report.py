@@ -59,4 +59,4 @@ def _of_bag(path: Path, arguments: scenario.Layer) -> Path:
     )
     print(summary.verdict())
     target = (path if path.is_dir() else path.parent) / "report.html"
-    return run.write(target, Run(settings, summary, trajectory.join(parts)))
+    return run.write(target, Run.from_parts(settings, summary, parts))

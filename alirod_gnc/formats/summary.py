@@ -1,7 +1,7 @@
 """summary.json: the verdict on one run."""
 
 import json
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 
 from alirod_gnc.errors import InputError
@@ -38,6 +38,8 @@ class Summary:
     replay_position_difference_m: float | None = None  # the largest, from the recorded estimates
     replay_velocity_difference_m_s: float | None = None
     estimate_position_rms_m: float | None = None
+    lost_messages: int = 0  # dropped by DDS, summed over the nodes
+    warnings: list[str] = field(default_factory=list, hash=False)  # whole sentences; none for a clean run
 
     @property
     def arrived(self) -> bool:
@@ -60,8 +62,7 @@ class Summary:
         if values.get("format_version") != FORMAT_VERSION:
             raise InputError(f"{path}: format_version: {values.get('format_version')} needs another alirod_gnc")
         for key in KEYS:
-            expected = str if key in ("outcome", "reason") else int | float | None
-            if key in values and not isinstance(values[key], expected):
+            if key in values and not _is_of_its_type(key, values[key]):
                 raise InputError(f"{path}: {key}: {values[key]!r} is of the wrong type")
         return Summary(**{key: values[key] for key in KEYS if key in values})
 
@@ -75,12 +76,13 @@ class Summary:
             ("Final error", _length(self.final_position_error_m), self.final_position_error_m),
             ("Final error", _length(self.final_velocity_error_m_s) + "/s", self.final_velocity_error_m_s),
             ("Δv", "{:.3g} m/s", self.delta_v_m_s),
-            ("Estimate", "mean NEES {:.3g} (6 is honest)", self.nees_mean),
+            ("Estimate", "mean NEES {:.3g} (6 if its covariance is right)", self.nees_mean),
             ("Estimate", "{:.3g} m RMS from truth", self.estimate_position_rms_m),
             ("Safety", "{} violations", self.constraint_violations),
-            ("Safety", "{} fallbacks", self.fallback_count),
-            ("Safety", "passive miss {:.3g} m", self.passive_safety_margin_m),
+            ("Safety", "{} steps on the fallback law", self.fallback_count),
+            ("Safety", "passive margin {:.3g} m", self.passive_safety_margin_m),
             ("Deadlines", "{} missed", self.missed_deadlines or None),
+            ("Messages", "{} lost", self.lost_messages or None),
             ("Recording", "{} estimates compared", self.replay_compared_epochs),
             ("Recording", "at most {:.3g} m", self.replay_position_difference_m),
             ("Recording", "{:.3g} m/s apart", self.replay_velocity_difference_m_s),
@@ -92,12 +94,26 @@ class Summary:
         return [(label, ", ".join(parts)) for label, parts in lines.items()]
 
     def verdict(self) -> str:
-        head = f"{self.outcome.replace('_', ' ').upper()}: {self.reason}"
-        return "\n".join([head, *(f"  {label:<12}{text}" for label, text in self.key_figures())])
+        """The text for the terminal."""
+        outcome = self.outcome.replace("_", " ").upper()
+        lines = [f"{outcome}: {self.reason}", *map(warning_line, self.warnings)]
+        lines += [f"  {label:<12}{text}" for label, text in self.key_figures()]
+        return "\n".join(lines)
 
 
-KEYS = [field.name for field in fields(Summary)]
-FIGURES = KEYS[KEYS.index("steps") :]  # the keys that measure something
+KEYS = [member.name for member in fields(Summary)]
+FIGURES = [key for key in KEYS[KEYS.index("steps") :] if key != "warnings"]  # the keys that measure something
+
+
+def warning_line(warning: str) -> str:
+    """A warning as the terminal shows it."""
+    return f"  {'WARNING':<12}{warning}"
+
+
+def _is_of_its_type(key: str, value: object) -> bool:
+    if key == "warnings":
+        return isinstance(value, list) and all(isinstance(item, str) for item in value)
+    return isinstance(value, str if key in ("outcome", "reason") else int | float | None)
 
 
 def _length(metres: float | None) -> str:

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 
 from alirod_gnc.errors import InputError
+from alirod_gnc.formats import tables
+from alirod_gnc.formats.tables import Table
 
 STATE = ["x", "y", "z", "vx", "vy", "vz"]
 ESTIMATE = [f"est_{name}" for name in STATE]
@@ -20,9 +22,16 @@ COLUMNS = [
 ]  # fmt: skip
 TEXT = ("mode", "command", "reason")
 
-# An array for each column. An empty cell is NaN or "".
-Trajectory = dict[str, Any]
-Sink = Callable[[Trajectory], None]  # takes a trajectory in pieces
+Trajectory = Table
+# It takes a trajectory in pieces. A piece also holds the rows of each of the run's LOGS, as a table under its name.
+Sink = Callable[[Trajectory], None]
+
+_NUMERIC = [k for k, name in enumerate(COLUMNS) if name not in TEXT]
+_WORDED = [COLUMNS.index(name) for name in TEXT]
+_BURN = [COLUMNS.index(name) for name in BURN]
+_EVENTS = [COLUMNS.index(name) for name in ("reason", "lambda_max_position")]
+_LAST_ROWS = 50  # are never thinned
+_MOST_EVENTS = 20000  # rows, after which those with an event are thinned like the rest
 
 
 def columns(trajectory: Trajectory, names: list[str]) -> Any:
@@ -31,61 +40,50 @@ def columns(trajectory: Trajectory, names: list[str]) -> Any:
 
 def join(parts: list[Trajectory]) -> Trajectory:
     """The pieces as one, with the size of each row's burn as `delta_v`."""
-    whole = {name: np.concatenate([part[name] for part in parts]) if parts else np.empty(0) for name in COLUMNS}
+    whole = tables.join(parts, COLUMNS)
     return whole | {"delta_v": np.linalg.norm(columns(whole, BURN), axis=1)}
 
 
 class TrajectoryWriter:
     def __init__(self, path: Path) -> None:
         self._path = path
-        path.write_text(",".join(COLUMNS) + "\n", encoding="utf-8")
+        tables.start(path, COLUMNS)
 
     def __call__(self, part: Trajectory) -> None:
-        cells = []
-        for name in COLUMNS:
-            values = part[name].tolist()
-            if name in TEXT:
-                cells.append(['"' + v.replace('"', '""') + '"' if "," in v or '"' in v else v for v in values])
-            else:  # the repr of a list is the quickest exact way from floats to text
-                cells.append(repr(values)[1:-1].replace("nan", "").split(", "))
-        with self._path.open("a", encoding="utf-8") as file:
-            file.write("\n".join(map(",".join, zip(*cells))) + "\n")
+        tables.append(self._path, part, COLUMNS)
 
 
 def read(path: Path, most_rows: int | None = None) -> Trajectory:
-    """Read it back. With `most_rows` it is thinned to about that many, and a kept row gathers the burns of
-    the rows dropped after it. Rows with a change of mode or reason or with a λmax, and the last, are kept."""
-    try:
-        with path.open(encoding="utf-8-sig", newline="") as file:
-            total = sum(1 for _ in file) - 1
-            file.seek(0)
-            return _read_rows(path, file, total, max(1, total // most_rows) if most_rows else 1)
-    except OSError as error:
-        raise InputError(f"{path}: cannot read it: {error.strerror}") from None
-    except (UnicodeDecodeError, csv.Error):
-        raise InputError(f"{path}: this is not the UTF-8 table that a run writes") from None
+    """The table, thinned to about `most_rows` if that is given.
+
+    A kept row's `delta_v` gathers the burns of the rows dropped after it. Rows with a reason or with an IROD solution
+    are kept, and so are the last rows.
+    """
+    with tables.opened(path) as file:
+        total = sum(1 for _ in file) - 1
+        file.seek(0)
+        stride = max(1, total // most_rows) if most_rows else 1
+        return _read_rows(path, file, total, stride)
 
 
 def _read_rows(path: Path, file: io.TextIOBase, total: int, stride: int) -> Trajectory:
     reader = csv.reader(file)
-    if next(reader, [])[: len(COLUMNS)] != COLUMNS:
-        raise InputError(f"{path}, line 1: these are not the columns that a run writes")
-    numeric = [k for k, name in enumerate(COLUMNS) if name not in TEXT]
-    worded = [COLUMNS.index(name) for name in TEXT]
+    tables.check_header(path, next(reader, []), COLUMNS)
     words: list[list[str]] = []
     numbers, spent = [], []
-    burn, marks = COLUMNS.index("dvx"), (COLUMNS.index("reason"), COLUMNS.index("lambda_max_position"))
     for index, row in enumerate(reader):
-        if len(row) < len(COLUMNS) and (not row or index == total - 1):
-            continue  # a blank line, or the last of a run that was killed
+        cut_short = len(row) < len(COLUMNS) and index == total - 1  # the run was killed
+        if not row or cut_short:
+            continue
         try:
-            if index % stride == 0 or index >= total - 50 or (any(row[k] for k in marks) and len(words) < 2e4):
-                numbers.append(np.array([float(row[k] or "nan") for k in numeric]))
-                words.append([row[k] for k in worded])
+            is_event = any(row[k] for k in _EVENTS) and len(words) < _MOST_EVENTS
+            if index % stride == 0 or index >= total - _LAST_ROWS or is_event:
+                numbers.append(np.array([float(row[k] or "nan") for k in _NUMERIC]))
+                words.append([row[k] for k in _WORDED])
                 spent.append(0.0)
-            spent[-1] += sum(float(cell or 0) ** 2 for cell in row[burn : burn + 3]) ** 0.5
+            spent[-1] += sum(float(row[k] or 0) ** 2 for k in _BURN) ** 0.5
         except (ValueError, IndexError):
             raise InputError(f"{path}, line {reader.line_num}: expected {len(COLUMNS)} cells of numbers") from None
-    table: Trajectory = dict(zip((COLUMNS[k] for k in numeric), np.reshape(numbers, (-1, len(numeric))).T))
+    table: Trajectory = dict(zip((COLUMNS[k] for k in _NUMERIC), np.reshape(numbers, (-1, len(_NUMERIC))).T))
     table |= zip(TEXT, np.array(words, dtype=object).reshape(-1, len(TEXT)).T)
     return table | {"delta_v": np.array(spent)}

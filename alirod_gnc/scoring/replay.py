@@ -10,19 +10,22 @@ _MOST_UNMATCHED = 10000
 
 
 class Comparison:
-    """Either of a pair may come first."""
+    """It pairs each new estimate with the recorded one of the same stamp. Either may come first."""
 
     def __init__(self) -> None:
         self._unmatched: dict[bool, dict[tuple[int, int], Vector]] = {True: {}, False: {}}
-        self._count, self._position, self._velocity = 0, 0.0, 0.0
+        self._count = 0
+        self._position = self._velocity = 0.0  # the largest differences, in m and m/s
 
     def add(self, estimate: Estimate, recorded: bool) -> None:
-        key, own = (estimate.timeline, estimate.stamp), self._unmatched[recorded]
-        if (other := self._unmatched[not recorded].pop(key, None)) is not None:
+        key = (estimate.timeline, estimate.stamp)
+        other = self._unmatched[not recorded].pop(key, None)
+        if other is not None:
             self._count += 1
             self._position = max(self._position, math.dist(estimate.state[:3], other[:3]))
             self._velocity = max(self._velocity, math.dist(estimate.state[3:], other[3:]))
             return
+        own = self._unmatched[recorded]
         own[key] = estimate.state
         if len(own) > _MOST_UNMATCHED:
             del own[next(iter(own))]

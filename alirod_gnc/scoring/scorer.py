@@ -1,4 +1,4 @@
-"""Joining a run's messages into rows, and judging them against truth, in memory that does not grow."""
+"""Joining a run's messages into rows, and scoring them against truth, in memory that does not grow."""
 
 import math
 import time
@@ -27,46 +27,60 @@ from alirod_gnc.formats.summary import Summary
 from alirod_gnc.formats.trajectory import BURN, ESTIMATE, SIGMA, STATE, Sink, Trajectory
 from alirod_gnc.navigation.irod import lambda_max
 from alirod_gnc.scoring.goal import Goal
+from alirod_gnc.scoring.logs import Logs, burns_by_epoch
 from alirod_gnc.scoring.safety import SafetyScore
+from alirod_gnc.scoring.warnings import warnings_for
+from alirod_gnc.scoring.wiring.check import WiringCheck
+from alirod_gnc.scoring.wiring.plant import is_in_orbit
 from alirod_gnc.settings.mission import Settings
 
 _CHUNK = 512  # rows scored at a time
 _MOST_WAITING = 8192  # rows held back for a topic that lags or is absent
-_NO_STATE, _NO_COVARIANCE = (math.nan,) * 6, np.eye(6) * math.nan
-_PHASE_NAMES, _SOURCE_NAMES = [p.name.lower() for p in Phase], [s.name.lower() for s in Source]
+_JOINED = (Mode, Truth, Telemetry, Estimate, IrodSolution, Command)  # the messages that make up a row
+_NO_STATE = (math.nan,) * 6
+_NO_COVARIANCE = np.full((6, 6), math.nan)
+_PHASE_NAMES = [phase.name.lower() for phase in Phase]
+_SOURCE_NAMES = [source.name.lower() for source in Source]
 
 
 class Scorer:
     """A row is an epoch that has a mode. Rows go to `sink` in pieces."""
 
     def __init__(self, settings: Settings, sink: Sink | None = None) -> None:
-        self._settings, self._sink, self._safety = settings, sink, SafetyScore(settings)
-        self._goal = Goal(settings)
-        self._held: dict[type, dict[int, Any]] = {kind: {} for kind in TOPICS}
-        self._burns: list[Burn] = []
+        self.wiring = WiringCheck(settings)
         self.latest: dict[type, int] = dict.fromkeys(TOPICS, NEVER)  # the newest stamp on each topic
         self.mode: Mode | None = None
         self.now: float | None = None  # s of wall time: when the next value was sent, if that was a while ago
+        self.lost_messages = 0  # for whoever receives the messages to count
+
+        self._settings, self._sink = settings, sink
+        self._goal, self._safety, self._logs = Goal(settings), SafetyScore(settings), Logs(settings)
+        self._held: dict[type, dict[int, Any]] = {kind: {} for kind in _JOINED}
+        self._burns: list[Burn] = []
         self._figures: dict[str, Any] = {"steps": 0, "seed": settings.seed}
         self._sums = dict.fromkeys(["delta_v", "nees", "squared_error", "compared"], 0.0)
-        self._said: tuple[Phase, str] | None = None
-        self._final = _NO_STATE
-        self._first_epoch = self._last_epoch = math.nan
+        self._last_reason: tuple[Phase, str] | None = None
+        self._final_state = np.array(_NO_STATE)
+        self._first_epoch = self._last_epoch = math.nan  # s of wall time
 
     def add(self, value: Value) -> None:
+        if self.wiring.active:
+            self.wiring.add(value)
+        if self._sink is not None:
+            self._logs.add(value)
         kind, stamp = type(value), value.stamp
         if stamp <= self.latest[kind]:
             return
         self.latest[kind] = stamp
-        held = self._held[kind]
-        held[stamp] = value
+        if kind in self._held:
+            self._held[kind][stamp] = value
         if isinstance(value, Truth):
             self._burns += value.burns
         elif isinstance(value, Mode):
             self.mode = value
             self.time_epoch()
-            if len(held) >= 2 * _CHUNK and (len(held) > _MOST_WAITING or self._has_all_for(list(held)[_CHUNK])):
-                self._score(_CHUNK)
+            if self._has_a_chunk():
+                self._score_chunk()
 
     def time_epoch(self) -> None:
         self._last_epoch = time.perf_counter() if self.now is None else self.now
@@ -74,58 +88,62 @@ class Scorer:
             self._first_epoch = self._last_epoch
 
     def finish(self, outcome: str = "interrupted", reason: str = "") -> Summary:
-        """Score what is left. The outcome and reason given apply unless the mission itself has ended."""
+        """Score what is left. The outcome and reason given apply unless the mission ended or a plug-in is miswired."""
         while self._held[Mode]:
-            self._score(_CHUNK)
-        figures, sums = self._figures, self._sums
-        if not math.isnan(self._first_epoch):
-            figures["wall_time_s"] = self._last_epoch - self._first_epoch
+            self._score_chunk()
+        figures = {key: value for key, value in self._final_figures().items() if math.isfinite(value)}
+        summary = Summary(outcome=outcome, reason=reason, **figures)
+        if self.mode is not None and self.mode.phase.is_last:
+            summary = replace(summary, outcome=_PHASE_NAMES[self.mode.phase], reason=self.mode.detail)
+            if self.mode.phase is Phase.ARRIVED:
+                summary = self._goal.verify(summary)
+        summary = replace(summary, warnings=warnings_for(summary, self._settings))
+        return self.wiring.explain(summary)
+
+    def _final_figures(self) -> dict[str, Any]:
+        figures, sums = self._figures | {"lost_messages": self.lost_messages}, self._sums
+        figures["wall_time_s"] = self._last_epoch - self._first_epoch
         if self.latest[Truth] > NEVER:
-            figures |= {"delta_v_m_s": sums["delta_v"], "constraint_violations": self._safety.violations}
+            figures["delta_v_m_s"] = sums["delta_v"]
+            figures["constraint_violations"] = self._safety.violations
             figures["closest_approach_m"] = self._safety.closest_approach
             figures["passive_safety_margin_m"] = self._safety.passive_margin()
-            figures["final_position_error_m"] = math.hypot(*(self._final[:3] - self._goal.point))
-            figures["final_velocity_error_m_s"] = math.hypot(*self._final[3:])
+            figures["final_position_error_m"] = math.hypot(*(self._final_state[:3] - self._goal.point))
+            figures["final_velocity_error_m_s"] = math.hypot(*self._final_state[3:])
         if sums["compared"]:
             figures["nees_mean"] = sums["nees"] / sums["compared"]
             figures["estimate_position_rms_m"] = math.sqrt(sums["squared_error"] / sums["compared"])
-        summary = Summary(outcome=outcome, reason=reason, **{k: v for k, v in figures.items() if math.isfinite(v)})
-        return summary if self.mode is None or not self.mode.phase.is_last else self._ended(summary, self.mode)
+        return figures
 
-    def _ended(self, summary: Summary, mode: Mode) -> Summary:
-        summary = replace(summary, outcome=_PHASE_NAMES[mode.phase], reason=mode.detail)
-        return self._goal.verify(summary) if mode.phase is Phase.ARRIVED else summary
+    def _has_a_chunk(self) -> bool:
+        """Whether a chunk of rows is complete, or has waited as long as memory allows."""
+        modes, latest = self._held[Mode], self.latest
+        if len(modes) < 2 * _CHUNK:
+            return False
+        if len(modes) > _MOST_WAITING:
+            return True
+        stamp = list(modes)[_CHUNK]
+        estimator = Estimate if modes[stamp].phase.is_filtered else IrodSolution
+        return all(latest[kind] >= stamp for kind in (estimator, Truth, Telemetry, Command))
 
-    def _has_all_for(self, stamp: int) -> bool:
-        latest = self.latest
-        navigated = latest[Estimate if self._held[Mode][stamp].phase.is_filtered else IrodSolution]
-        return navigated >= stamp and all(latest[kind] >= stamp for kind in (Truth, Telemetry, Command))
-
-    def _score(self, count: int) -> None:
+    def _score_chunk(self) -> None:
         held = self._held
-        stamps = list(held[Mode])[: count + 1]
-        until = stamps.pop() if len(stamps) > count else math.inf
-        kinds = (Mode, Truth, Telemetry, Estimate, IrodSolution, Command)
-        joined: list[list[Any]] = [list(map(held[kind].get, stamps)) for kind in kinds]
+        stamps = list(held[Mode])[: _CHUNK + 1]
+        until = stamps.pop() if len(stamps) > _CHUNK else math.inf
+        joined: list[list[Any]] = [list(map(held[kind].get, stamps)) for kind in _JOINED]
         modes, truths, telemetry, estimates, solutions, commands = joined
         for kind in held:
             held[kind] = {stamp: value for stamp, value in held[kind].items() if stamp >= until}
 
         times = np.array([stamp / SECOND for stamp in stamps])
-        states = np.array([truth.state if truth else _NO_STATE for truth in truths])
-        guesses = np.array([estimate.state if estimate else _NO_STATE for estimate in estimates])
+        states = np.array([truth.state if truth else _NO_STATE for truth in truths], dtype=float)
+        estimated = np.array([estimate.state if estimate else _NO_STATE for estimate in estimates], dtype=float)
         covariances = np.array([estimate.covariance if estimate else _NO_COVARIANCE for estimate in estimates])
-        burns = self._burns_after(stamps, until)
-        nees = self._judge_estimates(modes, guesses - states, covariances)
-        known = np.isfinite(states).all(axis=1) & np.array([message is not None for message in telemetry])
-        if known.any():
-            aboard = [message for message, keep in zip(telemetry, known) if keep]
-            entered = np.array([mode.phase is Phase.FINAL_APPROACH for mode in modes])
-            targets = np.array([message.target for message in aboard])
-            self._safety.add(times[known], targets, states[known], burns[known], entered[known])
-            self._figures["missed_deadlines"] = aboard[-1].missed_deadlines
+        burns = self._take_burns(stamps, until)
+        nees = self._score_estimates(modes, estimated - states, covariances)
+        self._score_safety(times, states, burns, modes, telemetry)
 
-        self._final = tuple(states[-1].tolist())
+        self._final_state = states[-1]
         self._figures["end_time_s"] = stamps[-1] / SECOND
         self._figures["steps"] += len(stamps)
         if self.latest[Command] > NEVER:
@@ -133,26 +151,30 @@ class Scorer:
             self._figures["fallback_count"] = self._figures.get("fallback_count", 0) + fallbacks
         if self._sink is not None:
             sigmas = np.sqrt(np.abs(np.diagonal(covariances, axis1=1, axis2=2)))
-            part: Trajectory = dict(zip(STATE + ESTIMATE + BURN + SIGMA, np.hstack([states, guesses, burns, sigmas]).T))
-            self._sink(part | {"time_s": times, "nees": nees} | self._other_columns(modes, solutions, commands))
+            numbers = np.hstack([states, estimated, burns, sigmas])
+            part: Trajectory = dict(zip(STATE + ESTIMATE + BURN + SIGMA, numbers.T))
+            part |= {"time_s": times, "nees": nees} | self._other_columns(modes, solutions, commands)
+            self._sink(part | self._logs.take(until))
 
-    def _burns_after(self, stamps: list[int], until: float) -> Array:
+    def _take_burns(self, stamps: list[int], until: float) -> Array:
         """The impulse really applied between each epoch and the next."""
         made = [burn for burn in self._burns if burn.stamp < until]
         self._burns = [burn for burn in self._burns if burn.stamp >= until]
-        burns = np.zeros((len(stamps), 3))
-        rows = np.searchsorted(stamps, [burn.stamp for burn in made], side="right") - 1
-        np.add.at(burns, np.maximum(rows, 0), np.reshape([burn.delta_v for burn in made], (-1, 3)))
         self._sums["delta_v"] += sum(math.hypot(*burn.delta_v) for burn in made)
-        return burns
+        return burns_by_epoch(stamps, made)
 
-    def _judge_estimates(self, modes: list[Any], errors: Array, covariances: Array) -> Array:
-        """The NEES of each row."""
-        both, nees = np.isfinite(errors).all(axis=1), np.full(len(modes), np.nan)
-        nees[both] = np.sum(errors[both] * np.linalg.solve(covariances[both], errors[both, :, None])[..., 0], axis=1)
-        self._sums["nees"] += float(nees[both].sum())
-        self._sums["squared_error"] += float(np.sum(errors[both, :3] ** 2))
-        self._sums["compared"] += int(both.sum())
+    def _score_estimates(self, modes: list[Any], errors: Array, covariances: Array) -> Array:
+        """Returns each row's normalised estimation error squared, NEES = eᵀ P⁻¹ e.
+
+        It averages 6, the size of the state, when P is the covariance of the error e (Bar-Shalom, Li and Kirubarajan,
+        Estimation with Applications to Tracking and Navigation, 2001, section 5.4).
+        """
+        compared = np.isfinite(errors).all(axis=1)
+        nees = np.full(len(modes), np.nan)
+        nees[compared] = np.sum(errors[compared] * _solve(covariances[compared], errors[compared]), axis=1)
+        self._sums["nees"] += float(nees[compared].sum())
+        self._sums["squared_error"] += float(np.sum(errors[compared, :3] ** 2))
+        self._sums["compared"] += int(compared.sum())
         for mode, error in zip(modes, errors):
             if mode.handover is not None:
                 self._figures["handover_time_s"] = mode.stamp / SECOND
@@ -160,11 +182,22 @@ class Scorer:
                 self._figures["handover_position_sigma_m"] = math.sqrt(lambda_max(mode.handover.covariance)[0])
         return nees
 
+    def _score_safety(self, times: Array, states: Array, burns: Array, modes: list[Any], telemetry: list[Any]) -> None:
+        """Over the rows that have both the true state and an orbit to propagate it in."""
+        has_orbit = np.array([message is not None and is_in_orbit(message.target) for message in telemetry])
+        known = np.isfinite(states).all(axis=1) & has_orbit
+        if known.any():
+            usable = [message for message, keep in zip(telemetry, known) if keep]
+            in_corridor = np.array([mode.phase is Phase.FINAL_APPROACH for mode in modes])
+            targets = np.array([message.target for message in usable])
+            self._safety.add(times[known], targets, states[known], burns[known], in_corridor[known])
+            self._figures["missed_deadlines"] = usable[-1].missed_deadlines
+
     def _other_columns(self, modes: list[Any], solutions: list[Any], commands: list[Any]) -> Trajectory:
         reasons = []
         for mode in modes:
-            reasons.append("" if self._said == (mode.phase, mode.detail) else mode.detail)
-            self._said = (mode.phase, mode.detail)
+            reasons.append("" if self._last_reason == (mode.phase, mode.detail) else mode.detail)
+            self._last_reason = (mode.phase, mode.detail)
         return {
             "mode": np.array([_PHASE_NAMES[mode.phase] for mode in modes], dtype=object),
             "lambda_max_position": np.array([s.lambda_max_position if s else math.nan for s in solutions]),
@@ -172,3 +205,12 @@ class Scorer:
             "command": np.array([_SOURCE_NAMES[c.source] if c else "" for c in commands], dtype=object),
             "reason": np.array(reasons, dtype=object),
         }
+
+
+def _solve(covariances: Array, errors: Array) -> Array:
+    """P⁻¹ e for each row. A user's filter may state a variance of zero, which counts as a very small one."""
+    try:
+        return np.linalg.solve(covariances, errors[..., None])[..., 0]
+    except np.linalg.LinAlgError:
+        floors = 1e-12 * np.abs(covariances).max(axis=(1, 2), keepdims=True) + 1e-24
+        return np.linalg.solve(covariances + floors * np.eye(6), errors[..., None])[..., 0]

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 
-from alirod_gnc.components.values import TOPICS, Mode, Value
+from alirod_gnc.components.values import TOPICS, Calibration, Mode, Value
 from alirod_gnc.formats.trajectory import Sink
 from alirod_gnc.scoring.scorer import Scorer
 from alirod_gnc.settings.mission import Settings
@@ -24,9 +24,16 @@ class StreamScorer:
             for early in self._behind.values():
                 while early:
                     self.scorer.add(early.popleft())
-        behind = self._behind[type(value)]
-        if value.stamp < self.scorer.latest[type(value)] or (behind and value.stamp == self.scorer.latest[type(value)]):
+        behind, latest = self._behind[type(value)], self.scorer.latest[type(value)]
+        # Two nodes write calibrations, so theirs need not be in order, and they state their timeline themselves.
+        if isinstance(value, Calibration):
+            if value.timeline == self._timeline:
+                self.scorer.add(value)
+            elif value.timeline > self._timeline:
+                behind.append(value)
+        elif value.stamp < latest or (behind and value.stamp == latest):
             behind.append(value)
+            self.scorer.wiring.add(value)
         else:
             behind.clear()
             self.scorer.add(value)

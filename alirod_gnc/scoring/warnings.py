@@ -1,0 +1,104 @@
+"""What is wrong with a run, whatever its outcome, and what to try next."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from alirod_gnc.formats.summary import Summary
+from alirod_gnc.settings.mission import Settings
+
+# The 0.1 % and 99 % points of χ² with 6 degrees of freedom. A run's errors are so strongly correlated in time that
+# their mean NEES may scatter almost as widely as that of one epoch.
+LOWEST_NEES, HIGHEST_NEES = 0.381, 16.81
+
+
+class Concern(NamedTuple):
+    key: str  # of the summary
+    applies: Callable[[float, Settings], bool]
+    headline: str  # what it is, to follow "3 of 20 runs had"
+    finding: Callable[[float, Settings], str]
+    advice: Callable[[Settings], str]
+
+
+def _overconfidence(nees: float, _: Settings) -> str:
+    return (
+        f"The filter is inconsistent: its mean NEES is {nees:,.0f} where 6 is right, "
+        f"so its errors are about {math.sqrt(nees / 6):.1f} times the σ that it states."
+    )
+
+
+def _advice_on_overconfidence(settings: Settings) -> str:
+    if settings.nodes.ekf != "builtin":
+        return "Try more process noise in your filter, and check its measurement noise against the sightings' sigma."
+    if settings.ekf.model == "second_order_cw":
+        return "The paper's filter has an approximate model: compare scenario:=vbar."
+    return "Check navigation.model against the true dynamics, and raise the errors that navigation.* assumes."
+
+
+def _advice_on_violations(settings: Settings) -> str:
+    if settings.nodes.guidance != "builtin":
+        return "Make your controller keep to the safety.* settings."
+    if settings.guidance.controller == "paper":
+        return "The paper's controller knows no corridor: try guidance.controller:=planned."
+    return "Try a larger safety.sigmas or a longer approach.final_duration."
+
+
+CONCERNS = [
+    Concern(
+        "nees_mean",
+        lambda nees, _: nees > HIGHEST_NEES,
+        f"an inconsistent filter, with a mean NEES over {HIGHEST_NEES:.0f} where 6 is right",
+        _overconfidence,
+        _advice_on_overconfidence,
+    ),
+    Concern(
+        "nees_mean",
+        lambda nees, settings: nees < LOWEST_NEES and settings.sensor == "builtin",  # a user's may have no noise
+        f"an inconsistent filter, with a mean NEES under {LOWEST_NEES:.1f} where 6 is right",
+        lambda nees, _: f"The filter is inconsistent: its mean NEES is only {nees:.2g} where 6 is right.",
+        lambda _: "Its covariance is far too large, so try lowering the noise that it assumes.",
+    ),
+    Concern(
+        "constraint_violations",
+        lambda count, _: count > 0,
+        "constraint violations",
+        lambda count, _: (
+            f"There were constraint violations at {count:.0f} of the epochs: inside the keep-out sphere, "
+            "the chaser was outside the approach cone or over the speed limit."
+        ),
+        _advice_on_violations,
+    ),
+    Concern(
+        "passive_safety_margin_m",
+        lambda margin, settings: margin < settings.safety.keep_out_radius,
+        "a passive safety margin inside the keep-out sphere",
+        lambda margin, settings: (
+            f"The passive safety margin was lost: had the thrusters failed, the chaser could have drifted to "
+            f"{margin:.3g} m from the target, inside the keep-out sphere of {settings.safety.keep_out_radius:g} m."
+        ),
+        lambda _: "Try a larger approach.hold_range or another approach.duration.",
+    ),
+    Concern(
+        "lost_messages",
+        lambda count, _: count > 0,
+        "lost messages",
+        lambda count, _: f"The nodes lost {count:.0f} of the messages, so the results and the bag may have gaps.",
+        lambda _: "Try pacing the run with real_time_factor, or a less loaded machine.",
+    ),
+    Concern(
+        "missed_deadlines",
+        lambda count, _: count > 0,
+        "missed deadlines",
+        lambda count, _: f"Guidance missed the deadline at {count:.0f} of the epochs, so burns may have been late.",
+        lambda _: "Try a lower real_time_factor, or lockstep:=true.",
+    ),
+]
+
+
+def warnings_for(summary: Summary, settings: Settings) -> list[str]:
+    warnings = []
+    for concern in CONCERNS:
+        value = getattr(summary, concern.key)
+        if value is not None and concern.applies(value, settings):
+            warnings.append(f"{concern.finding(value, settings)} {concern.advice(settings)}")
+    return warnings

@@ -1,0 +1,169 @@
+"""A user's plant: the orbit and the attitude that it reports."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from alirod_gnc.arrays import Array, Components, Vector
+from alirod_gnc.components.values import LVLH, Command, LineOfSight, Telemetry, Truth
+from alirod_gnc.dynamics.earth import MU, RADIUS
+from alirod_gnc.dynamics.rotations import compose, rotate
+from alirod_gnc.scoring.wiring.conventions import QUATERNIONS
+from alirod_gnc.scoring.wiring.directions import angles
+from alirod_gnc.scoring.wiring.evidence import SPACING, Check, Occasion, best_explanation
+from alirod_gnc.settings import derived
+from alirod_gnc.settings.mission import Settings
+
+_ENOUGH, _MOST = 3, 12  # epochs
+_LEAST_ERROR = 2e-3  # rad: smaller errors of attitude are never put down to wiring
+
+
+def is_in_orbit(target: Vector) -> bool:
+    """Whether an inertial state in m and m/s is above the Earth, bound to it, and not falling straight down."""
+    radius, speed = math.hypot(*target[:3]), math.hypot(*target[3:])
+    return RADIUS < radius < 1e10 and 0.01 * MU < speed * speed * radius < 2 * MU
+
+
+class TelemetryCheck(Check):
+    """Telemetry that navigation cannot use, from the first message on. The run then stalls."""
+
+    reads = (Telemetry,)
+    part = "plant"
+
+    def __init__(self) -> None:
+        self._messages: list[Telemetry] = []
+
+    def add(self, value: Telemetry) -> bool:
+        self.finished = _unusable(value) is None
+        self._messages = [] if self.finished else [*self._messages[-_ENOUGH:], value]
+        return True
+
+    def slip(self, occasion: Occasion) -> str | None:
+        if not self._messages:
+            return None
+        latest = self._messages[-1]
+        if occasion is Occasion.IN_FLIGHT and len(self._messages) < _ENOUGH:
+            return _in_kilometres(latest.target)  # which no passing glitch would give
+        return _unusable(latest)
+
+
+def _in_kilometres(target: Vector) -> str | None:
+    if is_in_orbit(target):
+        return None
+    position, velocity = np.array(target[:3]), np.array(target[3:])
+    found = (
+        f"the target is {math.hypot(*position):.6g} from the Earth's centre at a speed of {math.hypot(*velocity):.4g}"
+    )
+    for what, position_scale, velocity_scale in [
+        ("kilometres and km/s", 1e3, 1e3),
+        ("metres, but the velocity is in km/s (kilometres a second)", 1, 1e3),
+        ("kilometres (km), though the velocity is in m/s", 1e3, 1),
+    ]:
+        if is_in_orbit((*position_scale * position, *velocity_scale * velocity)):
+            return f"telemetry is in {what}: {found}. Publish metres and m/s, in truth too"
+    return None
+
+
+def _unusable(telemetry: Telemetry) -> str | None:
+    if not is_in_orbit(telemetry.target):
+        cure = "Publish the target's Earth-centred inertial position and velocity, in m and m/s"
+        return _in_kilometres(telemetry.target) or f"telemetry's target is in no orbit about the Earth. {cure}"
+    norm = math.hypot(*telemetry.attitude)
+    if not abs(norm - 1) < 1e-3:
+        cure = "Publish a unit quaternion, or the identity if attitude is not modelled"
+        return f"telemetry's attitude has a norm of {norm:.3g}. {cure}"
+    if telemetry.frame.lstrip("/") not in (LVLH, ""):
+        return f"telemetry is in the unknown frame {telemetry.frame!r}. State {LVLH!r}"
+    return None
+
+
+class _Attitudes(NamedTuple):
+    """At one epoch."""
+
+    true: Vector
+    reported: Vector  # by telemetry
+    pointing: Vector  # the boresight that was last commanded; NaN before any was
+
+
+class AttitudeCheck(Check):
+    """The attitudes of truth and of telemetry, against each other and against the commanded pointing."""
+
+    reads = (Truth, Telemetry, Command, LineOfSight)
+    part = "plant"
+
+    def __init__(self, settings: Settings) -> None:
+        self._mount = derived.camera_mount(settings)
+        self._truth: Truth | None = None
+        self._telemetry: Telemetry | None = None
+        self._pointing: Vector = (math.nan,) * 3
+        self._samples: list[_Attitudes] = []
+        self._sampled: float = -math.inf  # the stamp of the last sample
+        self._matters = False  # a sensor that works in lvlh needs no attitude
+        self._sighted = False  # at the latest epoch
+
+    def add(self, value: Truth | Telemetry | Command | LineOfSight) -> bool:
+        if isinstance(value, Command):
+            self._pointing = value.pointing if any(value.pointing) else self._pointing
+        elif isinstance(value, LineOfSight):
+            self._matters, self._sighted = value.frame.lstrip("/") != LVLH, value.valid
+        elif isinstance(value, Truth):
+            self._truth = value
+        else:
+            self._telemetry = value
+        truth, telemetry = self._truth, self._telemetry
+        if truth is None or telemetry is None or truth.stamp != telemetry.stamp:
+            return False
+        self._truth = self._telemetry = None
+        if abs(truth.stamp - self._sampled) < SPACING:
+            return False
+        self._sampled = truth.stamp
+        self._samples.append(_Attitudes(truth.attitude, telemetry.attitude, self._pointing))
+        self.finished = len(self._samples) == _MOST
+        return True
+
+    def slip(self, occasion: Occasion) -> str | None:
+        if not self._matters or len(self._samples) < (_ENOUGH + 1 if occasion < Occasion.FAILED else 2):
+            return None
+        true, reported, pointing = (np.array(column, dtype=float).T for column in zip(*self._samples))
+        if not (np.abs(np.linalg.norm(true, axis=0) - 1) < 1e-3).any():
+            return "truth's attitude is no unit quaternion. Publish the same attitude as in telemetry"
+        errors = _turns(true, reported)
+        errors_if = [(slip, _turns(np.array(slip.apply(true)), reported)) for slip in QUATERNIONS]
+        if found := best_explanation(errors, errors_if, _LEAST_ERROR, min(_ENOUGH, len(errors))):
+            true_miss, reported_miss = (np.nansum(self._misses(attitude, pointing)) for attitude in (true, reported))
+            blamed = "telemetry's attitude quaternion, against truth's,"
+            if true_miss > 2 * reported_miss:
+                blamed = "truth's attitude quaternion, against telemetry's,"
+            return f"{blamed} is {found.what}. Mend that: {found.cure}"
+        for name, unset, other in (("telemetry", reported, true), ("truth", true, reported)):
+            if (unset[0] == 1).all() and (_turns(unset, other) > 0.1).all():
+                return f"{name}'s attitude is left at the identity. Publish the same attitude in truth and in telemetry"
+        # The same slip in both does no harm until it turns the camera away from the target.
+        return self._slip_in_both() if occasion is Occasion.FAILED or not self._sighted else None
+
+    def remark(self) -> str | None:
+        slip = self._slip_in_both() if len(self._samples) > _ENOUGH else None
+        return slip and f"The camera does not point where guidance asks, because {slip}."
+
+    def _slip_in_both(self) -> str | None:
+        true, _, pointing = (np.array(column, dtype=float).T for column in zip(*self._samples))
+        commanded = np.isfinite(pointing[0])
+        true, pointing = true[:, commanded], pointing[:, commanded]
+        if not commanded.any() or not np.ptp(true, axis=1).any():
+            return None  # it does not model attitude
+        errors_if = [(slip, self._misses(np.array(slip.apply(true)), pointing)) for slip in QUATERNIONS]
+        found = best_explanation(self._misses(true, pointing), errors_if, _LEAST_ERROR, _ENOUGH)
+        if found is None:
+            return None
+        return f"the attitude quaternion is {found.what}, in truth and in telemetry. Mend that: {found.cure}"
+
+    def _misses(self, attitudes: Components, pointing: Array) -> Array:
+        """The angle from the boresight that each attitude gives to the commanded one."""
+        return angles(np.array(rotate(compose(attitudes, self._mount), (0.0, 0.0, 1.0))), pointing)
+
+
+def _turns(first: Array, second: Array) -> Array:
+    """The angle of the rotation between unit quaternions, a column each. q and -q are the same attitude."""
+    chords = np.minimum(np.linalg.norm(first - second, axis=0), np.linalg.norm(first + second, axis=0))
+    return 4 * np.arcsin(np.minimum(chords / 2, 1))
