@@ -1,65 +1,57 @@
-"""The help of each command, and the manual's table of parameters, from the declarations."""
+"""The parts from which a command builds its help, and the manual's table of parameters.
+
+A command's module has a function `help_lines`, which returns what follows its usage and its job.
+"""
 
 from collections.abc import Iterable, Mapping
 
-from alirod_gnc.campaigns.plan import CampaignOptions
 from alirod_gnc.formats.parameter_file import literal
 from alirod_gnc.settings.declaration import Setting, declared
 from alirod_gnc.settings.design import DesignOptions
 from alirod_gnc.settings.mission import TABLE
 
-_SCENARIO = "  scenario    A name in config/ (by default vbar), or a ROS parameter file"
-_OUT = "  out         The folder for the results; by default a new one under runs/"
-_SEQUENCE = "  sequence    A file written by `alirod design`"
-_ANY_SETTING = "Any setting that `alirod run --help` lists may be given too."
-_DISPERSIONS = """\
-  normal.NAME:=SIGMA           Draw a setting about its value; a list takes a σ for each element
-  uniform.NAME:=[LOW,HIGH]     Draw it evenly; a list takes [[LOWS],[HIGHS]]
-  sweep.NAME:=[A,B,C]          Fly `runs` runs at each value, and at each combination of sweeps
-  require.arrived:=0.99        The least share of runs that must arrive
-  require.KEY.STATISTIC:=3     A limit on a summary key: max, mean, p50, p95, p99 (at most) or min (at least)
-  campaign:=FILE               A YAML file of any of these names
-  resume:=DIR                  Go on with a campaign that was interrupted"""
+
+def argument(name: str, meaning: str) -> str:
+    """The line of an argument that is no setting."""
+    return f"  {name:<11} {meaning}"
 
 
-def of_command(name: str, usage: str, job: str) -> str:
-    def starting(*prefixes: str) -> list[str]:
-        return _listing({key: setting for key, setting in TABLE.items() if key.startswith(prefixes)})
+SCENARIO = argument("scenario", "The name of a scenario in config/ (by default vbar), or a ROS parameter file.")
+SEQUENCE = argument("sequence", "An excitation sequence, as a file that `alirod design` wrote.")
+OUT = argument("out", "The folder for the results. By default it is a new one under runs/.")
 
-    flight = [_SCENARIO, _SEQUENCE, _OUT, "", *_listing(TABLE)]
-    body = {
-        "run": flight,
-        "sim": flight,
-        "design": [
-            *_listing(declared(DesignOptions)),
-            *starting("seed", "target.", "camera.sigma", "excitation."),
-            _SCENARIO,
-        ],
-        "estimate": [
-            "Columns: time_s; los_x los_y los_z, or azimuth_deg elevation_deg (or _rad); dvx dvy dvz. Prints JSON.",
-            "",
-            _SCENARIO,
-            *starting("target.", "camera.sigma", "navigation.", "irod."),
-        ],
-        "replay": [
-            "The recorded settings apply, under those given here.",
-            "",
-            _OUT,
-            *starting("real_time_factor", "namespace", "navigation.", "irod.", "handover.", "ekf."),
-        ],
-        "campaign": [*_listing(declared(CampaignOptions)), _DISPERSIONS, _SCENARIO, _SEQUENCE, _OUT, "", _ANY_SETTING],
-        "experiments": [
-            _OUT,
-            "  seed        Of every random draw; by default 0",
-            "  runs        Of each Monte Carlo; by default 100",
-        ],
+
+def settings_help(*prefixes: str) -> list[str]:
+    """A line for each setting of a mission whose name begins with one of these, or for all if none is given."""
+    return _listing({name: setting for name, setting in TABLE.items() if name.startswith(prefixes or "")})
+
+
+def options_help(kind: type) -> list[str]:
+    """A line for each of a command's own options, which this dataclass declares."""
+    return _listing(declared(kind))
+
+
+def flight_help() -> list[str]:
+    return [SCENARIO, SEQUENCE, OUT, "", *settings_help()]
+
+
+def not_yet_moved(name: str) -> list[str]:
+    from alirod_gnc.campaigns.plan import CampaignOptions
+
+    return {
+        "design": [*options_help(DesignOptions), *settings_help("seed", "target.", "camera.sigma", "excitation.")],
+        "estimate": [SCENARIO, *settings_help("target.", "chaser.ephemeris", "camera.sigma", "navigation.", "irod.")],
+        "replay": [OUT, *settings_help("real_time_factor", "namespace", "navigation.", "irod.", "handover.", "ekf.")],
+        "campaign": options_help(CampaignOptions),
+        "experiments": [OUT],
         "report": ["It writes report.html in that folder."],
-    }[name]
-    return "\n".join([f"usage: alirod {name} {usage}", "", f"{job}.", "", *body])
+    }.get(name) or flight_help()
 
 
 def manual() -> str:
-    """docs/parameters.md"""
+    """The text of docs/parameters.md."""
+    from alirod_gnc.campaigns.plan import CampaignOptions  # it is slow to import, and no other help needs it
+
     lines = [
         "# Parameters",
         "",
@@ -70,43 +62,40 @@ def manual() -> str:
     ]
     groups: dict[str, dict[str, Setting]] = {}
     for name, setting in TABLE.items():
-        groups.setdefault(f"`{name.partition('.')[0]}`" if "." in name else "The run", {})[name] = setting
+        title = f"`{name.partition('.')[0]}`" if "." in name else "The run"
+        groups.setdefault(title, {})[name] = setting
     groups |= {"`alirod design`": declared(DesignOptions), "`alirod campaign`": declared(CampaignOptions)}
     for title, table in groups.items():
-        lines += [
-            "",
-            f"## {title}",
-            "",
-            "| Name | Default | Unit | Allowed | Meaning | Nodes |",
-            "|---|---|---|---|---|---|",
-        ]
-        for name, setting in table.items():
-            default = f"as `{setting.follows}`" if setting.follows else f"`{literal(setting.default)}`"
-            cells = [
-                f"`{name}`",
-                default,
-                setting.unit,
-                ", ".join(_allowed(setting)),
-                setting.meaning,
-                ", ".join(setting.readers),
-            ]
-            lines.append(f"| {' | '.join(cells)} |")
+        lines += ["", f"## {title}", "", "| Name | Default | Unit | Allowed | Meaning | Nodes |", "|---" * 6 + "|"]
+        lines += [_row(name, setting) for name, setting in table.items()]
     return "\n".join(lines)
 
 
-def _listing(table: Mapping[str, Setting]) -> list[str]:
-    lines = []
-    for name, setting in table.items():
-        default = f"<as {setting.follows}>" if setting.follows else literal(setting.default).replace(" ", "").strip('"')
-        notes = ", ".join(setting.choices) or setting.unit
-        lines.append(f"  {f'{name}:={default}':<45} {setting.meaning.replace('`', '')}" + f" ({notes})" * bool(notes))
-    return lines
+def _row(name: str, setting: Setting) -> str:
+    default = f"`{literal(setting.default)}`"
+    if setting.follows:
+        default = f"as `{setting.follows}` if that is given, or else {default}"
+    allowed, readers = ", ".join(_allowed(setting)), ", ".join(setting.readers)
+    return f"| `{name}` | {default} | {setting.unit} | {allowed} | {setting.meaning} | {readers} |"
 
 
 def _allowed(setting: Setting) -> Iterable[str]:
     yield from (f"`{choice}`" for choice in setting.choices)
     limits = {">": setting.above, "≥": setting.at_least, "≤": setting.at_most}
     yield from (f"{sign} {limit:g}" for sign, limit in limits.items() if limit is not None)
+
+
+def _listing(table: Mapping[str, Setting]) -> list[str]:
+    lines = []
+    for name, setting in table.items():
+        default = literal(setting.default).replace(" ", "").strip('"')
+        parts = [f"{name}:={default}".ljust(45), setting.meaning.replace("`", "")]
+        if setting.follows:
+            parts.append(f"By default it is as {setting.follows} if that is given, or else {default}.")
+        if choices_or_unit := ", ".join(setting.choices) or setting.unit:
+            parts.append(f"({choices_or_unit})")
+        lines.append("  " + " ".join(parts))
+    return lines
 
 
 if __name__ == "__main__":

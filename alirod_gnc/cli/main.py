@@ -1,24 +1,35 @@
-"""The `alirod` command. A subcommand's module is imported only when it is asked for, so help comes at once."""
+"""The `alirod` command.
+
+Each subcommand is the module of its name, with the functions `main(words)` and `help_lines()`. It is imported only when
+it is asked for, so that the list of commands comes at once.
+"""
 
 import importlib
 import signal
 import sys
+from typing import NamedTuple
 
 from alirod_gnc import __version__
 from alirod_gnc.errors import InputError, suggestion
 from alirod_gnc.process import use_one_thread
 
+
+class Command(NamedTuple):
+    usage: str
+    job: str
+
+
 COMMANDS = {
-    "run": ("[name:=value ...]", "Fly the mission on ROS 2"),
-    "sim": ("[name:=value ...]", "Fly the same mission in one process"),
-    "design": ("out:=FILE [name:=value ...]", "Design an excitation sequence"),
-    "estimate": ("FILE.csv [name:=value ...]", "Run IROD on your own sightings"),
-    "replay": ("BAG [name:=value ...]", "Run navigation again over a recording"),
-    "campaign": ("runs:=N [name:=value ...]", "Fly a Monte Carlo campaign"),
-    "experiments": ("out:=DIR", "Rerun the paper's studies"),
-    "report": ("DIR", "Write the HTML report of a run, a bag or a campaign"),
+    "run": Command("[name:=value ...]", "Fly a mission on ROS 2"),
+    "sim": Command("[name:=value ...]", "Fly a mission in one process, without ROS"),
+    "design": Command("out:=FILE [name:=value ...]", "Design the burns that reveal the range"),
+    "estimate": Command("FILE [name:=value ...]", "Find the target's orbit from your own sightings"),
+    "replay": Command("BAG [name:=value ...]", "Run navigation again over a recording"),
+    "campaign": Command("runs:=N [name:=value ...]", "Fly a Monte Carlo campaign"),
+    "experiments": Command("out:=DIR", "Rerun the paper's studies"),
+    "report": Command("DIR", "Write the HTML report of a run, a bag or a campaign"),
 }
-_HELP = ("-h", "--help", "help")
+_HELP_FLAGS = ("-h", "--help")
 
 
 def overview() -> str:
@@ -36,18 +47,18 @@ def overview() -> str:
 
 def main(argv: list[str] | None = None) -> int:
     name, *words = (sys.argv[1:] if argv is None else argv) or [""]
-    if name in ("", "--version", *_HELP):
-        print(f"alirod {__version__}" if name == "--version" else overview(), file=sys.stdout if name else sys.stderr)
-        return 0 if name else 2
+    if name == "help" and words:
+        name, words = words[0], ["--help"]
+    if not name:
+        print(overview(), file=sys.stderr)
+        return 2
+    if name in ("--version", "help", *_HELP_FLAGS):
+        print(f"alirod {__version__}" if name == "--version" else overview())
+        return 0
     use_one_thread()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        if name not in COMMANDS:
-            raise InputError(f"there is no command {name!r}{suggestion(name, COMMANDS) or '; see alirod --help'}")
-        if set(words) & set(_HELP[:2]):
-            print(importlib.import_module("alirod_gnc.cli.help").of_command(name, *COMMANDS[name]))
-            return 0
-        return importlib.import_module(f"alirod_gnc.cli.{name}").main(words)
+        return _run(name, words)
     except InputError as error:
         print("alirod: error:", " ".join(str(error).splitlines()), file=sys.stderr)
         return 2
@@ -60,3 +71,19 @@ def main(argv: list[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("alirod: interrupted", file=sys.stderr)
         return 1
+
+
+def _run(name: str, words: list[str]) -> int:
+    if name not in COMMANDS:
+        hint = suggestion(name, COMMANDS) or "; see alirod --help"
+        raise InputError(f"there is no command {name!r}{hint}")
+    module = importlib.import_module(f"alirod_gnc.cli.{name}")
+    if not any(word in _HELP_FLAGS for word in words):
+        return module.main(words)
+    usage, job = COMMANDS[name]
+    if hasattr(module, "help_lines"):
+        lines = module.help_lines()
+    else:
+        lines = importlib.import_module("alirod_gnc.cli.help").not_yet_moved(name)
+    print("\n".join([f"usage: alirod {name} {usage}", "", f"{job}.", "", *lines]))
+    return 0

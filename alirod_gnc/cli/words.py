@@ -1,5 +1,6 @@
 """Command lines that begin with a path."""
 
+import os
 from pathlib import Path
 
 from alirod_gnc.errors import InputError
@@ -8,8 +9,10 @@ from alirod_gnc.formats import scenario
 
 def path_and_arguments(words: list[str], what: str) -> tuple[Path, scenario.Layer]:
     """The path may stand anywhere among the name:=value words."""
-    paths = [word for word in words if "=" not in word or Path(word).exists()]
+    paths = [word for word in words if "=" not in word or os.path.exists(word)]
     arguments = scenario.from_words(word for word in words if word not in paths)
-    if len(paths) != 1:
-        raise InputError(f"command line: name one {what}" + (f", not {len(paths)}: {' '.join(paths)}" if paths else ""))
+    if not paths:
+        raise InputError(f"command line: name one {what}")
+    if len(paths) > 1:
+        raise InputError(f"command line: name one {what}, not {len(paths)}: {' '.join(paths)}")
     return Path(paths[0]).expanduser(), arguments

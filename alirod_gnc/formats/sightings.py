@@ -67,8 +67,8 @@ def _from_tdm(text: str) -> Sightings:
     track, places = tdm.parse(text)
     order = np.argsort(track.times, kind="stable")
     times, places = track.times[order], places[order]
-    if (repeats := np.diff(times) == 0).any():
-        raise ValueError(f"line {places[1:][repeats][0]}: an earlier segment has a sighting at the same time")
+    if len(repeats := np.flatnonzero(np.diff(times) == 0)):
+        raise ValueError(f"line {places[repeats[0] + 1]}: an earlier segment has a sighting at the same time")
     start = track.start + times[0]
     data = Sightings(times - times[0], track.directions[order], places, np.empty(0), np.empty((0, 3)))
     return replace(data, inertial=True, start=start, observer=track.observer, target=track.target)
@@ -183,7 +183,7 @@ class _Cells:
 def _directions(cells: _Cells) -> Array:
     """A unit vector for each row, or NaN where it has no sighting."""
     values = cells.values
-    given = [group for group in (LOS, LVLH_ANGLES, INERTIAL_ANGLES) if group[0] in values]
+    given: list[tuple[str, ...]] = [group for group in (LOS, LVLH_ANGLES, INERTIAL_ANGLES) if group[0] in values]
     for group in given:
         present = ~np.isnan([values[quantity] for quantity in group])
         for quantity, here in zip(group, present):

@@ -36,7 +36,7 @@ def find_header(text: str, count_known: Callable[[list[str]], int]) -> Header | 
 
 def rows_below(text: str, header: Header) -> Iterator[Row]:
     """The rows that are not blank. Raises ValueError, beginning with the line."""
-    lines = itertools.islice(_lines(text), header.line, None)
+    lines: Iterator[str] = itertools.islice(_lines(text), header.line, None)
     if header.separator == " ":
         lines = map(str.strip, lines)
     reader = csv.reader(lines, delimiter=header.separator, skipinitialspace=True)

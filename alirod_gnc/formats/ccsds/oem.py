@@ -51,7 +51,8 @@ def lines(ephemeris: Ephemeris, comment: str) -> Iterator[str]:
 
 
 def _parse(text: str) -> Ephemeris:
-    name, start, arcs = "", None, []
+    name, start = "", None
+    arcs: list[Segment] = []
     for segment in segments.segments(text, "OEM"):
         segment.check_keywords(_KEYWORDS)
         segments.supported(segment.required("CENTER_NAME"), "centre", ["EARTH"])
