@@ -10,3 +10,13 @@
     navigation.position_noise: 1.0e-10  # its Q, for each second
     navigation.velocity_noise: 1.0e-12
     guidance.controller: paper
+    # It believes its sensor and its thrusters, and hands over on λmax alone.
+    navigation.adaptive: false
+    handover.allow_for_thrusters: false
+    approach.confirmation_time: 0.0
+    guidance.dither: 0.0
+    safety.separate_scale: false
+    camera.bias: 0.0
+    thruster.noise: 0.0
+    thruster.scale_error: 0.0
+    thruster.misalignment_deg: 0.0

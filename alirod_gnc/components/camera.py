@@ -7,8 +7,9 @@ from collections.abc import Sequence
 from alirod_gnc.arrays import ZERO, Vector
 from alirod_gnc.components.component import Component, random_streams
 from alirod_gnc.components.values import SECOND, LineOfSight, Truth, nanoseconds
-from alirod_gnc.dynamics.rotations import compose, from_rotation_vector, inverse, rotate, unit
+from alirod_gnc.dynamics.rotations import compose, inverse, rotate, unit
 from alirod_gnc.sensing.camera import deflect, per_axis_sigma
+from alirod_gnc.sensing.errors import Boresight, BrightSpot, CorrelatedNoise, rounded_to_pixels, rounding_sigma
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 
@@ -22,16 +23,24 @@ class Camera(Component):
 
     def __init__(self, settings: Settings) -> None:
         super().__init__()
-        self._camera, self._seed = settings.camera, settings.seed
-        self._mount, self._latency = derived.camera_mount(settings), nanoseconds(settings.camera.latency)
-        self._sigma = per_axis_sigma(settings.camera.sigma)
-        self._edge = math.cos(math.radians(settings.camera.field_of_view_deg) / 2) - 1e-12
-        self._outages = list(zip(settings.camera.outages[::2], settings.camera.outages[1::2]))
+        camera = self._camera = settings.camera
+        self._seed, self._mount, self._latency = (
+            settings.seed,
+            derived.camera_mount(settings),
+            nanoseconds(camera.latency),
+        )
+        true_sigma = math.hypot(per_axis_sigma(camera.sigma), rounding_sigma(camera.pixel))
+        self._stated_sigma = camera.stated_sigma_ratio * true_sigma
+        self._edge = math.cos(math.radians(camera.field_of_view_deg) / 2) - 1e-12
+        self._outages = list(zip(camera.outages[::2], camera.outages[1::2]))
         self._start()
 
     def _start(self) -> None:
-        self._noise, self._dropouts, self._outliers, bias = random_streams(self._seed, self.name, 4)
-        self._bias = from_rotation_vector([*(self._camera.bias * bias.standard_normal(2)).tolist(), 0.0])
+        camera = self._camera
+        self._noise, self._dropouts, self._outliers, bias, correlated, spot = random_streams(self._seed, self.name, 6)
+        self._boresight = Boresight(camera.bias, camera.bias_swing, camera.bias_period, bias)
+        self._correlated = CorrelatedNoise(per_axis_sigma(camera.sigma), camera.correlation_time, correlated)
+        self._spot = BrightSpot(camera.spot_offset, camera.spot_period, spot)
         self._delayed: deque[LineOfSight] = deque()
         self._last: int | None = None
 
@@ -43,29 +52,40 @@ class Camera(Component):
             self.health.note("time_reset", f"time jumped back to {stamp / SECOND} s")
             self._start()
         self._last = stamp
-        direction = self._look(value)
-        nothing = LineOfSight(stamp, frame, ZERO, self._sigma, False)
-        if direction is not None:
-            self._delayed.append(LineOfSight(stamp, frame, direction, self._sigma, True, self._latency))
+        if (direction := self._look(value)) is not None:
+            self._delayed.append(LineOfSight(stamp, frame, direction, self._stated_sigma, True, self._latency))
         due = []
-        while self._delayed and self._delayed[0].stamp + self._latency <= stamp:
+        while self._delayed and self._delayed[0].published <= stamp:
             due.append(self._delayed.popleft())
-        return due if due and due[-1].stamp + self._latency == stamp else [*due, nothing]
+        if due and due[-1].published == stamp:
+            return due
+        return [*due, LineOfSight(stamp, frame, ZERO, self._stated_sigma, valid=False)]
 
     def _look(self, truth: Truth) -> Vector | None:
-        camera = self._camera
+        """The random draws come first, so that a missed sighting leaves the others' noise as it was."""
+        camera, time = self._camera, truth.stamp / SECOND
         angle, bearing = camera.sigma * self._noise.standard_normal(), math.tau * self._noise.random()
+        if camera.correlation_time:
+            angle, bearing = self._correlated.at(time)
         if camera.outlier_probability and self._outliers.random() < camera.outlier_probability:
             angle = camera.outlier_sigma * self._outliers.standard_normal()
         if camera.dropout_probability and self._dropouts.random() < camera.dropout_probability:
             return None
-        if self._outages and any(start <= truth.stamp / SECOND <= end for start, end in self._outages):
+        if any(start <= time <= end for start, end in self._outages):
             return None
+
         x, y, z = truth.state[:3]
         if not (0 < math.hypot(x, y, z) < math.inf and abs(math.hypot(*truth.attitude) - 1) < 1e-6):
             self.health.note("bad_truth", "truth has no finite direction or no unit attitude")
             return None
-        direction = rotate(inverse(compose(truth.attitude, self._mount)), unit((-x, -y, -z)))
+        sight: Vector = (-x, -y, -z)
+        if camera.spot_offset:
+            sight = (self._spot.at(time) + sight).tolist()
+        lvlh_to_optical = inverse(compose(truth.attitude, self._mount))
+        direction = rotate(lvlh_to_optical, unit(sight))
         if direction[2] < self._edge:
             return None
-        return deflect(rotate(self._bias, direction) if camera.bias else direction, angle, bearing)
+        if camera.bias or camera.bias_swing:
+            direction = rotate(self._boresight.at(time), direction)
+        direction = deflect(direction, angle, bearing)
+        return rounded_to_pixels(direction, camera.pixel) if camera.pixel else direction

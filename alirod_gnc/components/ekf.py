@@ -3,60 +3,45 @@
 import math
 from collections import deque
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from alirod_gnc.arrays import ZERO, Vector
+from alirod_gnc.arrays import ZERO
+from alirod_gnc.components.navigation.epoch import Carried, Epoch, carry
 from alirod_gnc.components.navigation.estimator import Estimator
-from alirod_gnc.components.navigation.synchroniser import Epoch, Sighting
-from alirod_gnc.components.values import SECOND, Burn, Estimate, Mode, Phase, Update, nanoseconds
+from alirod_gnc.components.values import SECOND, Calibration, Estimate, Mode, Phase, Update, Value, nanoseconds
 from alirod_gnc.dynamics.gravity import MODELS
 from alirod_gnc.navigation import noise
+from alirod_gnc.navigation.bank import FilterBank
 from alirod_gnc.navigation.divergence import DivergenceWatch
-from alirod_gnc.navigation.ekf import Belief, Filter, Innovation
+from alirod_gnc.navigation.ekf import Filter, Innovation
+from alirod_gnc.navigation.lineup import Assumptions
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 
 _DOUBT = 3  # rejections in a row that cast doubt on the sighting before them
+_CALIBRATION_INTERVAL = 60 * SECOND
 
 
 class _Step(NamedTuple):
-    epoch: Epoch  # with the sightings and burns whose stamps fall in it
-    belief: Belief  # at its end
-
-
-def carry(
-    kalman: Filter, belief: Belief, target: Vector, stamp: int, epoch: Epoch, variance_scale: float | None = None
-) -> tuple[Belief, dict[int, Innovation]]:
-    """From `stamp` through an epoch's burns and, given a variance scale, its sightings, to its end."""
-    events: Sequence[Sighting | Burn] = epoch.sightings if variance_scale else []
-    if epoch.burns:  # the sort is stable, so a sighting stays ahead of a burn at the same time
-        events = sorted([*events, *epoch.burns], key=lambda event: event.stamp)
-    innovations: dict[int, Innovation] = {}
-    for event in events:
-        if event.stamp > stamp:
-            belief, target = kalman.predict(belief, target, (event.stamp - stamp) / SECOND)
-            stamp = event.stamp
-        if isinstance(event, Burn):
-            belief = kalman.burn(belief, event.delta_v)
-        elif variance_scale:
-            variance = variance_scale * event.sigma**2
-            belief, innovations[stamp] = kalman.update(belief, event.direction, variance, event.camera_attitude)
-    if epoch.stamp > stamp:
-        belief, _ = kalman.predict(belief, target, (epoch.stamp - stamp) / SECOND)
-    return belief, innovations
+    epoch: Epoch  # with the measurements and burns whose stamps fall in it
+    belief: Any  # at its end, of the filter's own kind
 
 
 class Ekf(Estimator):
     name = "ekf"
-    writes = (Estimate,)
+    writes = (Estimate, Calibration)
 
     def __init__(self, settings: Settings) -> None:
         ekf = settings.ekf
         self._gravity = derived.assumed_gravity(settings) if ekf.model == "navigation" else MODELS[ekf.model]
-        density, self._guarded = derived.noise_density(settings), ekf.guarded
+        density, burn_noise = derived.noise_density(settings), settings.navigation.burn_noise
         gate = noise.gate(ekf.gate_false_alarm) if ekf.guarded else math.inf
-        self._filter = Filter(self._gravity, density, settings.navigation.burn_noise, gate)
-        self._variance_scale, self._max_latency = ekf.variance_scale, nanoseconds(ekf.max_latency)
+        self._filter: Any = Filter(self._gravity, density, burn_noise, gate)
+        if allowances := derived.allowances(settings):
+            assumptions = Assumptions(allowances, burn_noise, density)
+            self._filter = FilterBank(self._gravity, assumptions, gate, settings.mission.goal == "contact")
+        self._guarded, self._variance_scale = ekf.guarded, ekf.variance_scale
+        self._max_latency = nanoseconds(ekf.max_latency)
         super().__init__(settings)
 
     def _navigates_after(self, phase: Phase) -> bool:
@@ -65,102 +50,106 @@ class Ekf(Estimator):
     def _forget(self) -> None:
         self._steps: deque[_Step] = deque()
         self._watch = DivergenceWatch()
-        self._last_sighting = self._rejected_in_a_row = 0
+        self._last_sighting = self._rejected_in_a_row = self._calibration_due = 0
 
     def _take_over(self, mode: Mode) -> Sequence[Estimate]:
         if mode.handover is None:  # it started too late to hear the handover
             self._active = False
             return ()
-        epoch = Epoch(mode.stamp, self.synchroniser.telemetry.target_at(mode.stamp, self._gravity), [], [])
-        self._steps.append(_Step(epoch, mode.handover))
-        self._last_sighting = mode.stamp
+        epoch = Epoch.empty(mode.stamp, self.synchroniser.telemetry.target_at(mode.stamp, self._gravity))
+        self._steps.append(_Step(epoch, self._filter.start(mode.handover, epoch.target)))
+        self._last_sighting, self._calibration_due = mode.stamp, mode.stamp + _CALIBRATION_INTERVAL
         return [self._estimate(None)]
 
-    def _navigate(self, epoch: Epoch) -> Estimate:
-        steps = self._steps
-        latest: Innovation | None = None
-        previous = steps[-1].epoch.stamp
-        late = (epoch.sightings and epoch.sightings[0].stamp <= previous) or (
-            epoch.burns and epoch.burns[0].stamp < previous
-        )
+    def _navigate(self, epoch: Epoch) -> Sequence[Value]:
+        is_late = epoch.earliest <= self._steps[-1].epoch.stamp
         fresh = {sighting.stamp for sighting in epoch.sightings}
-        for part in self._rewind(epoch) if late else [epoch]:
-            (start, target, _, _), belief = steps[-1]
-            belief, innovations = carry(self._filter, belief, target, start, part, self._variance_scale)
-            steps.append(_Step(part, belief))
-            for stamp, innovation in innovations.items():
+        latest: Innovation | None = None
+        for part in self._rewind(epoch) if is_late else [epoch]:
+            carried = self._advance(self._steps, part)
+            for stamp, innovation in carried.innovations.items():
                 if stamp in fresh:
                     latest = innovation
-                    self._judge(stamp, innovation)
+                    self._count(stamp, innovation)
+            for distance in epoch.distances:
+                if distance.stamp in carried.rejected_distances:
+                    self.health.note("range_outlier", f"rejected the range at {distance.stamp / SECOND} s")
         if latest is not None and self._rejected_in_a_row == _DOUBT:
             latest = self._without_last_accepted() or latest
         while len(self._steps) > 1 and self._steps[1].epoch.stamp < epoch.stamp - self._max_latency:
             self._steps.popleft()
-        return self._estimate(latest)
+        return [*self._calibration(latest), self._estimate(latest)]
+
+    def _advance(self, steps: deque[_Step], epoch: Epoch) -> Carried:
+        previous, belief = steps[-1]
+        carried = carry(self._filter, belief, previous, epoch, self._variance_scale)
+        steps.append(_Step(epoch, carried.belief))
+        return carried
 
     def _rewind(self, epoch: Epoch) -> list[Epoch]:
         """Undo the steps that late data belong in, and return them with those data in place."""
-        oldest = self._steps[0].epoch.stamp
-        sightings = [sighting for sighting in epoch.sightings if sighting.stamp > oldest]
-        burns = [burn for burn in epoch.burns if burn.stamp >= oldest]
-        if len(sightings) + len(burns) < len(epoch.sightings) + len(epoch.burns):
-            self.health.note("too_late", "dropped a sighting or burn older than ekf.max_latency")
-        earliest = min([epoch.stamp, *(s.stamp for s in sightings), *(burn.stamp + 1 for burn in burns)])
-        undone = [Epoch(epoch.stamp, epoch.target, [], [])]
-        while self._steps[-1].epoch.stamp >= earliest:
+        usable = epoch.between(self._steps[0].epoch.stamp, epoch.stamp)
+        if usable.event_count < epoch.event_count:
+            self.health.note("too_late", "dropped a measurement or a burn older than ekf.max_latency")
+        undone = [Epoch.empty(epoch.stamp, epoch.target)]
+        while self._steps[-1].epoch.stamp >= usable.earliest:
             undone.insert(0, self._steps.pop().epoch)
         starts = [self._steps[-1].epoch.stamp, *(part.stamp for part in undone)]
-        return [
-            part._replace(
-                sightings=sorted(part.sightings + [s for s in sightings if start < s.stamp <= part.stamp]),
-                burns=sorted(part.burns + [burn for burn in burns if start <= burn.stamp < part.stamp]),
-            )
-            for start, part in zip(starts, undone)
-        ]
+        return [part.joined_by(usable.between(start, part.stamp)) for start, part in zip(starts, undone)]
 
     def _without_last_accepted(self) -> Innovation | None:
         """Just after a noisy burn the gate is wide, and an outlier that slips through shuts out every good
-        sighting after it. Fly again without the last one accepted, and keep that if the rest then fit."""
-        suspect, steps = self._last_sighting, list(self._steps)
-        kept = [step for step in steps if step.epoch.stamp < suspect]
+        sighting after it. Filter again without the last one accepted, and keep that if the rest then fit."""
+        suspect = self._last_sighting
+        kept = deque(step for step in self._steps if step.epoch.stamp < suspect)
+        if not kept:
+            return None
         innovations: dict[int, Innovation] = {}
-        for epoch, _ in steps[len(kept) :] if kept else ():
-            (start, target, _, _), belief = kept[-1]
-            epoch = epoch._replace(sightings=[seen for seen in epoch.sightings if seen.stamp != suspect])
-            belief, found = carry(self._filter, belief, target, start, epoch, self._variance_scale)
-            kept.append(_Step(epoch, belief))
-            innovations |= found
+        for epoch, _ in list(self._steps)[len(kept) :]:
+            others = [sighting for sighting in epoch.sightings if sighting.stamp != suspect]
+            innovations |= self._advance(kept, epoch._replace(sightings=others)).innovations
         accepted = [stamp for stamp, innovation in innovations.items() if innovation.accepted and stamp > suspect]
         if len(accepted) < _DOUBT - 1:
             return None
         self.health.note("outlier_withdrawn", f"withdrew the sighting at {suspect / SECOND} s: later ones refute it")
-        self._steps, self._last_sighting, self._rejected_in_a_row = deque(kept), max(accepted), 0
+        self._steps, self._last_sighting, self._rejected_in_a_row = kept, max(accepted), 0
         return innovations[max(innovations)]
 
-    def _judge(self, stamp: int, innovation: Innovation) -> None:
+    def _count(self, stamp: int, innovation: Innovation) -> None:
         if self._guarded:
             self._watch.add(innovation)
-        self._rejected_in_a_row = 0 if innovation.accepted else self._rejected_in_a_row + 1
         if innovation.accepted:
-            self._last_sighting = max(self._last_sighting, stamp)
+            self._last_sighting, self._rejected_in_a_row = max(self._last_sighting, stamp), 0
         else:
+            self._rejected_in_a_row += 1
             self.health.note("outlier", f"rejected the sighting at {stamp / SECOND} s: NIS {innovation.nis:.3g}")
 
+    def _calibration(self, innovation: Innovation | None) -> list[Calibration]:
+        epoch, belief = self._steps[-1]
+        if innovation is None or epoch.stamp < self._calibration_due or not isinstance(self._filter, FilterBank):
+            return []
+        self._calibration_due = epoch.stamp + _CALIBRATION_INTERVAL
+        learned = self._filter.learned(belief)
+        as_published = learned._replace(stated_sigma=learned.stated_sigma / math.sqrt(self._variance_scale))
+        return [Calibration(epoch.stamp, self._timeline, *as_published)]
+
     def _estimate(self, innovation: Innovation | None) -> Estimate:
-        epoch, (mean, covariance) = self._steps[-1]
+        epoch, belief = self._steps[-1]
+        mean, covariance = self._filter.estimate(belief)
         status, vector, nis = Update.COASTED, ZERO, 0.0
         if innovation is not None:
-            status, vector, nis = Update.UPDATED if innovation.accepted else Update.REJECTED, *innovation[:2]
+            status = Update.UPDATED if innovation.accepted else Update.REJECTED
+            vector, nis = innovation.vector, innovation.nis
         return Estimate(
-            epoch.stamp,
-            self._timeline,
-            tuple(mean[:6].tolist()),
-            covariance[:6, :6].copy(),
-            status,
-            vector,
-            nis,
-            self._watch.diverged,
-            self._last_sighting,
-            self.synchroniser.last_burn,
-            epoch.target,
+            stamp=epoch.stamp,
+            timeline=self._timeline,
+            state=tuple(mean.tolist()),
+            covariance=covariance,
+            status=status,
+            innovation=vector,
+            nis=nis,
+            diverged=self._watch.diverged,
+            last_sighting=self._last_sighting,
+            last_burn=self.synchroniser.last_burn,
+            target=epoch.target,
         )

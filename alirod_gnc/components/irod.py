@@ -1,12 +1,14 @@
 """The `irod` component: the batch solution, as sightings come in."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
 from alirod_gnc.arrays import ZERO, Vector
-from alirod_gnc.components.ekf import carry
+from alirod_gnc.components.navigation.epoch import Distance, Epoch, Sighting, carry
 from alirod_gnc.components.navigation.estimator import Estimator
-from alirod_gnc.components.navigation.synchroniser import Epoch, Sighting
-from alirod_gnc.components.values import SECOND, Burn, IrodSolution, Phase
+from alirod_gnc.components.values import SECOND, Burn, Calibration, IrodSolution, Phase, Value
 from alirod_gnc.navigation.ekf import Belief, Filter
 from alirod_gnc.navigation.irod import Solution, determine
 from alirod_gnc.navigation.observations import Observations
@@ -22,10 +24,10 @@ _GROWTH = 1.1
 
 class Irod(Estimator):
     name = "irod"
-    writes = (IrodSolution,)
+    writes = (IrodSolution, Calibration)
 
     def __init__(self, settings: Settings) -> None:
-        self._method = derived.irod_method(settings)
+        self._method, self._thresholds = derived.irod_method(settings), derived.thresholds(settings)
         self._coaster = Filter(self._method.gravity, np.zeros(6), self._method.priors.burn_noise, 0.0)
         super().__init__(settings)
 
@@ -34,66 +36,86 @@ class Irod(Estimator):
 
     def _forget(self) -> None:
         self._sightings: list[Sighting] = []
+        self._distances: list[Distance] = []
         self._burns: list[Burn] = []
         self._origin, self._target = 0, ZERO
         self._solution = Solution(Status.TOO_FEW_SIGHTINGS, "there is no sighting yet", 0)
         self._current: Belief | None = None
-        self._previous = Epoch(0, ZERO, [], [])
+        self._previous = Epoch.empty(0, ZERO)
         self._latest: Vector = ZERO
 
-    def _navigate(self, epoch: Epoch) -> IrodSolution:
+    def _navigate(self, epoch: Epoch) -> Sequence[Value]:
         if epoch.sightings and not self._sightings:
             self._origin = epoch.sightings[0].stamp
             self._target = self.synchroniser.telemetry.target_at(self._origin, self._method.gravity)
         self._sightings += [sighting for sighting in epoch.sightings if sighting.stamp >= self._origin]
+        self._distances += epoch.distances
         self._burns += epoch.burns
         if epoch.sightings:
             self._latest = epoch.sightings[-1].direction
 
-        count, solved = len(self._sightings), self._solution.sightings
-        late_burn = any(burn.stamp < self._previous.stamp for burn in epoch.burns)
-        if count and (late_burn or solved < count <= _SOLVE_EACH_UP_TO or count >= _GROWTH * solved):
+        outputs: list[Value] = []
+        if self._is_worth_solving(epoch):
             self._solve(epoch.stamp)
+            if self._solution.learned:
+                outputs.append(Calibration(epoch.stamp, self._timeline, *self._solution.learned))
         elif self._current is not None:
-            previous = self._previous
-            self._current, _ = carry(self._coaster, self._current, previous.target, previous.stamp, epoch)
+            only_burns = epoch._replace(sightings=[], distances=[])
+            self._current = carry(self._coaster, self._current, self._previous, only_burns).belief
         self._previous = epoch
+        return [*outputs, self._message(epoch)]
 
-        s = self._solution
-        return IrodSolution(
-            epoch.stamp,
-            self._timeline,
-            s.status,
-            s.detail,
-            s.sightings,
-            len(s.outliers),
-            self._origin,
-            tuple(s.state.tolist()),
-            s.covariance,
-            s.lambda_max_position,
-            s.lambda_max_velocity,
-            s.condition_number,
-            s.observable,
-            s.reduced_chi_square,
-            s.scale_sigma,
-            self._current,
-            self._latest,
-            epoch.target,
-            self.synchroniser.last_burn,
-        )
+    def _is_worth_solving(self, epoch: Epoch) -> bool:
+        count, solved = len(self._sightings), self._solution.sightings
+        has_late_burn = any(burn.stamp < self._previous.stamp for burn in epoch.burns)
+        has_grown = solved < count <= _SOLVE_EACH_UP_TO or count >= _GROWTH * solved
+        return count > 0 and (has_late_burn or has_grown)
 
     def _solve(self, stamp: int) -> None:
         self._sightings.sort()
         stamps, directions, sigmas, attitudes = zip(*self._sightings)
         burns = sorted(burn for burn in self._burns if burn.stamp >= self._origin)
+        ranges = [(self._seconds(at), *rest) for at, *rest in sorted(self._distances) if at >= self._origin]
         observations = Observations(
-            self._target,
-            (np.array(stamps) - self._origin) / SECOND,
-            np.array(directions),
-            np.array(sigmas),
-            np.array([(burn.stamp - self._origin) / SECOND for burn in burns]),
-            np.reshape([burn.delta_v for burn in burns], (-1, 3)),
-            np.array(attitudes),
+            target=self._target,
+            times=(np.array(stamps) - self._origin) / SECOND,
+            directions=np.array(directions),
+            sigmas=np.array(sigmas),
+            burn_times=np.array([self._seconds(burn.stamp) for burn in burns]),
+            burns=np.reshape([burn.delta_v for burn in burns], (-1, 3)),
+            camera_attitudes=np.array(attitudes),
+            ranges=np.reshape(ranges, (-1, 3)),
         )
-        self._solution = determine(observations, self._method, (stamp - self._origin) / SECOND)
-        self._current = self._solution.current
+        solution = determine(observations, self._method, self._seconds(stamp))
+        # The mode manager sees only the whole covariance, and cannot tell which part more burns would remove.
+        objection = self._thresholds.objection(*solution.sensing_lambda_max)
+        if solution.status is Status.VALID and objection:
+            solution = replace(solution, status=Status.SCALE_UNOBSERVED, detail=f"with perfect thrusters, {objection}")
+        self._solution, self._current = solution, solution.current
+
+    def _seconds(self, stamp: int) -> float:
+        return (stamp - self._origin) / SECOND
+
+    def _message(self, epoch: Epoch) -> IrodSolution:
+        solution = self._solution
+        return IrodSolution(
+            stamp=epoch.stamp,
+            timeline=self._timeline,
+            status=solution.status,
+            detail=solution.detail,
+            sightings=solution.sightings,
+            outliers=len(solution.outliers),
+            first_sighting=self._origin,
+            state=tuple(solution.state.tolist()),
+            covariance=solution.covariance,
+            lambda_max_position=solution.lambda_max_position,
+            lambda_max_velocity=solution.lambda_max_velocity,
+            condition_number=solution.condition_number,
+            observable=solution.observable,
+            reduced_chi_square=solution.reduced_chi_square,
+            scale_sigma=solution.scale_sigma,
+            current=self._current,
+            line_of_sight=self._latest,
+            target=epoch.target,
+            last_burn=self.synchroniser.last_burn,
+        )

@@ -3,19 +3,27 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
+from alirod_gnc.arrays import Array
 from alirod_gnc.components.component import Component
 from alirod_gnc.components.values import SECOND, Estimate, IrodSolution, Mode, Phase, Reason, nanoseconds
 from alirod_gnc.dynamics import cw
 from alirod_gnc.dynamics.orbits import mean_motion
 from alirod_gnc.guidance import drift
-from alirod_gnc.guidance.corridor import position_sigma, velocity_sigma
+from alirod_gnc.guidance.uncertainty import position_sigma, split_scale, velocity_sigma
+from alirod_gnc.navigation.calibration import SIZE
 from alirod_gnc.navigation.ekf import Belief
+from alirod_gnc.navigation.handover import lambda_max
 from alirod_gnc.navigation.status import Status
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 
 _DRIFT_CHECK = 10 * SECOND
+_SETTLING = 60 * SECOND  # at the hold point, before a mission that ends there has arrived
 _UNSURPRISED = 10.0  # NIS: arrival is not declared on a sighting that contradicts it
+_TOLERANCE_SHARE = 0.9  # of a tolerance, that the estimate and three of its σ may take up
+_CONE_SHARE = 0.8  # of the cone's half-width, that the margin for navigation error may take up
 
 
 class ModeManager(Component):
@@ -27,77 +35,98 @@ class ModeManager(Component):
         super().__init__()
         self._settings, self._corridor = settings, derived.corridor(settings)
         self._hold_point = self._corridor.hold_point.tolist()
+        # A user's controller owes us no stop at the hold point, and may not know how to retreat.
+        self._own_controller = settings.choice_for("guidance") == "builtin"
+        self._flies_corridor = settings.guidance.controller == "planned"
         self._mode: Mode | None = None
 
     def receive(self, value: IrodSolution | Estimate) -> Sequence[Mode]:
         mode, stamp = self._mode, value.stamp
         if mode is None or value.timeline > mode.timeline:
             mode = Mode(stamp - 1, value.timeline, Phase.IROD, Reason.NOMINAL, "")
-            self._began = self._since = self._checked = stamp
-            self._retries = self._settings.handover.retries
+            self._began = self._phase_began = self._drift_checked = self._last_far = stamp
+            self._retries, self._first_contact = self._settings.handover.retries, math.inf
         if value.timeline < mode.timeline or stamp <= mode.stamp or mode.phase.is_last:
             return ()
         if isinstance(value, Estimate) != mode.phase.is_filtered:
             return ()
 
         mode = Mode(stamp, mode.timeline, mode.phase, mode.reason, mode.detail)
-        decided = self._judge_estimate(mode, value) if isinstance(value, Estimate) else self._judge_irod(mode, value)
+        decided = self._after_estimate(mode, value) if isinstance(value, Estimate) else self._after_irod(mode, value)
         timeout = self._settings.mission.timeout
         if stamp - self._began >= timeout * SECOND and not decided.phase.is_last:
             detail = f"mission.timeout of {timeout:g} s passed in {mode.phase.name.lower()}: {decided.detail}"
             decided = _become(mode, Phase.TIMEOUT, Reason.OUT_OF_TIME, detail)
         if decided.phase is not mode.phase:
-            self._since = stamp
+            self._phase_began = stamp
         self._mode = decided
         return [decided]
 
     def waiting_for(self) -> type | None:
         phase = self._mode.phase if self._mode else Phase.IROD
-        return None if phase.is_last else Estimate if phase.is_filtered else IrodSolution
+        if phase.is_last:
+            return None
+        return Estimate if phase.is_filtered else IrodSolution
 
-    def _judge_irod(self, mode: Mode, solution: IrodSolution) -> Mode:
-        settings, thresholds = self._settings, derived.thresholds(self._settings)
+    def _after_irod(self, mode: Mode, solution: IrodSolution) -> Mode:
+        settings = self._settings
         reason, detail = Reason(solution.status), solution.detail
         if solution.status is Status.VALID and solution.current is not None:
+            thresholds = derived.thresholds(settings).above_floor(derived.range_floor(settings), solution.state)
             objection = thresholds.objection(solution.lambda_max_position, solution.lambda_max_velocity)
             if objection is None:
                 return self._hand_over(mode, solution, solution.current)
             tight = solution.lambda_max_position < thresholds.position
             reason, detail = Reason.VELOCITY_UNCERTAIN if tight else Reason.POSITION_UNCERTAIN, objection
         limit = (settings.handover.max_sightings - 1) * nanoseconds(settings.excitation.interval)
-        if mode.stamp - self._since >= limit:
+        if mode.stamp - self._phase_began >= limit:
             return _become(mode, Phase.NO_HANDOVER, reason, f"at the sighting limit, {detail}")
         return _become(mode, Phase.IROD, reason, detail)
 
     def _hand_over(self, mode: Mode, solution: IrodSolution, current: Belief) -> Mode:
+        """A user's IROD may give the position and the velocity alone. The calibration then starts from its priors."""
+        given = len(current.mean)
+        mean = np.concatenate([current.mean, np.zeros(SIZE - given)])
+        covariance = np.diag(np.concatenate([np.zeros(6), derived.priors(self._settings).sigmas() ** 2]))
+        covariance[:given, :given] = current.covariance
         span = (solution.stamp - solution.first_sighting) / SECOND
-        covariance = current.covariance.copy()
         density = derived.noise_density(self._settings)
         covariance[:6, :6] += cw.process_noise(mean_motion(solution.target), span, density)
         detail = f"handed over after {solution.sightings} sightings, with λmax {solution.lambda_max_position:.4g} m²"
-        return Mode(mode.stamp, mode.timeline, Phase.TRANSFER, Reason.NOMINAL, detail, Belief(current.mean, covariance))
+        return Mode(mode.stamp, mode.timeline, Phase.TRANSFER, Reason.NOMINAL, detail, Belief(mean, covariance))
 
-    def _judge_estimate(self, mode: Mode, estimate: Estimate) -> Mode:
+    def _after_estimate(self, mode: Mode, estimate: Estimate) -> Mode:
         if mode.phase is Phase.RETREAT:
-            return self._judge_retreat(mode, estimate)
-        mission, corridor, state = self._settings.mission, self._corridor, estimate.state
-        distance, speed = math.hypot(*state[:3]), math.hypot(*state[3:])
-        if (
-            distance < mission.position_tolerance
-            and not estimate.diverged
-            and estimate.nis < _UNSURPRISED
-            and distance + 3 * position_sigma(estimate.covariance) < 0.9 * mission.position_tolerance
-            and speed + 3 * velocity_sigma(estimate.covariance) < 0.9 * mission.velocity_tolerance
-        ):
-            return _become(mode, Phase.ARRIVED, Reason.NOMINAL, "the estimate is at the target, within tolerance")
+            return self._in_retreat(mode, estimate)
+        corridor, position = self._corridor, estimate.state[:3]
+        distance, speed = math.hypot(*position), math.hypot(*estimate.state[3:])
+        wants_contact = self._settings.mission.goal == "contact"
+        if wants_contact and self._is_in_contact(estimate, distance):
+            self._first_contact = min(self._first_contact, estimate.stamp)
+            if estimate.stamp - self._first_contact >= self._settings.approach.confirmation_time * SECOND:
+                return _become(mode, Phase.ARRIVED, Reason.NOMINAL, "the estimate is at the target, within tolerance")
         if (alarm := self._alarm(mode, estimate, distance)) is not None:
             return alarm
-        if self._settings.guidance.controller == "paper" or mode.phase is Phase.FINAL_APPROACH:
+        if not self._flies_corridor:
             return mode
-        width = corridor.hold_range * math.sin(corridor.half_angle)
+        if mode.phase is Phase.FINAL_APPROACH:
+            return self._in_corridor(mode, estimate, distance)
+        if distance < corridor.radius and wants_contact:
+            return _become(mode, Phase.FINAL_APPROACH, Reason.NOMINAL, "the controller entered the keep-out sphere")
         at_rest = speed < 0.02 * corridor.speed_limit(corridor.hold_range)
-        there = at_rest and math.dist(state[:3], self._hold_point) < width / 3
-        return self._judge_hold(mode, estimate, there) if there or mode.phase is Phase.HOLD else mode
+        there = (
+            at_rest and math.dist(position, self._hold_point) < corridor.hold_range * math.sin(corridor.half_angle) / 3
+        )
+        return self._at_hold_point(mode, estimate, there) if there or mode.phase is Phase.HOLD else mode
+
+    def _is_in_contact(self, estimate: Estimate, distance: float) -> bool:
+        allowed = _TOLERANCE_SHARE * self._settings.mission.position_tolerance
+        return distance + 3 * position_sigma(estimate.covariance) < allowed and self._is_surely_still(estimate)
+
+    def _is_surely_still(self, estimate: Estimate) -> bool:
+        fastest = math.hypot(*estimate.state[3:]) + 3 * velocity_sigma(estimate.covariance)
+        trusted = not estimate.diverged and estimate.nis < _UNSURPRISED
+        return trusted and fastest < _TOLERANCE_SHARE * self._settings.mission.velocity_tolerance
 
     def _alarm(self, mode: Mode, estimate: Estimate, distance: float) -> Mode | None:
         safety, corridor = self._settings.safety, self._corridor
@@ -108,39 +137,91 @@ class ModeManager(Component):
                 return _become(mode, Phase.IROD, Reason.FILTER_DIVERGED, detail)
             return _become(mode, Phase.RETREAT, Reason.FILTER_DIVERGED, detail)
         near = mode.phase is Phase.FINAL_APPROACH or distance < corridor.radius
-        patience = safety.corridor_lost_timeout if near else safety.lost_timeout
-        if estimate.stamp - estimate.last_sighting > patience * SECOND:
-            detail = f"the target was lost: no usable line_of_sight from the sensor for {patience:g} s"
+        timeout = safety.corridor_lost_timeout if near else safety.lost_timeout
+        if estimate.stamp - estimate.last_sighting > timeout * SECOND:
+            detail = f"the target was lost: no usable line_of_sight from the sensor for {timeout:g} s"
             return _become(mode, Phase.RETREAT, Reason.TARGET_LOST, detail)
-        if distance < corridor.radius and self._settings.guidance.controller == "planned":
+        if distance < corridor.radius and self._flies_corridor and self._own_controller:
             too_fast = math.hypot(*estimate.state[3:]) > corridor.speed_limit(distance)
             if too_fast or mode.phase is not Phase.FINAL_APPROACH or corridor.cone_clearance(estimate.state[:3]) < 0:
                 what = "broke the speed limit" if too_fast else "left the corridor"
                 return _become(mode, Phase.RETREAT, Reason.LEFT_CORRIDOR, f"the chaser {what} at {distance:.3g} m")
         return None
 
-    def _judge_hold(self, mode: Mode, estimate: Estimate, there: bool) -> Mode:
-        approach, sigma = self._settings.approach, position_sigma(estimate.covariance)
-        if sigma > approach.entry_sigma:
-            reason, detail = (Reason.POSITION_UNCERTAIN, f"position σ is over the {approach.entry_sigma:g} m for entry")
-        elif estimate.stamp - estimate.last_sighting > self._settings.safety.corridor_lost_timeout * SECOND / 2:
+    def _at_hold_point(self, mode: Mode, estimate: Estimate, there: bool) -> Mode:
+        approach, held = self._settings.approach, estimate.stamp - self._phase_began
+        ends_here, is_holding = self._settings.mission.goal == "hold", mode.phase is Phase.HOLD
+        unseen = (estimate.stamp - estimate.last_sighting) / SECOND
+        lack = self._lack_for_hold(estimate) if ends_here else self._lack_for_entry(estimate)
+        reason, detail = lack or (Reason.NOMINAL, "at the hold point")
+        if not lack and unseen > self._settings.safety.corridor_lost_timeout / 2:
             reason, detail = Reason.TARGET_LOST, "waiting for a sighting before entry"
-        elif mode.phase is Phase.HOLD and there:
-            return _become(mode, Phase.FINAL_APPROACH, Reason.NOMINAL, f"entering with position σ {sigma:.2g} m")
-        else:
-            reason, detail = Reason.NOMINAL, "at the hold point"
-        if mode.phase is Phase.HOLD and estimate.stamp - self._since > approach.max_hold * SECOND:
+        if reason is Reason.NOMINAL and is_holding and there:
+            if not ends_here:
+                sigma = position_sigma(estimate.covariance)
+                return _become(mode, Phase.FINAL_APPROACH, reason, f"entering with position σ {sigma:.2g} m")
+            if held >= _SETTLING and self._is_surely_still(estimate):
+                return _become(mode, Phase.ARRIVED, reason, "the estimate is settled at the hold point")
+        if is_holding and held > approach.max_hold * SECOND:
             return _become(mode, Phase.RETREAT, reason, f"held for {approach.max_hold:g} s: {detail}")
         return _become(mode, Phase.HOLD, reason, detail)
 
-    def _judge_retreat(self, mode: Mode, estimate: Estimate) -> Mode:
-        if estimate.stamp - self._checked < _DRIFT_CHECK:
+    def _lack_for_entry(self, estimate: Estimate) -> tuple[Reason, str] | None:
+        most = self._settings.approach.entry_sigma
+        if position_sigma(self._margin_covariance(estimate)) > most:
+            return Reason.POSITION_UNCERTAIN, f"position σ is over the {most:g} m for entry"
+        return None
+
+    def _lack_for_hold(self, estimate: Estimate) -> tuple[Reason, str] | None:
+        position, velocity = map(math.sqrt, lambda_max(estimate.covariance))
+        room = self._corridor.hold_tolerance - math.dist(estimate.state[:3], self._hold_point)
+        slack = _TOLERANCE_SHARE * self._settings.mission.velocity_tolerance
+        if 3 * position > room:
+            tolerance = self._corridor.hold_tolerance
+            return (
+                Reason.POSITION_UNCERTAIN,
+                f"position σ is {position:.2g} m, too large to hold within {tolerance:g} m",
+            )
+        if 3 * velocity_sigma(estimate.covariance) > slack:
+            return Reason.VELOCITY_UNCERTAIN, f"velocity σ is {velocity:.2g} m/s, too large to be sure of being at rest"
+        return None
+
+    def _in_corridor(self, mode: Mode, estimate: Estimate, distance: float) -> Mode:
+        """Back away when the cone has narrowed to the navigation error, or when contact cannot be confirmed."""
+        corridor, tolerance = self._corridor, self._settings.mission.position_tolerance
+        if distance > 10 * tolerance:
+            self._last_far = estimate.stamp
+        if not self._settings.safety.separate_scale:
             return mode
-        self._checked = estimate.stamp
+        half_width = distance * math.sin(corridor.half_angle) + corridor.mouth
+        sigma = position_sigma(estimate.covariance)
+        most = max(_CONE_SHARE * half_width / max(corridor.sigmas, 1.0), 3 * tolerance)
+        too_wide = sigma > most and position_sigma(self._margin_covariance(estimate)) > most
+        if not (too_wide or estimate.stamp - self._last_far > self._settings.approach.max_hold * SECOND):
+            return mode
+        detail = (
+            f"navigation cannot support contact: position σ is {sigma:.2g} m at a range of {distance:.2g} m, and "
+            f"contact needs under {_TOLERANCE_SHARE * tolerance / 3:.2g} m. A bright spot off the target's centre "
+            "does this; try mission.goal:=hold"
+        )
+        return _become(mode, Phase.RETREAT, Reason.POSITION_UNCERTAIN, detail)
+
+    def _in_retreat(self, mode: Mode, estimate: Estimate) -> Mode:
+        if estimate.stamp - self._drift_checked < _DRIFT_CHECK:
+            return mode
+        self._drift_checked = estimate.stamp
         radius = self._corridor.guarded_radius(estimate.state, estimate.covariance)
         if drift.is_safe(derived.assumed_gravity(self._settings), estimate.target, estimate.state, radius):
             return _become(mode, Phase.ABORTED, mode.reason, f"{mode.detail}; backed away to a safe drift")
+        allowed = self._settings.approach.max_hold + 2 * self._settings.approach.final_duration
+        if not self._own_controller and estimate.stamp - self._phase_began > allowed * SECOND:
+            return _become(mode, Phase.ABORTED, mode.reason, f"{mode.detail}; the controller did not back away")
         return mode
+
+    def _margin_covariance(self, estimate: Estimate) -> Array:
+        if self._settings.safety.separate_scale:
+            return split_scale(estimate.state, estimate.covariance).shape
+        return estimate.covariance
 
 
 def _become(mode: Mode, phase: Phase, reason: Reason, detail: str) -> Mode:

@@ -1,4 +1,4 @@
-"""What the components exchange. Each value mirrors a message in msg/, which documents its fields.
+"""What the components exchange. Each value stands for a message in msg/, which documents its fields.
 
 Stamps are whole nanoseconds, so that they compare exactly. Quaternions are (w, x, y, z).
 """
@@ -91,6 +91,11 @@ class Telemetry(NamedTuple):
     burns: tuple[Burn, ...] = ()
     missed_deadlines: int = 0
     frame: str = LVLH
+
+    @property
+    def is_in_lvlh(self) -> bool:
+        """A leading slash, which ROS 1 put before the name of a frame, is passed over."""
+        return self.frame.lstrip("/") in (LVLH, "")
 
 
 class LineOfSight(NamedTuple):

@@ -13,6 +13,7 @@ from typing import Any
 
 from alirod_gnc.errors import InputError, suggestion
 from alirod_gnc.formats import sections, yaml_tree
+from alirod_gnc.formats.migration import from_version_1
 from alirod_gnc.formats.sections import PARAMETERS_KEY, ROLES, WILDCARDS, Audience, Name, Section
 from alirod_gnc.formats.text import read_text
 from alirod_gnc.formats.yaml_tree import compose, entries
@@ -22,7 +23,7 @@ from alirod_gnc.settings.readers import NODES
 
 __all__ = ["FORMAT_VERSION", "check_version", "compose", "dump", "entries", "literal", "parse", "read"]
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _FILE_KEYS = ("format_version", "sequence")  # ours, though they are not settings
 _GROUPS = tuple({name.partition(".")[0] + "." for name in TABLE if "." in name})
 
@@ -34,15 +35,16 @@ def read(path: Path, audience: Audience = Audience()) -> dict[str, Given]:
 
 def parse(text: str, source: str, audience: Audience = Audience()) -> dict[str, Given]:
     given = _settings(sections.find(compose(text, source), source), source, audience)
-    check_version(given)
-    return given
+    return from_version_1(given) if check_version(given) == 1 else given
 
 
-def check_version(given: dict[str, Given]) -> None:
-    """Take out `format_version`, which a file may state."""
-    version = given.pop("format_version", None)
-    if version is not None and version.value not in (str(FORMAT_VERSION), f"{FORMAT_VERSION}.0"):
-        raise InputError(f"{version.origin}: format_version: {version.value} needs a newer alirod_gnc")
+def check_version(given: dict[str, Given]) -> int:
+    """Take out `format_version`, and return it. A file that states none is of the present version."""
+    text, origin = given.pop("format_version", Given(str(FORMAT_VERSION), "default"))
+    for version in range(1, FORMAT_VERSION + 1):
+        if text in (str(version), f"{version}.0"):
+            return version
+    raise InputError(f"{origin}: format_version: {text} needs a newer alirod_gnc")
 
 
 def belongs_to_ros(name: str) -> bool:

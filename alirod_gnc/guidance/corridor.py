@@ -1,11 +1,12 @@
 """The safety geometry: a keep-out sphere, entered only through a cone, under a speed limit."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from alirod_gnc.arrays import Array, Components, Vector
+from alirod_gnc.guidance.uncertainty import position_sigma
 
 
 @dataclass(frozen=True)
@@ -48,10 +49,8 @@ class Corridor:
         """The estimated range to stay beyond so that the true one stays out of the sphere."""
         return self.radius / (1 - min(self.doubt(state, covariance), 0.6))
 
-
-def position_sigma(covariance: Array) -> float:
-    return math.sqrt(abs(covariance.item(0, 0) + covariance.item(1, 1) + covariance.item(2, 2)))
-
-
-def velocity_sigma(covariance: Array) -> float:
-    return math.sqrt(abs(covariance.item(3, 3) + covariance.item(4, 4) + covariance.item(5, 5)))
+    def for_scale_error(self, scale: float) -> "Corridor":
+        """The corridor to keep to, so that a true state which is off by a factor of this σ keeps to the real one."""
+        shrunk = 1 - min(self.sigmas * scale, 0.5)
+        radius = min(self.radius / shrunk, max(0.95 * self.hold_range, self.radius))
+        return replace(self, radius=radius, contact_speed=shrunk * self.contact_speed)

@@ -6,9 +6,10 @@ import numpy as np
 
 from alirod_gnc.arrays import Array, Vector
 from alirod_gnc.dynamics import cw
-from alirod_gnc.guidance.corridor import Corridor, position_sigma, velocity_sigma
+from alirod_gnc.guidance.corridor import Corridor
 from alirod_gnc.guidance.mpc import Costs, Limits, Mpc
 from alirod_gnc.guidance.planner import Plan
+from alirod_gnc.guidance.uncertainty import position_sigma, velocity_sigma
 
 _LOOK_AHEAD = 6  # ticks over which a deviation is judged
 _DEADBAND = 0.2  # of the tube
@@ -48,7 +49,7 @@ class Tracker:
         self._mpc = Mpc(a, a[:, 3:], horizon, max_iterations)
         self._tick, self._max_burn = tick, max_burn
 
-    def is_content(self, tube: Tube) -> bool:
+    def needs_no_correction(self, tube: Tube) -> bool:
         """Whether the plan's own burns keep the chaser well inside the tube, or as near as navigation can tell."""
         drift, room = np.abs(self._mpc.free[:_LOOK_AHEAD] @ tube.error), tube.room[:_LOOK_AHEAD]
         allowed = np.minimum(np.maximum(_DEADBAND * room[:, :3], tube.noise), room[:, :3])

@@ -1,4 +1,11 @@
-"""An extended Kalman filter for sightings, over the full state of `calibration`."""
+"""An extended Kalman filter that believes its sensor, over the full state of `calibration`.
+
+    coast:   x ← f(x),    P ← Φ·P·Φᵀ + Q
+    update:  K = P·Hᵀ·(H·P·Hᵀ + R)⁻¹,    x ← x + K·ν,    P ← (I − K·H)·P·(I − K·H)ᵀ + K·R·Kᵀ
+
+Φ is the transition matrix of the motion f, H the derivative of the measurement by the state, R its variance and ν the
+innovation. The last is Joseph's form (Tapley, Schutz and Born, Statistical Orbit Determination, section 4.7).
+"""
 
 import math
 from typing import NamedTuple
@@ -8,11 +15,19 @@ import numpy as np
 from alirod_gnc.arrays import Array, Vector
 from alirod_gnc.dynamics.gravity import Gravity
 from alirod_gnc.dynamics.propagation import FINE_STEP, linearised_step, step_count
-from alirod_gnc.dynamics.rotations import across, rotate
-from alirod_gnc.navigation.calibration import CAMERA, DRAG, SIZE, THRUSTER, thruster_sensitivity
+from alirod_gnc.dynamics.rotations import across
+from alirod_gnc.navigation.calibration import (
+    CAMERA,
+    DRAG,
+    SIZE,
+    THRUSTER,
+    bias_sensitivity,
+    thruster_sensitivity,
+    white_noise,
+)
 
 _IDENTITY = np.eye(SIZE)
-_LINEAR = math.cos(0.02)  # a larger innovation, in radians, is too large to linearise
+LINEAR_ANGLE = 0.02  # rad: a larger innovation is too large to linearise
 
 
 class Belief(NamedTuple):
@@ -35,6 +50,13 @@ class Filter:
         self._density = noise_density
         self._step = math.nan
         self._transition, self._noise = _IDENTITY.copy(), np.zeros((SIZE, SIZE))
+
+    def start(self, handover: Belief, target: Vector) -> Belief:
+        return handover
+
+    def estimate(self, belief: Belief) -> Belief:
+        """The position and the velocity."""
+        return Belief(belief.mean[:6], belief.covariance[:6, :6].copy())
 
     def predict(self, belief: Belief, target: Vector, duration: float) -> tuple[Belief, Vector]:
         """Coast from the instant at which the target has this inertial state. Returns its new one too."""
@@ -75,7 +97,7 @@ class Filter:
         squared = x * x + y * y + z * z
         spread = covariance.item(0, 0) + covariance.item(1, 1) + covariance.item(2, 2)
         located, ahead = squared > 4 * spread, -(x * dx + y * dy + z * dz)
-        if located and ahead > _LINEAR * math.sqrt(squared):
+        if located and ahead > math.cos(LINEAR_ANGLE) * math.sqrt(squared):
             k = -1 / math.sqrt(squared)
             (ax, ay, az), (bx, by, bz) = across((k * x, k * y, k * z))
             first, second = ax * dx + ay * dy + az * dz, bx * dx + by * dy + bz * dz
@@ -88,9 +110,7 @@ class Filter:
         jacobian = np.zeros((2, SIZE))
         jacobian[:, :3] = (k * ax, k * ay, k * az), (k * bx, k * by, k * bz)
         if covariance.item(CAMERA.start, CAMERA.start):
-            # A turn about the axis w moves the sighting by w × l, and (a, b, l) is right-handed.
-            image = np.array([rotate(camera_attitude, (1, 0, 0)), rotate(camera_attitude, (0, 1, 0))])
-            jacobian[:, CAMERA] = np.array([(bx, by, bz), (-ax, -ay, -az)]).dot(image.T)
+            jacobian[:, CAMERA] = bias_sensitivity(np.array([(ax, ay, az), (bx, by, bz)]), camera_attitude)
             shift = jacobian[:, CAMERA].dot((bias_x, bias_y)).tolist()
             first, second = first - shift[0], second - shift[1]
 
@@ -107,14 +127,27 @@ class Filter:
             return belief, Innovation(vector, nis, False)
 
         gain = cross.dot(np.array(((s22, -s12), (-s12, s11))) / determinant)
-        keep = _IDENTITY - gain.dot(jacobian)
-        covariance = keep.dot(covariance).dot(keep.T) + (variance * gain).dot(gain.T)  # Joseph form
-        return Belief(mean + gain.dot((first, second)), covariance), Innovation(vector, nis, True)
+        return _corrected(belief, gain, jacobian, (first, second), variance), Innovation(vector, nis, True)
+
+    def update_range(self, belief: Belief, distance: float, variance: float) -> tuple[Belief, bool]:
+        """Use a measured distance to the target's centre. Also returns whether it passed the gate."""
+        predicted = max(math.hypot(*belief.mean[:3]), 1e-9)
+        jacobian = np.zeros((1, SIZE))
+        jacobian[0, :3] = belief.mean[:3] / predicted
+        cross = belief.covariance.dot(jacobian.T)
+        spread = jacobian.dot(cross).item() + variance
+        if not (distance - predicted) ** 2 <= self._gate * spread:
+            return belief, False
+        return _corrected(belief, cross / spread, jacobian, (distance - predicted,), variance), True
 
     def _prepare(self, h: float) -> None:
         """Set what depends on the step alone."""
         self._step = h
         self._transition[0, DRAG], self._transition[3, DRAG] = h * h / 2, h
-        position, velocity = np.diag(self._density[:3]), np.diag(self._density[3:])
-        self._noise[:3, :3], self._noise[3:6, 3:6] = position * h + velocity * h**3 / 3, velocity * h
-        self._noise[:3, 3:6] = self._noise[3:6, :3] = velocity * h * h / 2
+        self._noise[:6, :6] = white_noise(self._density, h)
+
+
+def _corrected(belief: Belief, gain: Array, jacobian: Array, innovation: Vector, variance: float) -> Belief:
+    keep = _IDENTITY - gain.dot(jacobian)
+    covariance = keep.dot(belief.covariance).dot(keep.T) + (variance * gain).dot(gain.T)
+    return Belief(belief.mean + gain.dot(innovation), covariance)

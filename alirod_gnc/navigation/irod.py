@@ -1,4 +1,4 @@
-"""Initial relative orbit determination from start to finish: closed form, refinement and guards."""
+"""Initial relative orbit determination from start to finish: the fit, its figures and its guards."""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -7,28 +7,20 @@ import numpy as np
 
 from alirod_gnc.arrays import Array, Vector
 from alirod_gnc.dynamics import cw
-from alirod_gnc.dynamics.gravity import MODELS, Gravity
 from alirod_gnc.dynamics.orbits import mean_motion
-from alirod_gnc.navigation import closed_form, noise, range_search
-from alirod_gnc.navigation.calibration import SIZE, Priors
+from alirod_gnc.navigation import closed_form, noise
+from alirod_gnc.navigation.adaptive_fit import AdaptiveFit, refit
+from alirod_gnc.navigation.calibration import SIZE, Learned
 from alirod_gnc.navigation.ekf import Belief
+from alirod_gnc.navigation.first_fit import BestFit, best_fit, best_fit_at_any_noise
+from alirod_gnc.navigation.handover import FLOOR_MARGIN, Thresholds, lambda_max
+from alirod_gnc.navigation.hypotheses import WORST_UNDERSTATEMENT
+from alirod_gnc.navigation.method import Method
 from alirod_gnc.navigation.observations import Observations
-from alirod_gnc.navigation.refinement import Fit, Problem
+from alirod_gnc.navigation.refinement import Fit
 from alirod_gnc.navigation.status import Status
 
-_SEARCH_SIGHTINGS = 64
 _CLEAR_LEAD = 50.0  # of χ² over a fit at another range: 5σ, doubled for the heavy tail
-
-
-@dataclass(frozen=True)
-class Method:
-    gravity: Gravity = MODELS["two_body"]
-    priors: Priors = field(default_factory=Priors)
-    closed_form: bool = False  # report the paper's solution; the refinement then serves the guards alone
-    covariance_scale: float = 1.0
-    min_sightings: int = 5
-    residual_false_alarm: float = 1e-3
-    max_scale_sigma: float = 0.02
 
 
 @dataclass(frozen=True)
@@ -48,6 +40,15 @@ class Solution:
     observable: bool = False
     reduced_chi_square: float = math.nan
     scale_sigma: float = math.nan
+    learned: Learned | None = None
+    sensing_lambda_max: tuple[float, float] = (0.0, 0.0)  # were the thrusters perfect; zeros if not worked out
+
+    def shortfall(self, thresholds: Thresholds, range_floor: float) -> str | None:
+        """Why it is too uncertain for a handover, or None. What more burns can remove must meet the thresholds."""
+        whole = thresholds.above_floor(range_floor, self.state.tolist())
+        return whole.objection(self.lambda_max_position, self.lambda_max_velocity) or thresholds.objection(
+            *self.sensing_lambda_max
+        )
 
 
 def determine(observations: Observations, method: Method, now: float | None = None) -> Solution:
@@ -61,20 +62,14 @@ def determine(observations: Observations, method: Method, now: float | None = No
     singular = Solution(Status.SINGULAR, "the sightings fix no solution: the geometry is singular", count)
     try:
         with np.errstate(all="ignore"):  # a wild trial may overflow, and is then rejected by its cost
-            fit, lead = _best_fit(observations, method, now)
-            solution = _solution(observations, method, now, fit)
+            best, adapted = _fit(observations, method, now)
+            solution = _solution(observations, method, now, best.fit, adapted)
     except (np.linalg.LinAlgError, ArithmeticError):
         return singular
     if solution is None:
         return singular
-    status, detail = _first_failed_guard(solution, fit, lead, method)
+    status, detail = _first_failed_guard(solution, best, method)
     return replace(solution, status=status, detail=detail)
-
-
-def lambda_max(covariance: Array) -> tuple[float, float]:
-    """The largest eigenvalues of the position block and the velocity block."""
-    position, velocity = np.linalg.eigvalsh([covariance[:3, :3], covariance[3:6, 3:6]])[:, -1].tolist()
-    return position, velocity
 
 
 def condition_number(covariance: Array, target: Vector) -> float:
@@ -84,36 +79,23 @@ def condition_number(covariance: Array, target: Vector) -> float:
     return float(values[0] / values[-1]) if values[-1] > 0 else math.inf
 
 
-def _best_fit(observations: Observations, method: Method, now: float) -> tuple[Fit, float]:
-    """The best fit, and its lead in cost over the best at a clearly different range."""
-    count = len(observations.times)
-    thinned = observations.select(np.unique(np.linspace(0, count - 1, _SEARCH_SIGHTINGS).astype(int)))
-    problem = Problem(thinned, method.gravity, method.priors, now)
-    starts = range_search.search(thinned, method.gravity)
-    trials = [problem.trial(state) for state in starts.states]
-    paper = closed_form.solve(thinned.select(starts.inliers))
-    if paper is not None and paper.ranges.min() > 1.0:
-        trial = problem.trial(paper.state)
-        if trials and trial.chi_square(starts.inliers) < trials[0].chi_square(starts.inliers):
-            trials.insert(0, trial)
-    fits = [problem.refine(trial, starts.inliers) for trial in trials]
-
-    if count > _SEARCH_SIGHTINGS:
-        problem = Problem(observations, method.gravity, method.priors, now)
-        trials = [problem.trial(fit.initial) for fit in fits]
-        sizes = [np.linalg.norm(trial.residuals, axis=1) for trial in trials]
-        fits = [problem.refine(t, t.ahead & (s <= 10 + 5 * np.median(s))) for t, s in zip(trials, sizes)]
-
-    fits = sorted((fit for fit in fits if math.isfinite(fit.cost)), key=lambda fit: fit.cost)
-    if not fits:
-        raise np.linalg.LinAlgError("no fit has a finite cost")
-    ranges = [math.hypot(*fit.initial[:3]) for fit in fits]
-    rivals = [fit.cost for fit, other in zip(fits, ranges) if abs(other / ranges[0] - 1) > 0.1]
-    return fits[0], min(rivals, default=math.inf) - fits[0].cost
+def _fit(observations: Observations, method: Method, now: float) -> tuple[BestFit, AdaptiveFit | None]:
+    """The first stage, and the last if the method or the data call for it."""
+    if method.allowances:
+        best = best_fit_at_any_noise(observations, method.gravity, method.priors, now, method.allowances)
+    else:
+        best = best_fit(observations, method.gravity, method.priors, now)
+    wanted = method.allowances or method.range_floor or len(observations.ranges)
+    if method.closed_form or not wanted or best.fit.inliers.sum() < 4:
+        return best, None
+    adapted = refit(best.fit, method.allowances)
+    return best._replace(fit=adapted.fit), adapted
 
 
-def _solution(observations: Observations, method: Method, now: float, fit: Fit) -> Solution | None:
-    """The figures of the chosen estimator. Of the guards, only the ranges' sign is judged here."""
+def _solution(
+    observations: Observations, method: Method, now: float, fit: Fit, adapted: AdaptiveFit | None
+) -> Solution | None:
+    """The figures of the chosen estimator. Of the guards, only the ranges' sign is tested here."""
     state, covariance = fit.initial[:6], fit.initial_covariance[:6, :6]
     current, current_covariance = fit.final, fit.final_covariance
     positive, observable = fit.ranges_positive, fit.burn_scale_sigma < 1e6
@@ -132,6 +114,8 @@ def _solution(observations: Observations, method: Method, now: float, fit: Fit) 
         return None
 
     covariance = method.covariance_scale * covariance
+    if method.allowances:  # the fit locates the bright spot, which the centre may be off
+        covariance[:3, :3] += method.allowances.target_size**2 * np.eye(3)
     position, velocity = lambda_max(covariance)
     fitted_spread = math.sqrt(lambda_max(fit.initial_covariance)[0]) / math.hypot(*fit.initial[:3])
     return Solution(
@@ -146,12 +130,17 @@ def _solution(observations: Observations, method: Method, now: float, fit: Fit) 
         lambda_max_velocity=velocity,
         condition_number=condition_number(covariance, observations.target),
         observable=observable,
-        reduced_chi_square=fit.chi_square / max(2 * int(fit.inliers.sum()) - 6, 1),
+        reduced_chi_square=fit.chi_square / max(fit.degrees_of_freedom, 1),
         scale_sigma=max(fit.burn_scale_sigma, fitted_spread),
+        learned=adapted.learned if adapted and method.allowances else None,
+        sensing_lambda_max=lambda_max(method.covariance_scale * adapted.sensing_covariance)
+        if adapted and method.range_floor
+        else (0.0, 0.0),
     )
 
 
-def _first_failed_guard(solution: Solution, fit: Fit, lead: float, method: Method) -> tuple[Status, str]:
+def _first_failed_guard(solution: Solution, best: BestFit, method: Method) -> tuple[Status, str]:
+    fit, lead = best
     outliers = len(solution.outliers)
     used = solution.sightings - outliers
     if not solution.observable:
@@ -166,18 +155,22 @@ def _first_failed_guard(solution: Solution, fit: Fit, lead: float, method: Metho
 
     if outliers > 0.3 * solution.sightings:
         return Status.POOR_FIT, f"the residuals do not fit: {outliers} of {solution.sightings} are outliers"
-    if fit.chi_square > noise.residual_limit(2 * used - 6, method.residual_false_alarm):
+    if fit.chi_square > noise.residual_limit(fit.degrees_of_freedom, method.residual_false_alarm):
         return Status.POOR_FIT, (
             f"the residuals do not fit: they are {math.sqrt(solution.reduced_chi_square):.3g} times the "
             "stated noise (check the sensor's sigma and navigation.*)"
         )
 
-    if not solution.scale_sigma <= method.max_scale_sigma:
-        return Status.SCALE_UNOBSERVED, (
-            f"the burns fix the range only to {100 * solution.scale_sigma:.3g} %, "
-            f"and {100 * method.max_scale_sigma:.3g} % is needed"
-        )
-    if lead < _CLEAR_LEAD:
+    if solution.learned and solution.learned.noise_sigma > WORST_UNDERSTATEMENT * solution.learned.stated_sigma:
+        ratio = solution.learned.noise_sigma / solution.learned.stated_sigma
+        return Status.POOR_FIT, f"the residuals do not fit: they are {ratio:.3g} times the stated noise"
+
+    limit = math.hypot(method.max_scale_sigma, FLOOR_MARGIN * method.range_floor)
+    for sigma, most in ((solution.scale_sigma, limit), (fit.burn_scale_sigma, method.max_scale_sigma)):
+        if not sigma <= most:
+            detail = f"the burns fix the range only to {100 * sigma:.3g} %, and {100 * most:.3g} % is needed"
+            return Status.SCALE_UNOBSERVED, detail
+    if lead < _CLEAR_LEAD and not len(fit.trial.problem.observations.ranges):
         return Status.SCALE_UNOBSERVED, "another range fits the sightings almost as well"
     gap = math.dist(solution.state[:3], fit.initial[:3])
     if gap > min(3 * math.sqrt(solution.lambda_max_position), 0.05 * math.hypot(*fit.initial[:3])):

@@ -7,6 +7,8 @@ and so is merely cautious for a sensor whose noise is Gaussian on each axis.
 
 from statistics import NormalDist
 
+from scipy.special import chdtri
+
 
 def gate(false_alarm: float) -> float:
     """The normalised squared error that a good sighting exceeds with this probability."""
@@ -15,6 +17,4 @@ def gate(false_alarm: float) -> float:
 
 def residual_limit(degrees_of_freedom: int, false_alarm: float) -> float:
     """The sum of normalised squared residuals that a good fit exceeds with this probability."""
-    from scipy.special import chdtri  # slow to import, and of all the nodes only IROD needs it
-
     return float(2 * chdtri(degrees_of_freedom / 2, false_alarm))

@@ -1,7 +1,9 @@
 """The data of a batch orbit determination."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
+
+import numpy as np
 
 from alirod_gnc.arrays import Array, Vector
 
@@ -17,6 +19,7 @@ class Observations:
     burn_times: Array  # M, s, none negative; a burn follows a sighting at the same time
     burns: Array  # M × 3, m/s in LVLH
     camera_attitudes: Array | None = None  # N × 4, optical frame to LVLH; only camera bias needs them
+    ranges: Array = field(default_factory=lambda: np.empty((0, 3)))  # rows of time, distance and its σ
 
     @property
     def bearings(self) -> Array:

@@ -1,4 +1,9 @@
-"""Maximum-likelihood orbit determination on nonlinear relative motion, by Gauss-Newton iteration."""
+"""Maximum-likelihood orbit determination on nonlinear relative motion, by Gauss-Newton iteration.
+
+It minimises χ² = Σ ‖(measured − predicted direction)/σ‖² + Σ (constant/prior σ)² + Σ ‖ν‖² over the full state at
+time 0 and the noise ν of each burn, in units of its σ. The sightings' errors are taken to be independent.
+See Tapley, Schutz and Born, Statistical Orbit Determination, chapter 4.
+"""
 
 import math
 from dataclasses import dataclass
@@ -28,8 +33,10 @@ class Fit:
     final_covariance: Array
     inliers: Mask
     chi_square: float  # of the inliers and the priors
+    degrees_of_freedom: int
     burn_scale_sigma: float  # of the range over the range, were the burns its only source
     ranges_positive: bool
+    trial: "Trial"  # the model at the solution
 
     @property
     def cost(self) -> float:
@@ -50,8 +57,8 @@ class Trial:
         self._arc = Arc(problem.gravity, seen.target, guess[:6], problem.end, seen.burn_times, burns)
 
         # Burns and drag enter as the changes of initial state that would act like them.
-        self.effects = self._arc.impulse_effects(seen.burn_times)
-        self._thruster = np.cumsum(np.concatenate([np.zeros((1, 6, 4)), self.effects @ sensitivity]), axis=0)
+        self._effects = self._arc.impulse_effects(seen.burn_times)
+        self._thruster = np.cumsum(np.concatenate([np.zeros((1, 6, 4)), self._effects @ sensitivity]), axis=0)
         self._drag = np.zeros((len(self._arc.grid), 6))
         if problem.priors.drag:
             push = self._arc.impulse_effects(self._arc.grid)[:, :, 0]
@@ -74,6 +81,29 @@ class Trial:
             push = np.array([np.interp(times, self._arc.grid, column) for column in self._drag.T])
             derivatives[:, :, DRAG] = np.einsum("nij,jn->ni", transitions, push)
         return states + derivatives[:, :, DRAG] * self.guess[DRAG], derivatives
+
+    def at_the_end(self) -> tuple[Array, Array]:
+        """The full state at the problem's end, and its derivative by the guess."""
+        states, derivatives = self.motion(np.array([self.problem.end]))
+        carry = np.eye(SIZE)
+        carry[:6] = derivatives[0]
+        return np.concatenate([states[0], self.guess[6:]]), carry
+
+    @property
+    def noise_effects(self) -> Array:
+        """For each noisy burn, the change of initial state (6 × 3) that acts like its noise of one σ."""
+        count = len(self.burn_noise)
+        return self._effects[:count] * self.problem.burn_sigmas[:count, None, None]
+
+    def moved(self, free_step: Array, noise_steps: Array, fraction: float = 1.0) -> "Trial":
+        """Step in the logarithm of the range: the cost has a long valley along states of the same shape."""
+        step, state = np.zeros(SIZE), self.guess[:6]
+        step[self.problem.free] = free_step
+        growth = step[:3] @ state[:3] / (state[:3] @ state[:3])
+        fraction /= max(1.0, math.fabs(growth))
+        guess = self.guess + fraction * step
+        guess[:6] = (guess[:6] - fraction * growth * state) * math.exp(fraction * growth)
+        return Trial(self.problem, guess, self.burn_noise + fraction * noise_steps)
 
     def chi_square(self, inliers: Mask) -> float:
         prior = self.guess[self.problem.free] * self.problem.prior_weights
@@ -108,21 +138,21 @@ class Problem:
         self.free = np.concatenate([np.arange(6), 6 + np.flatnonzero(sigmas)])
         self.prior_weights = np.concatenate([np.zeros(6), 1 / sigmas[sigmas > 0]])
         self.burn_sigmas = priors.burn_noise * np.linalg.norm(observations.burns, axis=1)
-        noisy_burn_times = observations.burn_times if priors.burn_noise else observations.burn_times[:0]
+        self.noisy_burn_times = observations.burn_times if priors.burn_noise else observations.burn_times[:0]
         # The first sighting of each stretch between noisy burns, and the end of the last.
-        inner = np.searchsorted(observations.times, noisy_burn_times, side="right")
+        inner = np.searchsorted(observations.times, self.noisy_burn_times, side="right")
         self._edges = np.concatenate([[0], inner, [len(observations.times)]])
 
-    def trial(self, state: Array) -> Trial:
-        """A first guess, from a relative state or a full one."""
+    def trial(self, state: Array, burn_noise: Array | None = None) -> Trial:
+        """A guess, from a relative state or a full one."""
         guess = np.concatenate([state, np.zeros(SIZE - len(state))])
-        return Trial(self, guess, np.zeros((len(self._edges) - 2, 3)))
+        return Trial(self, guess, np.zeros((len(self.noisy_burn_times), 3)) if burn_noise is None else burn_noise)
 
     def refine(self, trial: Trial, inliers: Mask) -> Fit:
-        """Fit the inliers, judge every sighting against that fit, and repeat until the inliers settle."""
+        """Fit the inliers, test every sighting against that fit, and repeat until the inliers settle."""
         for _ in range(12):
             trial, solution = self._descend(trial, inliers)
-            fitted, inliers = inliers, self._judge(trial, solution, inliers)
+            fitted, inliers = inliers, self._passing_the_gate(trial, solution, inliers)
             if np.array_equal(fitted, inliers):
                 break
         return self._report(trial, solution, fitted)
@@ -132,7 +162,7 @@ class Problem:
         for _ in range(20):
             cost = trial.chi_square(inliers)
             for fraction in (1.0, 0.3, 0.05):
-                candidate = self._moved(trial, solution, fraction)
+                candidate = trial.moved(solution.step, solution.noise_steps, fraction)
                 gain = cost - candidate.chi_square(inliers)
                 if gain > -1e-6:
                     break
@@ -154,22 +184,14 @@ class Problem:
         information[0] += np.diag(self.prior_weights**2)
         evidence[0] -= self.prior_weights**2 * trial.guess[self.free]
         jumps = np.zeros((len(trial.burn_noise), size, 3))
-        if len(jumps):
-            jumps[:, :6] = trial.effects * self.burn_sigmas[:, None, None]
+        jumps[:, :6] = trial.noise_effects
         return smooth(np.array(information), np.array(evidence), jumps, trial.burn_noise)
 
-    def _moved(self, trial: Trial, solution: Smoothed, fraction: float) -> Trial:
-        """Step in the logarithm of the range: the cost has a long valley along states of the same shape."""
-        step, state = np.zeros(SIZE), trial.guess[:6]
-        step[self.free] = solution.step
-        growth = step[:3] @ state[:3] / (state[:3] @ state[:3])
-        fraction /= max(1.0, math.fabs(growth))
-        guess = trial.guess + fraction * step
-        guess[:6] = (guess[:6] - fraction * growth * state) * math.exp(fraction * growth)
-        return Trial(self, guess, trial.burn_noise + fraction * solution.noise_steps)
+    def _passing_the_gate(self, trial: Trial, solution: Smoothed, inliers: Mask) -> Mask:
+        """The sightings that a fit to the others predicts to within the gate.
 
-    def _judge(self, trial: Trial, solution: Smoothed, inliers: Mask) -> Mask:
-        """The sightings that a fit to the others predicts to within the gate."""
+        With the leverage L = J·P·Jᵀ, a residual has the covariance I − L if it was in the fit, and I + L if not.
+        """
         leverage = np.empty((len(inliers), 2, 2))
         for first, last, covariance in zip(self._edges, self._edges[1:], solution.covariances):
             rows = trial.jacobian[first:last]
@@ -190,26 +212,32 @@ class Problem:
         first, last = np.zeros((2, SIZE, SIZE))
         block = np.ix_(self.free, self.free)
         first[block], last[block] = solution.covariances[[0, -1]]
-        states, derivatives = trial.motion(np.array([self.end]))
-        carry = np.eye(SIZE)
-        carry[:6] = derivatives[0]
-
-        # The part of the burns' trace that no other initial state at the same range could mimic
-        position = trial.guess[:3]
-        same_range = np.zeros((6, 5))
-        same_range[:3, :2] = np.transpose(across(position / np.linalg.norm(position)))
-        same_range[3:, 2:] = np.eye(3) / self.end
-        mimics = trial.jacobian[inliers, :, :6].reshape(-1, 6) @ same_range
-        trace = trial.burn_effect[inliers].ravel()
-        parallax = np.linalg.norm(trace - mimics @ np.linalg.lstsq(mimics, trace, rcond=None)[0])
-
+        final, carry = trial.at_the_end()
+        by_state = trial.jacobian[inliers, :, :6].reshape(-1, 6)
         return Fit(
             initial=trial.guess,
             initial_covariance=first,
-            final=np.concatenate([states[0], trial.guess[6:]]),
+            final=final,
             final_covariance=carry @ last @ carry.T,
             inliers=inliers,
             chi_square=trial.chi_square(inliers),
-            burn_scale_sigma=float(1 / parallax) if parallax > 0 else math.inf,
+            degrees_of_freedom=2 * int(inliers.sum()) - 6,
+            burn_scale_sigma=parallax_sigma(trial, by_state, trial.burn_effect[inliers].ravel()),
             ranges_positive=bool(trial.ahead[inliers].all()),
+            trial=trial,
         )
+
+
+def parallax_sigma(trial: Trial, by_state: Array, burn_effect: Array) -> float:
+    """The σ of the range over the range, were the burns its only source and exactly known.
+
+    It is the inverse size of the part of the burns' effect on the whitened residuals that no other initial state
+    at the same range could mimic. `by_state` is the derivative of those residuals by the initial state.
+    """
+    position = trial.guess[:3]
+    same_range = np.zeros((6, 5))
+    same_range[:3, :2] = np.transpose(across(position / np.linalg.norm(position)))
+    same_range[3:, 2:] = np.eye(3) / trial.problem.end
+    mimics = by_state @ same_range
+    parallax = np.linalg.norm(burn_effect - mimics @ np.linalg.lstsq(mimics, burn_effect, rcond=None)[0])
+    return float(1 / parallax) if parallax > 0 else math.inf

@@ -14,7 +14,8 @@ from alirod_gnc.guidance.corridor import Corridor
 from alirod_gnc.guidance.exploration import Weights
 from alirod_gnc.navigation.calibration import Priors
 from alirod_gnc.navigation.handover import Thresholds
-from alirod_gnc.navigation.irod import Method
+from alirod_gnc.navigation.hypotheses import Allowances
+from alirod_gnc.navigation.method import Method
 from alirod_gnc.sensing.camera import mounting
 from alirod_gnc.settings.mission import Settings
 
@@ -50,23 +51,41 @@ def camera_mount(settings: Settings) -> Vector:
     return mounting(*map(math.radians, settings.camera.mounting_rpy_deg))
 
 
-def irod_method(settings: Settings) -> Method:
-    assumed, irod = settings.navigation, settings.irod
-    priors = Priors(
-        assumed.burn_noise,
-        assumed.burn_scale_error,
-        math.radians(assumed.burn_misalignment_deg),
-        assumed.drag_sigma,
-        assumed.camera_bias,
+def priors(settings: Settings) -> Priors:
+    assumed = settings.navigation
+    return Priors(
+        burn_noise=assumed.burn_noise,
+        burn_scale=assumed.burn_scale_error,
+        burn_misalignment=math.radians(assumed.burn_misalignment_deg),
+        drag=assumed.drag_sigma,
+        camera_bias=assumed.camera_bias,
     )
+
+
+def allowances(settings: Settings) -> Allowances | None:
+    assumed = settings.navigation
+    if not assumed.adaptive:
+        return None
+    return Allowances(assumed.camera_drift if assumed.camera_bias else 0.0, assumed.target_size)
+
+
+def range_floor(settings: Settings) -> float:
+    """The share of the range that a handover may leave unknown because of the thrusters."""
+    return priors(settings).range_floor if settings.handover.allow_for_thrusters else 0.0
+
+
+def irod_method(settings: Settings) -> Method:
+    irod = settings.irod
     return Method(
-        assumed_gravity(settings),
-        priors,
-        irod.estimator == "closed_form",
-        irod.covariance_scale,
-        irod.min_sightings,
-        irod.residual_false_alarm,
-        irod.max_scale_sigma,
+        gravity=assumed_gravity(settings),
+        priors=priors(settings),
+        closed_form=irod.estimator == "closed_form",
+        covariance_scale=irod.covariance_scale,
+        min_sightings=irod.min_sightings,
+        residual_false_alarm=irod.residual_false_alarm,
+        max_scale_sigma=irod.max_scale_sigma,
+        allowances=allowances(settings),
+        range_floor=range_floor(settings),
     )
 
 

@@ -6,13 +6,14 @@ import numpy as np
 
 from alirod_gnc.arrays import ZERO, Array, Vector
 from alirod_gnc.components.component import Health
+from alirod_gnc.components.guidance.probing import Probing
 from alirod_gnc.components.values import SECOND, Estimate, Phase, Source, nanoseconds
 from alirod_gnc.dynamics.orbits import mean_motion
 from alirod_gnc.guidance import drift
-from alirod_gnc.guidance.corridor import position_sigma
 from alirod_gnc.guidance.mpc import pd_acceleration
 from alirod_gnc.guidance.planner import Plan, Planner
 from alirod_gnc.guidance.tracker import Tracker, Tube
+from alirod_gnc.guidance.uncertainty import Split, position_sigma, split_scale
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 
@@ -38,17 +39,22 @@ class ApproachController:
         self._tick, self._in_corridor = -1, False
         self._plan: Plan | None = None
         self._planned_at, self._planned_standoff = -_PLAN_REST, 0.0
+        self._probing = Probing(settings) if settings.guidance.probing else None
         self._end = self._arrival - self._final_ticks - 1  # the tick at which this leg is to end
+
+    def until_next_tick(self, stamp: int) -> float:
+        return (self._period - (stamp - self._origin) % self._period) / SECOND
 
     def burn(self, estimate: Estimate, phase: Phase) -> tuple[Vector, Source]:
         tick, lag = divmod(estimate.stamp - self._origin, self._period)
         if tick == self._tick:
             return ZERO, Source.COAST
         skipped, self._tick = tick > self._tick + 1, tick
-        if lag:  # the plant keeps its own pace: judge the state as it was at the tick
+        if lag:  # the plant keeps its own pace: take the state as it was at the tick
             state = np.array(estimate.state)
             state[:3] -= state[3:] * lag / SECOND
             estimate = estimate._replace(state=tuple(state.tolist()))
+        self._split = self._split_scale(estimate)
         if phase is Phase.FINAL_APPROACH and not self._in_corridor:
             self._in_corridor, self._end = True, max(self._arrival, tick + self._final_ticks)
             self._replan(estimate, fresh=True)
@@ -63,7 +69,19 @@ class ApproachController:
             self._health.note("fallback", f"no safe solve at {estimate.stamp / SECOND} s: the fallback steers")
             steered = self._fallback(estimate), Source.FALLBACK
         burn, source = steered
+        if self._probing and (probe := self._probing.burn(estimate)) is not None:
+            burn, source = burn + probe, Source.ACTIVE_LEARNING
         return tuple(np.clip(burn, -self._max_burn, self._max_burn).tolist()), source
+
+    def _split_scale(self, estimate: Estimate, most: float = math.inf) -> Split:
+        if self._settings.safety.separate_scale:
+            return split_scale(estimate.state, estimate.covariance, most)
+        return Split(0.0, estimate.covariance)
+
+    def _guarded_radius(self, estimate: Estimate) -> float:
+        """The hold point is in the cone, so an error of scale need not move the sphere out past it."""
+        corridor = self._corridor.for_scale_error(self._split.scale)
+        return corridor.guarded_radius(estimate.state, self._split.shape)
 
     def _wants_new_plan(self, estimate: Estimate) -> bool:
         age = self._tick - self._planned_at
@@ -78,12 +96,16 @@ class ApproachController:
         error = np.array(estimate.state) - self._plan.states[age]
         lead = min(self._end - self._tick, 100) * self._settings.mpc.step
         miss = np.linalg.norm(error[:3] + lead * error[3:])
-        noise = position_sigma(estimate.covariance)
+        noise = position_sigma(self._split.shape)
         return bool(miss > max(_MISS * math.hypot(*estimate.state[:3]), noise))
 
     def _standoff(self, estimate: Estimate) -> float:
-        """How much farther out to aim while the range is in doubt, so that a thruster failure stays harmless."""
-        margin = self._corridor.sigmas * position_sigma(estimate.covariance)
+        """How much farther out to aim while the range is in doubt, so that a thruster failure stays harmless.
+
+        The thrusters' scale error needs none: it scales the burns to come along with the range, and so the miss too.
+        """
+        doubt = self._split_scale(estimate, self._settings.navigation.burn_scale_error).shape
+        margin = self._corridor.sigmas * position_sigma(doubt)
         if self._end - self._tick < _STANDOFF_ENDS or margin < 0.1 * self._corridor.radius:
             return 0.0
         return min(margin, 0.1 * math.hypot(*estimate.state[:3]))
@@ -91,7 +113,7 @@ class ApproachController:
     def _replan(self, estimate: Estimate, fresh: bool = False) -> None:
         wanted = max(self._end - self._tick, _SHORTEST_PLAN[self._in_corridor])
         guess = None if fresh or self._plan is None else self._plan.burns[self._tick - self._planned_at :]
-        radius = self._corridor.guarded_radius(estimate.state, estimate.covariance)
+        radius = self._guarded_radius(estimate)
         self._planned_at, self._planned_standoff = self._tick, self._standoff(estimate)
         for stretch in _STRETCHES:
             ticks = math.ceil(wanted * stretch)
@@ -113,8 +135,9 @@ class ApproachController:
         if self._plan is None:
             return None
         age, horizon = self._tick - self._planned_at, self._settings.mpc.horizon
-        tube = Tube(self._corridor, self._plan, age, horizon, estimate.state, estimate.covariance)
-        if self._tracker.is_content(tube):
+        corridor = self._corridor.for_scale_error(self._split.scale)
+        tube = Tube(corridor, self._plan, age, horizon, estimate.state, self._split.shape)
+        if self._tracker.needs_no_correction(tube):
             return tube.burns[0], Source.PLAN if tube.burns[0].any() else Source.COAST
         correction = self._tracker.correction(tube)
         return None if correction is None else (tube.burns[0] + correction, Source.MPC)
@@ -127,6 +150,6 @@ class ApproachController:
             state[:3] -= max(state[:3] @ axis, corridor.mouth) * axis
             speed = 0.25 * corridor.speed_limit(math.hypot(*estimate.state[:3]))
             return mpc.step * pd_acceleration(state.tolist(), mpc.max_acceleration, speed, 2 * mpc.step)
-        radius = 1.1 * corridor.guarded_radius(estimate.state, estimate.covariance)
+        radius = 1.1 * self._guarded_radius(estimate)
         coast = drift.Drift(self._gravity, estimate.target, estimate.state, 3 * mpc.horizon * mpc.step)
         return coast.clear_burn(np.zeros(3), radius)

@@ -1,20 +1,21 @@
-"""The `guidance` component: one command for each epoch, from the pilot that the mode calls for."""
+"""The `guidance` component: one command for each epoch, from the controller that the mode calls for."""
 
 import math
 from collections import deque
 from collections.abc import Sequence
 
 from alirod_gnc.arrays import ZERO, Vector
-from alirod_gnc.components.component import Component
+from alirod_gnc.components.component import Component, random_streams
 from alirod_gnc.components.guidance.approach import ApproachController
 from alirod_gnc.components.guidance.excitation import ExcitationController
 from alirod_gnc.components.guidance.paper import PaperController
 from alirod_gnc.components.guidance.retreat import RetreatController
 from alirod_gnc.components.values import NEVER, SECOND, Command, Estimate, IrodSolution, Mode, Phase, Source
-from alirod_gnc.dynamics.rotations import unit
+from alirod_gnc.dynamics.rotations import across, unit
 from alirod_gnc.settings.mission import Settings
 
 _BURN_REPORT = 10 * SECOND  # a burn that telemetry has not shown by then was not made
+_STEP_SHARE = 0.02  # of the time to go: the longest step worth taking
 
 
 class Guidance(Component):
@@ -35,6 +36,7 @@ class Guidance(Component):
         self._excitation = ExcitationController(self._settings, self.health)
         self._retreat = RetreatController(self._settings)
         self._closer: PaperController | ApproachController | None = None
+        (self._dither,) = random_streams(0, self.name, 1)
 
     def receive(self, value: Mode | IrodSolution | Estimate) -> Sequence[Command]:
         if isinstance(value, Mode):
@@ -80,15 +82,36 @@ class Guidance(Component):
         # Nor is a burn worked out for an epoch that a later one has overtaken: that would fall further behind.
         may_burn = self._settings.lockstep or not (in_flight or len(self._modes) > 1)
         command = self._steer(mode, value, may_burn) if isinstance(value, Estimate) else self._excitation.command(value)
-
-        size, least = math.hypot(*command.delta_v), self._settings.guidance.min_impulse
-        if 0 < size < least / 2:
-            return command._replace(delta_v=ZERO)
-        if 0 < size < least:
-            command = command._replace(delta_v=tuple(v * least / size * (1 + 1e-9) for v in command.delta_v))
-        if size:
+        delta_v = self._fireable(command.delta_v)
+        if any(delta_v):
             self._last_burn = mode.stamp
-        return command
+        return command._replace(delta_v=delta_v, pointing=self._dithered(command.pointing))
+
+    def _fireable(self, delta_v: Vector) -> Vector:
+        """A burn under the minimum impulse is rounded to that, or to none."""
+        size, least = math.hypot(*delta_v), self._settings.guidance.min_impulse
+        if not 0 < size < least:
+            return delta_v
+        return ZERO if size < least / 2 else tuple(v * least / size * (1 + 1e-9) for v in delta_v)
+
+    def _dithered(self, pointing: Vector) -> Vector:
+        """A target that stays on one pixel is rounded the same way each time, and that error never averages out."""
+        reach = self._settings.guidance.dither
+        if not (reach and any(pointing)):
+            return pointing
+        first, second = self._dither.uniform(-reach, reach, 2).tolist()
+        return unit([p + first * a + second * b for p, a, b in zip(pointing, *across(pointing))])
+
+    def _coast(self, mode: Mode, estimate: Estimate) -> float:
+        """Long steps suit a far target, but only up to the next tick, and only while the sensor keeps to the epochs."""
+        mission, closer = self._settings.mission, self._closer
+        on_plan = isinstance(closer, ApproachController) and mode.phase not in (Phase.IROD, Phase.RETREAT)
+        if not (on_plan and self._settings.lockstep and estimate.last_sighting == estimate.stamp):
+            return mission.step
+        assert isinstance(closer, ApproachController)
+        time_to_go = math.hypot(*estimate.state[:3]) / max(math.hypot(*estimate.state[3:]), 1e-9)
+        longest = min(mission.max_step, closer.until_next_tick(estimate.stamp), _STEP_SHARE * time_to_go)
+        return mission.step * max(math.floor(longest / mission.step + 1e-9), 1)
 
     def _steer(self, mode: Mode, estimate: Estimate, may_burn: bool) -> Command:
         settings = self._settings
@@ -105,6 +128,6 @@ class Guidance(Component):
                 self._closer = kind(settings, self.health, estimate)
             delta_v, source = self._closer.burn(estimate, mode.phase)
 
-        (x, y, z, vx, vy, vz), (dx, dy, dz), h = estimate.state, delta_v, settings.mission.step
-        toward = (-x - (vx + dx) * h, -y - (vy + dy) * h, -z - (vz + dz) * h)
-        return Command(mode.stamp, delta_v, h, unit(toward) if any(toward) else ZERO, source)
+        coast, position, velocity = self._coast(mode, estimate), estimate.state[:3], estimate.state[3:]
+        toward = [-p - (v + dv) * coast for p, v, dv in zip(position, velocity, delta_v)]
+        return Command(mode.stamp, delta_v, coast, unit(toward) if any(toward) else ZERO, source)

@@ -8,13 +8,14 @@ from collections import deque
 from collections.abc import Sequence
 
 from alirod_gnc.components.component import Component
-from alirod_gnc.components.navigation.synchroniser import Epoch, Synchroniser
-from alirod_gnc.components.values import LineOfSight, Mode, Phase, Telemetry, Value
+from alirod_gnc.components.navigation.epoch import Epoch
+from alirod_gnc.components.navigation.synchroniser import Synchroniser
+from alirod_gnc.components.values import LineOfSight, Mode, Phase, Range, Telemetry, Value
 from alirod_gnc.settings.mission import Settings
 
 
 class Estimator(Component):
-    reads = (Telemetry, LineOfSight, Mode)
+    reads = (Telemetry, LineOfSight, Range, Mode)
 
     def __init__(self, settings: Settings) -> None:
         super().__init__()
@@ -27,11 +28,13 @@ class Estimator(Component):
         self._active, self._unanswered = self._navigates_after(Phase.IROD), False
         self._forget()
 
-    def receive(self, value: Telemetry | LineOfSight | Mode) -> Sequence[Value]:
+    def receive(self, value: Telemetry | LineOfSight | Range | Mode) -> Sequence[Value]:
         if isinstance(value, LineOfSight):
             self.synchroniser.add_sighting(value)
         elif isinstance(value, Mode):
             self._modes.append(value)
+        elif isinstance(value, Range):
+            self.synchroniser.add_range(value)
         else:
             self.synchroniser.add_telemetry(value)
             if self.synchroniser.resets != self._timeline:
@@ -39,12 +42,12 @@ class Estimator(Component):
         return self.proceed()
 
     def proceed(self, without_sensor: bool = False) -> Sequence[Value]:
-        """Go as far as the inputs allow; `without_sensor` gives up on the open epoch's sighting."""
+        """Go as far as the inputs allow; `without_sensor` gives up on the open epoch's measurements."""
         outputs: list[Value] = []
         while self._modes and self._can_follow(self._modes[0]):
             outputs += self._follow(self._modes.popleft())
         if self._active and not self._unanswered and (epoch := self.synchroniser.next_epoch(without_sensor)):
-            outputs.append(self._navigate(epoch))
+            outputs += self._navigate(epoch)
             self._unanswered = True
         return outputs
 
@@ -53,7 +56,8 @@ class Estimator(Component):
             return None
         if self._unanswered:
             return Mode
-        return Telemetry if self.synchroniser.open_epoch is None else LineOfSight
+        epoch = self.synchroniser.open_epoch
+        return Telemetry if epoch is None else self.synchroniser.awaited_sensor(epoch.stamp) or LineOfSight
 
     def _can_follow(self, mode: Mode) -> bool:
         """A mode may overtake the telemetry of its own epoch."""
@@ -84,5 +88,6 @@ class Estimator(Component):
     def _take_over(self, mode: Mode) -> Sequence[Value]:
         return ()
 
-    def _navigate(self, epoch: Epoch) -> Value:
+    def _navigate(self, epoch: Epoch) -> Sequence[Value]:
+        """Take in one epoch, and answer it."""
         raise NotImplementedError

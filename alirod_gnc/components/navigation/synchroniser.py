@@ -1,37 +1,20 @@
-"""Navigation's door: it checks sightings and telemetry, and joins them by stamp into epochs."""
+"""Checking the sensors' messages and telemetry, and joining them by stamp into epochs."""
 
 import math
-from bisect import bisect_left, bisect_right
 from collections import deque
 from collections.abc import Hashable
-from typing import NamedTuple
 
-from alirod_gnc.arrays import Vector
 from alirod_gnc.components.component import Health
+from alirod_gnc.components.navigation.epoch import Distance, Epoch, Sighting
+from alirod_gnc.components.navigation.sensor_queue import SensorQueue
 from alirod_gnc.components.navigation.telemetry_buffer import TelemetryBuffer
-from alirod_gnc.components.navigation.time_jumps import SensorTimeJumps
-from alirod_gnc.components.values import LVLH, NEVER, SECOND, Burn, LineOfSight, Telemetry, nanoseconds
+from alirod_gnc.components.values import LVLH, NEVER, SECOND, Burn, LineOfSight, Range, Telemetry, nanoseconds
 from alirod_gnc.dynamics.rotations import compose, rotate
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 
-_MEMORY = 2048  # of recent sightings and burns, by which repeats are known
-
-
-class Sighting(NamedTuple):
-    stamp: int
-    direction: Vector  # unit, LVLH, chaser to target
-    sigma: float
-    camera_attitude: Vector  # optical frame to LVLH
-
-
-class Epoch(NamedTuple):
-    """What has become known since the previous epoch. Late arrivals are older than that one."""
-
-    stamp: int
-    target: Vector
-    sightings: list[Sighting]  # none after the epoch
-    burns: list[Burn]  # all before it
+_MEMORY = 2048  # of recent measurements and burns, by which repeats are known
+_UNSTATED_RANGE_SIGMA = 0.005, 0.01  # m, and as a share of the range, for a rangefinder that states no variance
 
 
 class _Recent:
@@ -51,43 +34,43 @@ class _Recent:
 
 
 class Synchroniser:
-    """An epoch is opened by its telemetry, and closed when the sensor has spoken for that time or later."""
+    """An epoch is opened by its telemetry, and closed when the sensors have spoken for that time or later."""
 
     def __init__(self, settings: Settings, health: Health) -> None:
-        self._health, self._frame, self._mount = (health, settings.camera.frame_id, derived.camera_mount(settings))
+        self._health, self._mount = health, derived.camera_mount(settings)
+        self._frame = settings.camera.frame_id.lstrip("/")
         self._longest_gap = nanoseconds(settings.mission.timeout)
         self._history = nanoseconds(settings.ekf.max_latency + 600)
+        self._tolerance = nanoseconds(settings.navigation.stamp_tolerance)
         # A free-running sensor of unknown pace gets until the next telemetry.
         self._hurried = settings.sensor == "external" and not settings.lockstep
-        self._time_jumps = SensorTimeJumps()
+        self._awaits_range = settings.range_sensor.max_range > 0 and not settings.is_external("range_sensor")
+        self._sightings = SensorQueue[LineOfSight](self._tolerance)
+        self._ranges = SensorQueue[Range](self._tolerance)
         self.resets = 0
         self._start()
 
     def _start(self) -> None:
-        self.telemetry = TelemetryBuffer(self._health, self._longest_gap)
+        self.telemetry = TelemetryBuffer(self._health, self._longest_gap, self._tolerance)
         self.closed: int | None = None
         self.last_burn = NEVER
         self._skipped: int | None = None
-        self._waiting: list[LineOfSight] = []
-        self._published: list[int] = []  # when each of those left the sensor, in order
-        self._heard = NEVER
         self._burns: deque[Burn] = deque()
-        self._seen_sightings, self._seen_burns = _Recent(), _Recent()
+        self._seen_sightings, self._seen_ranges, self._seen_burns = _Recent(), _Recent(), _Recent()
 
     def add_telemetry(self, telemetry: Telemetry) -> None:
         if restart := self.telemetry.add(telemetry):
             self._health.note("time_reset", f"time jumped to {restart[0].stamp / SECOND} s: starting again")
-            early = self._time_jumps.follow_reset(self.telemetry.newest or 0, restart[0].stamp)
+            for queue in (self._sightings, self._ranges):
+                queue.restart(self.telemetry.newest or 0, restart[0].stamp)
             self.resets += 1
             self._start()
             for message in restart:
                 self.add_telemetry(message)
-            for sighting in early:
-                self._file(sighting)
             return
         # A message that is dropped may still be the only news of a burn.
         for burn in telemetry.burns:
-            if not (math.hypot(*burn.delta_v) <= 1e3 and telemetry.frame in (LVLH, "")):
+            if not (math.hypot(*burn.delta_v) <= 1e3 and telemetry.is_in_lvlh):
                 self._health.note("bad_burn", f"the burn at {burn.stamp / SECOND} s is no finite lvlh vector")
             elif self._seen_burns.is_new(burn):
                 self._burns.append(burn)
@@ -95,14 +78,10 @@ class Synchroniser:
                     self._burns = deque(sorted(self._burns))
 
     def add_sighting(self, sighting: LineOfSight) -> None:
-        if self._time_jumps.is_current(sighting):
-            self._file(sighting)
+        self._sightings.add(sighting.published, sighting)
 
-    def _file(self, sighting: LineOfSight) -> None:
-        self._heard = published = sighting.published
-        index = bisect_right(self._published, published)
-        self._published.insert(index, published)
-        self._waiting.insert(index, sighting)
+    def add_range(self, reading: Range) -> None:
+        self._ranges.add(reading.stamp, reading)
 
     @property
     def open_epoch(self) -> Telemetry | None:
@@ -110,29 +89,33 @@ class Synchroniser:
 
     @property
     def is_drained(self) -> bool:
-        """Whether the sensor has said nothing yet of any epoch to come."""
-        return self.closed is not None and self._heard <= self.closed
+        """Whether the camera has said nothing yet of any epoch to come."""
+        return self.closed is not None and not self._sightings.is_ahead_of(self.closed)
+
+    def awaited_sensor(self, stamp: int) -> type | None:
+        """The kind of message that the epoch at this stamp still lacks."""
+        if not (self._sightings.has_answered(stamp) or (self._hurried and self.telemetry.newest != stamp)):
+            return LineOfSight
+        return Range if self._awaits_range and not self._ranges.has_answered(stamp) else None
 
     def next_epoch(self, without_sensor: bool = False) -> Epoch | None:
-        """Close the open epoch, if the sensor has answered or is not to be waited for."""
+        """Close the open epoch, if the sensors have answered or are not to be waited for."""
         telemetry = self.open_epoch
-        if telemetry is None:
+        if telemetry is None or (not without_sensor and self.awaited_sensor(telemetry.stamp)):
             return None
         stamp = telemetry.stamp
-        count = bisect_right(self._published, stamp)
-        answered = self._heard >= stamp or (count and self._published[count - 1] == stamp)
-        if not (answered or without_sensor or (self._hurried and self.telemetry.newest != stamp)):
-            return None
-        sightings = [seen for message in self._waiting[:count] if (seen := self._checked(message))]
-        return Epoch(stamp, telemetry.target, sorted(sightings), self._close(stamp, count))
+        sightings = filter(None, map(self._checked_sighting, self._sightings.take_through(stamp)))
+        distances = filter(None, map(self._checked_range, self._ranges.take_through(stamp)))
+        return Epoch(stamp, telemetry.target, sorted(sightings), sorted(distances), self._close(stamp))
 
     def skip_through(self, stamp: int) -> None:
-        """Pass over the epochs that the other navigator has dealt with."""
+        """Pass over the epochs that the other estimator has dealt with."""
         self._skipped = stamp
-        self._close(stamp, bisect_left(self._published, stamp + 1))
+        self._sightings.take_through(stamp)
+        self._ranges.take_through(stamp)
+        self._close(stamp)
 
-    def _close(self, stamp: int, count: int) -> list[Burn]:
-        del self._waiting[:count], self._published[:count]
+    def _close(self, stamp: int) -> list[Burn]:
         self.closed = stamp
         self.telemetry.forget_before(stamp - self._history)
         burns = []
@@ -143,21 +126,24 @@ class Synchroniser:
                 burns.append(burn)
         return burns
 
-    def _checked(self, message: LineOfSight) -> Sighting | None:
-        stamp, frame, (x, y, z), sigma, valid, latency = message
-        late = self.closed is not None and stamp + latency <= self.closed
-        if not valid:
+    def _was_skipped(self, stamp: int) -> bool:
+        return self._skipped is not None and stamp <= self._skipped
+
+    def _checked_sighting(self, message: LineOfSight) -> Sighting | None:
+        if not message.valid:
             return None
+        stamp, frame = self.telemetry.snapped(message.stamp), message.frame.lstrip("/")
+        late = self.closed is not None and stamp + message.latency <= self.closed
         if stamp == 0 and late and self.closed:
             return self._drop("zero_stamp", stamp, "it has no stamp")
-        if self._skipped is not None and stamp <= self._skipped:
+        if self._was_skipped(stamp):
             return None
-        length = math.hypot(x, y, z)
+        length = math.hypot(*message.direction)
         if not 1e-12 < length < math.inf:
             return self._drop("bad_direction", stamp, "its direction is zero, infinite or NaN")
-        if not 1e-12 <= sigma <= 1:
-            return self._drop("bad_sigma", stamp, f"its sigma is {sigma}")
-        if frame != self._frame and frame != LVLH:
+        if not 1e-12 <= message.sigma <= 1:
+            return self._drop("bad_sigma", stamp, f"its sigma is {message.sigma}")
+        if frame not in (self._frame, LVLH):
             return self._drop("unknown_frame", stamp, f"its frame is {frame!r}, not {self._frame!r} or {LVLH!r}")
         attitude = self.telemetry.attitude_at(stamp)
         if attitude is None and frame != LVLH:
@@ -167,8 +153,20 @@ class Synchroniser:
         if late:
             self._health.note("late_sighting", f"the sighting at {stamp / SECOND} s came after its epoch")
         camera = compose(attitude or (1.0, 0.0, 0.0, 0.0), self._mount)
+        x, y, z = message.direction
         direction = (x / length, y / length, z / length)
-        return Sighting(stamp, direction if frame == LVLH else rotate(camera, direction), sigma, camera)
+        return Sighting(stamp, direction if frame == LVLH else rotate(camera, direction), message.sigma, camera)
+
+    def _checked_range(self, message: Range) -> Distance | None:
+        stamp, distance = self.telemetry.snapped(message.stamp), message.distance
+        reach = message.max_range or math.inf  # a user's node may leave the limits unset
+        is_reading = 0 < distance < math.inf and message.min_range <= distance <= reach
+        if not is_reading or self._was_skipped(stamp) or not self._seen_ranges.is_new(stamp):
+            return None
+        if 0 < message.variance < math.inf:
+            return Distance(stamp, distance, math.sqrt(message.variance))
+        least, share = _UNSTATED_RANGE_SIGMA
+        return Distance(stamp, distance, least + share * distance)
 
     def _drop(self, cause: str, stamp: int, why: str) -> Sighting | None:
         self._health.note(cause, f"dropped the sighting at {stamp / SECOND} s: {why}")

@@ -5,7 +5,7 @@ from bisect import bisect_left, bisect_right
 
 from alirod_gnc.arrays import Vector
 from alirod_gnc.components.component import Health
-from alirod_gnc.components.values import LVLH, SECOND, Telemetry
+from alirod_gnc.components.values import SECOND, Telemetry
 from alirod_gnc.dynamics.earth import MU, RADIUS
 from alirod_gnc.dynamics.gravity import Gravity
 from alirod_gnc.dynamics.propagation import propagate
@@ -16,8 +16,8 @@ _LONGEST_INTERPOLATION = 5 * SECOND
 
 
 class TelemetryBuffer:
-    def __init__(self, health: Health, longest_gap: int) -> None:
-        self._health, self._longest_gap = health, longest_gap
+    def __init__(self, health: Health, longest_gap: int, stamp_tolerance: int) -> None:
+        self._health, self._longest_gap, self._tolerance = health, longest_gap, stamp_tolerance
         self._stamps: list[int] = []
         self._messages: list[Telemetry] = []
         self._first: Telemetry | None = None
@@ -52,7 +52,14 @@ class TelemetryBuffer:
         if len(self._stamps) > 256 and self._stamps[255] < stamp:
             del self._stamps[:255], self._messages[:255]
 
+    def snapped(self, stamp: int) -> int:
+        """The stamp of an epoch that is within the tolerance of this one, or else this one."""
+        index = bisect_left(self._stamps, stamp - self._tolerance)
+        near = [epoch for epoch in self._stamps[index : index + 2] if epoch <= stamp + self._tolerance]
+        return min(near, key=lambda epoch: abs(epoch - stamp), default=stamp)
+
     def attitude_at(self, stamp: int) -> Vector | None:
+        """Interpolated, unless the chaser has turned at some unknown time in a long gap."""
         index = bisect_left(self._stamps, stamp)
         if index == len(self._stamps):
             return None
@@ -61,7 +68,9 @@ class TelemetryBuffer:
             return _normalised(after.attitude)
         before = self._messages[index - 1]
         span = after.stamp - before.stamp
-        if index == 0 or (span > _LONGEST_INTERPOLATION and before.attitude != after.attitude):
+        near_an_end = self._tolerance and 2 * min(stamp - before.stamp, after.stamp - stamp) <= _LONGEST_INTERPOLATION
+        is_known = span <= _LONGEST_INTERPOLATION or near_an_end or before.attitude == after.attitude
+        if index == 0 or not is_known:
             return None
         return interpolate(_normalised(before.attitude), _normalised(after.attitude), (stamp - before.stamp) / span)
 
@@ -102,7 +111,7 @@ def _is_plausible(telemetry: Telemetry) -> bool:
         and speed * speed < 2 * MU / radius
         and abs(x * vx + y * vy + z * vz) < 0.99 * radius * speed
         and abs(math.hypot(*telemetry.attitude) - 1) < 1e-3
-        and telemetry.frame in (LVLH, "")
+        and telemetry.is_in_lvlh
     )
 
 

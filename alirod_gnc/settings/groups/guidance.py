@@ -26,7 +26,7 @@ class Mission:
         readers=(*PLANT, "guidance"),
     )
     max_step: float = setting(
-        1.0,
+        10.0,
         "The longest time between the filter's epochs, which guidance uses while the target is far.",
         "s",
         follows="mission.step",
@@ -107,13 +107,13 @@ class Guidance:
         at_most=1,
     )
     dither: float = setting(
-        0.0,
+        2e-3,
         "The pointing is moved at random by up to this on each axis, so that the target does not stay on one pixel.",
         "rad",
         at_least=0,
         at_most=0.1,
     )
-    probing: bool = setting(False, "Add a small sideways burn when the range grows uncertain after the handover.")
+    probing: bool = setting(True, "Add a small sideways burn when the range grows uncertain after the handover.")
 
 
 @dataclass(frozen=True)
@@ -130,6 +130,13 @@ class Approach:
         at_most=1,
     )
     entry_sigma: float = setting(1.0, "Enter the corridor only when the position σ is under this.", "m", above=0)
+    confirmation_time: float = setting(
+        40.0,
+        "Contact is declared only after this long at the target, where a bright spot off its centre shows plainly.",
+        "s",
+        at_least=0,
+        at_most=1000,
+    )
     max_hold: float = setting(
         1200.0, "Retreat if navigation is still not accurate enough after this long at the hold point.", "s", above=0
     )
@@ -148,7 +155,7 @@ class Safety:
     )
     sigmas: float = setting(3.0, "Safety margins are this many σ of the estimate.", at_least=0, at_most=10)
     separate_scale: bool = setting(
-        False, "Charge no margin across the cone for an error of scale, which moves the chaser only along it."
+        True, "Charge no margin across the cone for an error of scale, which moves the chaser only along it."
     )
     lost_timeout: float = setting(600.0, "Retreat after this long without a sighting.", "s", above=0)
     corridor_lost_timeout: float = setting(

@@ -17,10 +17,10 @@ class Navigation:
         readers=_ABOARD,
     )
     adaptive: bool = setting(
-        False, "Learn the sensor's noise, its drift and the target's bright spot. If false, believe the stated σ."
+        True, "Learn the sensor's noise, its drift and the target's bright spot. If false, believe the stated σ."
     )
     burn_noise: float = setting(
-        0.0,
+        0.01,
         "Navigation takes each burn to err on each axis with this σ, as a fraction of the burn.",
         follows="thruster.noise",
         at_least=0,
@@ -28,7 +28,7 @@ class Navigation:
         readers=_ABOARD,
     )
     burn_scale_error: float = setting(
-        0.0,
+        0.03,
         "Navigation estimates the thrusters' scale error, starting from this σ.",
         follows="thruster.scale_error",
         at_least=0,
@@ -36,7 +36,7 @@ class Navigation:
         readers=_ABOARD,
     )
     burn_misalignment_deg: float = setting(
-        0.0,
+        0.5,
         "Navigation estimates the thrusters' misalignment, starting from this σ about each axis.",
         "°",
         follows="thruster.misalignment_deg",
@@ -45,12 +45,13 @@ class Navigation:
         readers=_ABOARD,
     )
     camera_bias: float = setting(
-        0.0,
+        5e-4,
         "Navigation estimates the boresight's bias, starting from this σ. With 0 it allows for no drift either.",
         "rad",
         follows="camera.bias",
         at_least=0,
         at_most=0.1,
+        readers=(*ESTIMATORS, "mode_manager"),
     )
     camera_drift: float = setting(
         1.5e-4, "Adaptive navigation lets the bias wander with this σ in an hour.", "rad", at_least=0, at_most=0.1
@@ -63,7 +64,12 @@ class Navigation:
         at_most=100,
     )
     drag_sigma: float = setting(
-        0.0, "Navigation estimates a steady differential drag, starting from this σ.", "m/s²", at_least=0, at_most=1e-2
+        0.0,
+        "Navigation estimates a steady differential drag, starting from this σ.",
+        "m/s²",
+        at_least=0,
+        at_most=1e-2,
+        readers=(*ESTIMATORS, "mode_manager"),
     )
     position_noise: float = setting(
         0.0,
@@ -82,7 +88,7 @@ class Navigation:
         readers=("ekf", "mode_manager"),
     )
     stamp_tolerance: float = setting(
-        0.0, "A measurement stamped this near an epoch is taken to be of that epoch.", "s", at_least=0, at_most=0.1
+        0.005, "A measurement stamped this near an epoch is taken to be of that epoch.", "s", at_least=0, at_most=0.1
     )
 
 
@@ -122,7 +128,7 @@ class Handover:
         readers=("irod", "mode_manager"),
     )
     allow_for_thrusters: bool = setting(
-        False,
+        True,
         "Do not count against the handover's limits the range error that the thrusters cause, which no burn removes.",
         readers=("irod", "mode_manager"),
     )

@@ -1,0 +1,89 @@
+"""What the estimators get at each epoch, and how a filter is carried through it."""
+
+from typing import Any, NamedTuple
+
+from alirod_gnc.arrays import Vector
+from alirod_gnc.components.values import SECOND, Burn
+from alirod_gnc.navigation.ekf import Innovation
+
+
+class Sighting(NamedTuple):
+    stamp: int
+    direction: Vector  # unit, LVLH, chaser to target
+    sigma: float
+    camera_attitude: Vector  # optical frame to LVLH
+
+
+class Distance(NamedTuple):
+    stamp: int
+    distance: float  # m
+    sigma: float
+
+
+class Epoch(NamedTuple):
+    """What has become known since the previous epoch. Late arrivals are older than that one."""
+
+    stamp: int
+    target: Vector
+    sightings: list[Sighting]  # none after the epoch
+    distances: list[Distance]  # the same
+    burns: list[Burn]  # all before it
+
+    @staticmethod
+    def empty(stamp: int, target: Vector) -> "Epoch":
+        return Epoch(stamp, target, [], [], [])
+
+    def between(self, start: int, end: int) -> "Epoch":
+        """The part that falls after an epoch at `start`, up to one at `end`. A burn follows the epoch of its stamp."""
+        return self._replace(
+            sightings=[sighting for sighting in self.sightings if start < sighting.stamp <= end],
+            distances=[distance for distance in self.distances if start < distance.stamp <= end],
+            burns=[burn for burn in self.burns if start <= burn.stamp < end],
+        )
+
+    def joined_by(self, other: "Epoch") -> "Epoch":
+        return self._replace(
+            sightings=sorted(self.sightings + other.sightings),
+            distances=sorted(self.distances + other.distances),
+            burns=sorted(self.burns + other.burns),
+        )
+
+    @property
+    def event_count(self) -> int:
+        return len(self.sightings) + len(self.distances) + len(self.burns)
+
+    @property
+    def earliest(self) -> int:
+        """The first stamp whose estimate these data change."""
+        firsts = [measurements[0].stamp for measurements in (self.sightings, self.distances) if measurements]
+        return min([self.stamp, *firsts, *(burn.stamp + 1 for burn in self.burns[:1])])
+
+
+class Carried(NamedTuple):
+    belief: Any  # of the filter's own kind
+    innovations: dict[int, Innovation]  # of each sighting, by stamp
+    rejected_distances: list[int]  # their stamps
+
+
+def carry(kalman: Any, belief: Any, previous: Epoch, epoch: Epoch, variance_scale: float = 1.0) -> Carried:
+    """Take a `Filter` or a `FilterBank` from the previous epoch through this one's measurements and burns."""
+    events: list[Sighting | Distance | Burn] = [*epoch.sightings, *epoch.distances, *epoch.burns]
+    events.sort(key=lambda event: event.stamp)  # it is stable, so a measurement stays ahead of a burn at its time
+    stamp, target = previous.stamp, previous.target
+    innovations, rejected = {}, []
+    for event in events:
+        if event.stamp > stamp:
+            belief, target = kalman.predict(belief, target, (event.stamp - stamp) / SECOND)
+            stamp = event.stamp
+        if isinstance(event, Sighting):
+            variance = variance_scale * event.sigma**2
+            belief, innovations[stamp] = kalman.update(belief, event.direction, variance, event.camera_attitude)
+        elif isinstance(event, Burn):
+            belief = kalman.burn(belief, event.delta_v)
+        else:
+            belief, accepted = kalman.update_range(belief, event.distance, event.sigma**2)
+            if not accepted:
+                rejected.append(stamp)
+    if epoch.stamp > stamp:
+        belief, _ = kalman.predict(belief, target, (epoch.stamp - stamp) / SECOND)
+    return Carried(belief, innovations, rejected)

@@ -1,0 +1,169 @@
+"""The last stage of IROD: generalised least squares, under an error model that the residuals choose.
+
+The residuals y of the normal points obey y = A·δx + B·θ + e. The change δx of the initial state has no prior.
+θ holds the calibration constants and the burns' noise, each in units of its σ, and e is the sensor's error of
+`hypotheses`, with the covariance N. So y has the covariance C = N + B·Bᵀ, and
+
+    P = (Aᵀ·C⁻¹·A)⁻¹,    δx = P·Aᵀ·C⁻¹·y,    θ = Bᵀ·C⁻¹·(y − A·δx)
+
+The size and the shape of the noise maximise the likelihood of the part of y that no δx can explain, which is
+restricted maximum likelihood (Patterson and Thompson 1971).
+"""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from alirod_gnc.arrays import ZERO, Array
+from alirod_gnc.navigation import normal_points
+from alirod_gnc.navigation.calibration import CAMERA, SIZE, THRUSTER, Learned
+from alirod_gnc.navigation.hypotheses import NOISE_SHAPES, WHITE, Allowances, NoiseShape
+from alirod_gnc.navigation.normal_points import Rows
+from alirod_gnc.navigation.refinement import Fit, Trial, parallax_sigma
+from alirod_gnc.navigation.smoother import covariance_from
+
+_SCALES = np.geomspace(1.0, 1e6, 61)  # of the stated variance; IROD never takes a sensor to be better than stated
+_MISSTATED_PENALTY = 6.0  # of −2·ln L: what the residuals must show before the stated σ is overruled
+_CORRELATED_PENALTY = 3.0  # the same, on top, before the noise is taken to be correlated
+_ITERATIONS = 6
+
+
+class Noise(NamedTuple):
+    scale: float  # the variance over the stated one
+    shape: NoiseShape
+
+
+class AdaptiveFit(NamedTuple):
+    fit: Fit
+    learned: Learned
+    sensing_covariance: Array  # of the initial position and velocity, were the thrusters and the boresight perfect
+
+
+class _Linearised:
+    """The terms of the equations above at one trial."""
+
+    def __init__(self, trial: Trial, fit: Fit, allowances: Allowances | None) -> None:
+        problem = self._problem = trial.problem
+        self._times, self.sightings, self.burn_effect = normal_points.of_sightings(trial, fit.inliers)
+        rows = self.rows = Rows(*map(np.concatenate, zip(self.sightings, normal_points.of_ranges(trial))))
+        self.sigmas = 1 / problem.prior_weights[6:]
+        self.a, self.b = rows.by_state[:, :6], np.hstack([rows.by_state[:, 6:] * self.sigmas, rows.by_burns])
+        self.theta = np.concatenate([trial.guess[problem.free[6:]] / self.sigmas, trial.burn_noise.ravel()])
+        self.y = rows.residuals + self.b @ self.theta
+
+        # The bias in the state is that at the end, and it wanders from there back in time.
+        ages = problem.end - self._times
+        drift = (allowances.drift_density if allowances else 0.0) * np.minimum.outer(ages, ages)
+        self.unlearned = np.diag(rows.variances)  # the rangefinder's noise, and the drift
+        self._angles = slice(0, 2 * len(ages))
+        self.unlearned[self._angles, self._angles] = np.kron(drift, np.eye(2))
+        self._stated = float(np.mean(problem.observations.sigmas[fit.inliers] ** 2))
+
+    def noise(self, shape: NoiseShape) -> Array:
+        """The covariance of the camera's noise, if it has this shape and the stated size."""
+        angles = np.diag((1 - shape.correlated_share) * self.sightings.variances)
+        if shape.correlated_share:
+            correlations = np.exp(-np.abs(self._times[:, None] - self._times) / shape.correlation_time)
+            angles += shape.correlated_share * self._stated * np.kron(correlations, np.eye(2))
+        covariance = np.zeros_like(self.unlearned)
+        covariance[self._angles, self._angles] = angles
+        return covariance
+
+    def likeliest_noise(self) -> Noise:
+        """−2·ln L = Σ ln(1 + s·λ) + z²/(1 + s·λ), on axes where the rest of C is I and the noise is diag(λ)."""
+        unit = 1 / np.sqrt(self.rows.variances)[:, None]
+        contrasts = unit * np.linalg.qr(unit * self.a, mode="complete")[0][:, 6:]
+        candidates = []
+        for shape in NOISE_SHAPES:
+            noise = contrasts.T @ self.noise(shape) @ contrasts
+            root = np.linalg.cholesky(contrasts.T @ (self.unlearned + self.b @ self.b.T) @ contrasts + noise)
+            whitener = np.linalg.inv(root)
+            values, vectors = np.linalg.eigh(whitener @ noise @ whitener.T)
+            squares = (vectors.T @ whitener @ contrasts.T @ self.y) ** 2
+            variances = 1 + np.outer(_SCALES - 1, np.maximum(values, 0.0))
+            costs = np.sum(np.log(variances) + squares / variances, axis=1) + 2 * np.log(np.diag(root)).sum()
+            costs[1:] += _MISSTATED_PENALTY
+            # Of the sizes that are about as likely as the best, the largest is the safe one.
+            size = np.flatnonzero(costs <= costs.min() + 1)[-1] if costs.argmin() else 0
+            penalty = _CORRELATED_PENALTY if shape.correlated_share else 0.0
+            candidates.append((costs.min() + penalty, Noise(float(_SCALES[size]), shape)))
+        return min(candidates)[1]
+
+
+def refit(fit: Fit, allowances: Allowances | None) -> AdaptiveFit:
+    """Go on from a fit that took the errors to be independent. With no `allowances` the stated σ is believed."""
+    trial = fit.trial
+    model = _Linearised(trial, fit, allowances)
+    noise = model.likeliest_noise() if allowances else Noise(1.0, WHITE)
+    for iteration in range(_ITERATIONS):
+        sensor = model.unlearned + noise.scale * model.noise(noise.shape)
+        whitener = _whitener(sensor + model.b @ model.b.T)
+        a, b, y = whitener @ model.a, whitener @ model.b, whitener @ model.y
+        covariance = covariance_from(a.T @ a)
+        change = covariance @ a.T @ y
+        misfit = y - a @ change
+        settled = np.linalg.norm(change[:3]) < 1e-3 * np.linalg.norm(trial.guess[:3])
+        if (iteration and settled) or iteration == _ITERATIONS - 1:
+            break
+        constants, burn_noise = np.split(b.T @ misfit - model.theta, [len(model.sigmas)])
+        trial = trial.moved(np.concatenate([change, constants * model.sigmas]), burn_noise.reshape(-1, 3))
+        model = _Linearised(trial, fit, allowances)
+
+    def covariance_of(by_state: Array, by_theta: Array) -> Array:
+        """That of the error of z = by_state·δx + by_theta·θ."""
+        explained = by_theta @ b.T
+        through_state = by_state - explained @ a
+        return by_theta @ by_theta.T - explained @ explained.T + through_state @ covariance @ through_state.T
+
+    final, carry = trial.at_the_end()
+    free, effects = trial.problem.free, trial.noise_effects.transpose(1, 0, 2).reshape(6, trial.burn_noise.size)
+    initial_by_theta = np.zeros((SIZE, len(model.theta)))
+    initial_by_theta[free[6:], np.arange(len(model.sigmas))] = model.sigmas
+    final_by_theta = carry @ initial_by_theta
+    final_by_theta[:, len(model.sigmas) :] = carry[:, :6] @ effects
+
+    sensor_whitener = _whitener(sensor)
+    sensed = sensor_whitener @ model.a
+    sensing_covariance = covariance_from(sensed.T @ sensed)
+    if len(model.y) > len(model.sightings.residuals):  # the rangefinder, and not the burns, is the yardstick
+        scale_sigma = math.sqrt(np.trace(sensing_covariance[:3, :3])) / math.hypot(*trial.guess[:3])
+    else:
+        scale_sigma = parallax_sigma(trial, sensed, sensor_whitener @ model.burn_effect)
+    refitted = replace(
+        fit,
+        initial=trial.guess,
+        initial_covariance=covariance_of(np.eye(SIZE, 6), initial_by_theta),
+        final=final,
+        final_covariance=covariance_of(carry[:, :6], final_by_theta),
+        chi_square=float(misfit @ misfit),
+        degrees_of_freedom=len(y) - 6,
+        burn_scale_sigma=scale_sigma,
+        trial=trial,
+    )
+    return AdaptiveFit(refitted, _learned(refitted, noise), sensing_covariance)
+
+
+def _learned(fit: Fit, noise: Noise) -> Learned:
+    """A long record shows the size of the noise in its residuals themselves, before they are averaged."""
+    seen, sigmas = fit.trial.problem.observations, np.sqrt(np.abs(np.diag(fit.final_covariance)))
+    scale = noise.scale
+    if fit.inliers.sum() > normal_points.MOST_POINTS:
+        scale = float(np.mean(fit.trial.residuals[fit.inliers] ** 2))
+    return Learned(
+        camera_bias=tuple(fit.final[CAMERA].tolist()),
+        camera_bias_sigma=tuple(sigmas[CAMERA].tolist()),
+        stated_sigma=float(seen.sigmas[-1]),
+        noise_sigma=float(seen.sigmas[-1]) * math.sqrt(scale),
+        correlated_share=noise.shape.correlated_share,
+        correlation_time=noise.shape.correlation_time,
+        extended_probability=math.nan,
+        spot_offset=ZERO,
+        thrust_scale_error=float(fit.final[THRUSTER.start]),
+        thrust_scale_error_sigma=float(sigmas[THRUSTER.start]),
+    )
+
+
+def _whitener(covariance: Array) -> Array:
+    return np.linalg.inv(np.linalg.cholesky(covariance))

@@ -1,0 +1,56 @@
+"""What adaptive navigation allows that the sensor, the target and the thrusters may be like.
+
+A sighting's error, on each of the camera's two axes, is modelled as
+
+    e = b + c + w + (the part of d across the line of sight) / range
+
+b is the boresight's bias, a random walk. c is noise that is correlated in time, a first-order Gauss-Markov process,
+and w is white noise. d is the offset of the bright spot from the target's centre. Neither the size of the noise
+nor the way in which it is shared between c and w is taken from the sensor: the residuals decide.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+HOUR = 3600.0  # s
+
+
+class NoiseShape(NamedTuple):
+    correlated_share: float  # of the noise's variance
+    correlation_time: float  # s
+
+    def correlation(self, duration: float) -> float:
+        """Between two values of the correlated part, this long apart: exp(−Δt/τ)."""
+        return math.exp(-duration / self.correlation_time) if self.correlation_time else 0.0
+
+
+WHITE = NoiseShape(0.0, 0.0)
+# Any mixture of white and Gauss-Markov noise is near enough to one of these, once their size is fitted.
+NOISE_SHAPES = (
+    WHITE,
+    NoiseShape(0.7, 15.0),
+    NoiseShape(0.97, 60.0),
+    NoiseShape(0.6, 300.0),
+    NoiseShape(0.998, 400.0),
+    NoiseShape(0.95, 1200.0),
+)
+
+# How fast a bright spot may turn about the centre, in rad/s: fixed in LVLH, as the Sun does in low orbit, or tumbling
+SPOT_RATES = (0.0, 1.2e-3, 2e-2)
+
+# The true σ may be this many times the stated one. A sensor that is worse still is taken to be broken.
+WORST_UNDERSTATEMENT = 30.0
+
+
+@dataclass(frozen=True)
+class Allowances:
+    """The errors that cannot be told from the motion by the residuals alone, and so need a prior."""
+
+    camera_drift: float  # rad, the σ of the bias's change in an hour
+    target_size: float  # m, the σ of the bright spot's offset on each axis
+
+    @property
+    def drift_density(self) -> float:
+        """rad²/s"""
+        return self.camera_drift**2 / HOUR

@@ -1,0 +1,20 @@
+"""How IROD is to solve, in a module that is quick to import."""
+
+from dataclasses import dataclass, field
+
+from alirod_gnc.dynamics.gravity import MODELS, Gravity
+from alirod_gnc.navigation.calibration import Priors
+from alirod_gnc.navigation.hypotheses import Allowances
+
+
+@dataclass(frozen=True)
+class Method:
+    gravity: Gravity = MODELS["two_body"]
+    priors: Priors = field(default_factory=Priors)
+    closed_form: bool = False  # report the paper's solution; the refinement then serves the guards alone
+    covariance_scale: float = 1.0
+    min_sightings: int = 5
+    residual_false_alarm: float = 1e-3
+    max_scale_sigma: float = 0.02
+    allowances: Allowances | None = None  # None believes the stated σ, and takes the target for a point
+    range_floor: float = 0.0  # the share of the range that the thrusters are allowed to leave unknown

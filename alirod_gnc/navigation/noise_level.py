@@ -1,0 +1,45 @@
+"""Fitting the size of a sensor's noise to a filter's innovations, as they come.
+
+Let q be the normalised innovation squared per degree of freedom, and a the share of the innovation's variance that
+is the sensor's new noise. A step of recursive maximum likelihood on the logarithm of the variance s is
+
+    I ← λ·I + a²,    ln s ← ln s + a·(q − 1) / I
+
+where I is the information so far and λ forgets. A measurement that the state's own doubt swamps teaches nothing.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from alirod_gnc.arrays import Array, Mask
+from alirod_gnc.navigation.hypotheses import WORST_UNDERSTATEMENT
+
+_FORGETTING = 1 - 1 / 100
+_TRUST = 4.0  # the stated σ counts for as much as this many measurements
+_MOST_SURPRISE = 10.0  # the largest q that counts
+_SCALE_LIMITS = (1 / 3**2, WORST_UNDERSTATEMENT**2)
+_RUN = 3  # this many rejections in a row are taken as noise, and not as outliers
+
+
+class NoiseLevel(NamedTuple):
+    """Each array has an entry for each member of the bank."""
+
+    scale: Array  # the true variance over the stated one
+    information: Array
+    rejections: Array  # in a row
+
+    @staticmethod
+    def as_stated(count: int) -> "NoiseLevel":
+        return NoiseLevel(np.ones(count), np.full(count, _TRUST), np.zeros(count))
+
+    def of(self, members: list[int]) -> "NoiseLevel":
+        return NoiseLevel(*(values[members] for values in self))
+
+    def after(self, surprise: Array, fresh_share: Array, accepted: Mask) -> "NoiseLevel":
+        rejections = np.where(accepted, 0, self.rejections + 1)
+        share = np.where(accepted | (rejections >= _RUN), np.minimum(fresh_share, 1.0), 0.0)
+        information = np.maximum(_FORGETTING * self.information, _TRUST) + share**2
+        growth = 1 + share * (np.minimum(surprise, _MOST_SURPRISE) - 1) / information
+        lowest, highest = _SCALE_LIMITS
+        return NoiseLevel(np.minimum(np.maximum(self.scale * growth, lowest), highest), information, rejections)

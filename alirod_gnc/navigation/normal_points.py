@@ -1,0 +1,74 @@
+"""A batch fit's residuals and their derivatives, averaged down to a few dozen points.
+
+Errors that are correlated in time need a full covariance matrix, whose cost grows as the cube of its size.
+Averaging neighbouring sightings bounds that size and loses next to nothing, because the motion is smooth.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from alirod_gnc.arrays import Array, Mask
+from alirod_gnc.dynamics.rotations import across
+from alirod_gnc.navigation.refinement import Trial
+
+MOST_POINTS = 48
+_MOST_RANGES = 24
+_WILD_RANGE = 0.1  # of the range: a reading this far from what the others say, beyond its own noise, is left out
+
+
+class Rows(NamedTuple):
+    """Residuals and their derivatives."""
+
+    residuals: Array
+    by_state: Array  # by the free parts of the full state at time 0
+    by_burns: Array  # by each component of each burn's noise, in units of its σ
+    variances: Array  # of each residual's white noise, as stated
+
+
+def of_sightings(trial: Trial, inliers: Mask) -> tuple[Array, Rows, Array]:
+    """The time of each point, two rows for each in radians, and the whole effect of the burns on those rows."""
+    seen = trial.problem.observations.select(inliers)
+    turns = _to_steady_axes(seen.bearings) * seen.sigmas[:, None, None]
+    parts = [trial.residuals[inliers, :, None], trial.jacobian[inliers], trial.burn_effect[inliers, :, None]]
+    columns = turns @ np.concatenate(parts, axis=2)
+    weights = seen.sigmas**-2.0
+    edges = np.unique(np.linspace(0, len(weights), MOST_POINTS + 1).astype(int))
+    totals = np.add.reduceat(weights, edges[:-1])
+    times = np.add.reduceat(weights * seen.times, edges[:-1]) / totals
+
+    # Running sums give the mean of a point's sightings, and of those of them that follow a burn.
+    sums = np.concatenate([np.zeros((1, *columns.shape[1:])), np.cumsum(weights[:, None, None] * columns, axis=0)])
+    means = (sums[edges[1:]] - sums[edges[:-1]]) / totals[:, None, None]
+    firsts = np.searchsorted(seen.times, trial.problem.noisy_burn_times, side="right")
+    starts = np.clip(firsts, edges[:-1, None], edges[1:, None])
+    following = (sums[edges[1:], None, :, 1:7] - sums[starts, :, 1:7]) / totals[:, None, None, None]
+    by_burns = (following @ trial.noise_effects).transpose(0, 2, 1, 3).reshape(2 * len(times), 3 * len(firsts))
+    flat = means.reshape(2 * len(times), -1)
+    return times, Rows(flat[:, 0], flat[:, 1:-1], by_burns, np.repeat(1 / totals, 2)), flat[:, -1]
+
+
+def of_ranges(trial: Trial) -> Rows:
+    """A row for each of a few of the measured ranges, in the logarithm of the range."""
+    problem = trial.problem
+    readings = problem.observations.ranges
+    times, distances, sigmas = readings[:: len(readings) // _MOST_RANGES + 1].T
+    states, derivatives = trial.motion(times)
+    predicted = np.linalg.norm(states[:, :3], axis=1)
+    residuals, noises = np.log(distances / predicted), sigmas / distances
+    by_full_state = np.einsum("ni,nij->nj", states[:, :3] / predicted[:, None] ** 2, derivatives[:, :3])
+    made = problem.noisy_burn_times < times[:, None]
+    by_burns = np.einsum("ni,mij->nmj", by_full_state[:, :6], trial.noise_effects) * made[:, :, None]
+    middle = np.sort(residuals)[len(residuals) // 2] if len(residuals) else 0.0
+    tame = np.abs(residuals - middle) < _WILD_RANGE + 5 * noises
+    flat = by_burns.reshape(len(times), 3 * len(problem.noisy_burn_times))
+    return Rows(residuals[tame], by_full_state[:, problem.free][tame], flat[tame], noises[tame] ** 2)
+
+
+def _to_steady_axes(bearings: Array) -> Array:
+    """The rotations (N × 2 × 2) from the axes of `across`, which can jump, to axes that turn smoothly."""
+    pole = np.linalg.eigh(bearings.T @ bearings)[1][:, 0]  # the direction farthest from all the bearings
+    first = np.cross(pole, bearings)
+    first /= np.maximum(np.linalg.norm(first, axis=1, keepdims=True), 1e-12)
+    steady = np.stack([first, np.cross(bearings, first)], axis=1)
+    return steady @ np.array(across(bearings.T)).transpose(2, 1, 0)
