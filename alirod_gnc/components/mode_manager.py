@@ -23,6 +23,7 @@ _DRIFT_CHECK = 10 * SECOND
 _SETTLING = 60 * SECOND  # at the hold point, before a mission that ends there has arrived
 _UNSURPRISED = 10.0  # NIS: arrival is not declared on a sighting that contradicts it
 _TOLERANCE_SHARE = 0.9  # of a tolerance, that the estimate and three of its σ may take up
+_WORST_SCALE = 0.2  # the σ of the range over the range with which the corridor may be flown
 _CONE_SHARE = 0.8  # of the cone's half-width, that the margin for navigation error may take up
 
 
@@ -170,6 +171,11 @@ class ModeManager(Component):
         most = self._settings.approach.entry_sigma
         if position_sigma(self._margin_covariance(estimate)) > most:
             return Reason.POSITION_UNCERTAIN, f"position σ is over the {most:g} m for entry"
+        if (
+            self._settings.safety.separate_scale
+            and split_scale(estimate.state, estimate.covariance).scale > _WORST_SCALE
+        ):
+            return Reason.POSITION_UNCERTAIN, f"range σ is over the {_WORST_SCALE:.0%} of the range for entry"
         return None
 
     def _lack_for_hold(self, estimate: Estimate) -> tuple[Reason, str] | None:
@@ -188,16 +194,14 @@ class ModeManager(Component):
 
     def _in_corridor(self, mode: Mode, estimate: Estimate, distance: float) -> Mode:
         """Back away when the cone has narrowed to the navigation error, or when contact cannot be confirmed."""
-        corridor, tolerance = self._corridor, self._settings.mission.position_tolerance
+        tolerance = self._settings.mission.position_tolerance
         if distance > 10 * tolerance:
             self._last_far = estimate.stamp
         if not self._settings.safety.separate_scale:
             return mode
-        half_width = distance * math.sin(corridor.half_angle) + corridor.mouth
-        sigma = position_sigma(estimate.covariance)
-        most = max(_CONE_SHARE * half_width / max(corridor.sigmas, 1.0), 3 * tolerance)
-        too_wide = sigma > most and position_sigma(self._margin_covariance(estimate)) > most
-        if not (too_wide or estimate.stamp - self._last_far > self._settings.approach.max_hold * SECOND):
+        sigma, stuck = position_sigma(estimate.covariance), estimate.stamp - self._last_far
+        too_wide = sigma > 3 * tolerance and not self._fits_the_cone(estimate, distance)
+        if not (too_wide or stuck > self._settings.approach.max_hold * SECOND):
             return mode
         detail = (
             f"navigation cannot support contact: position σ is {sigma:.2g} m at a range of {distance:.2g} m, and "
@@ -205,6 +209,11 @@ class ModeManager(Component):
             "does this; try mission.goal:=hold"
         )
         return _become(mode, Phase.RETREAT, Reason.POSITION_UNCERTAIN, detail)
+
+    def _fits_the_cone(self, estimate: Estimate, distance: float) -> bool:
+        corridor, (scale, shape) = self._corridor, split_scale(estimate.state, estimate.covariance)
+        half_width = distance * math.sin(corridor.half_angle) + corridor.mouth
+        return scale < _WORST_SCALE and corridor.sigmas * position_sigma(shape) < _CONE_SHARE * half_width
 
     def _in_retreat(self, mode: Mode, estimate: Estimate) -> Mode:
         if estimate.stamp - self._drift_checked < _DRIFT_CHECK:

@@ -9,25 +9,22 @@ from alirod_gnc.arrays import Array, Vector
 
 
 class Split(NamedTuple):
-    scale: float  # the σ of a factor that the whole state may be wrong by
-    shape: Array  # the covariance of the rest of the error
+    scale: float  # the σ of the range over the range
+    shape: Array  # the covariance of the rest of the error, whose position part lies across the line of sight
 
 
-def split_scale(state: Vector, covariance: Array, most: float = math.inf) -> Split:
-    """P = s²·x·xᵀ + P_shape, for the largest s up to `most` that leaves P_shape a covariance: s² = 1/(xᵀ·P⁻¹·x).
+def split_scale(state: Vector, covariance: Array) -> Split:
+    """Write the error as e = s·x + e_shape, where x is the state and s = rᵀ·e/‖r‖² is the relative error of range.
 
-    Bearings leave mostly this kind of error. It keeps the chaser on its line through the target and keeps its time
+    Bearings leave mostly an error of scale. It keeps the chaser on its line through the target and keeps its time
     to go, so it cannot take it out of the approach cone, and it shrinks with the range.
     """
     x = np.array(state)
-    try:
-        information = float(x.dot(np.linalg.solve(covariance, x)))
-    except np.linalg.LinAlgError:
-        return Split(0.0, covariance)
-    if not information > 0:
-        return Split(0.0, covariance)
-    scale = min(information**-0.5, most)
-    return Split(scale, covariance - np.outer(scale * x, scale * x))
+    by_position = x[:3] / max(x[:3].dot(x[:3]), 1e-18)
+    with_scale = by_position.dot(covariance[:3])
+    variance = abs(float(by_position.dot(with_scale[:3])))
+    half = np.outer(x, with_scale - variance / 2 * x)
+    return Split(math.sqrt(variance), covariance - half - half.T)
 
 
 def position_sigma(covariance: Array) -> float:

@@ -73,9 +73,9 @@ class ApproachController:
             burn, source = burn + probe, Source.ACTIVE_LEARNING
         return tuple(np.clip(burn, -self._max_burn, self._max_burn).tolist()), source
 
-    def _split_scale(self, estimate: Estimate, most: float = math.inf) -> Split:
+    def _split_scale(self, estimate: Estimate) -> Split:
         if self._settings.safety.separate_scale:
-            return split_scale(estimate.state, estimate.covariance, most)
+            return split_scale(estimate.state, estimate.covariance)
         return Split(0.0, estimate.covariance)
 
     def _guarded_radius(self, estimate: Estimate) -> float:
@@ -104,11 +104,13 @@ class ApproachController:
 
         The thrusters' scale error needs none: it scales the burns to come along with the range, and so the miss too.
         """
-        doubt = self._split_scale(estimate, self._settings.navigation.burn_scale_error).shape
-        margin = self._corridor.sigmas * position_sigma(doubt)
+        scale, shape = self._split
+        distance, harmless = math.hypot(*estimate.state[:3]), min(scale, self._settings.navigation.burn_scale_error)
+        range_sigma = distance * math.sqrt(scale**2 - harmless**2)
+        margin = self._corridor.sigmas * math.hypot(position_sigma(shape), range_sigma)
         if self._end - self._tick < _STANDOFF_ENDS or margin < 0.1 * self._corridor.radius:
             return 0.0
-        return min(margin, 0.1 * math.hypot(*estimate.state[:3]))
+        return min(margin, 0.1 * distance)
 
     def _replan(self, estimate: Estimate, fresh: bool = False) -> None:
         wanted = max(self._end - self._tick, _SHORTEST_PLAN[self._in_corridor])

@@ -7,7 +7,6 @@ import numpy as np
 from alirod_gnc.arrays import Array
 from alirod_gnc.components.values import NEVER, Estimate, nanoseconds
 from alirod_gnc.dynamics.rotations import across, unit
-from alirod_gnc.navigation.handover import FLOOR_MARGIN
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 
@@ -18,7 +17,7 @@ _LONGEST = 600.0  # s, for it to do so
 
 class Probing:
     def __init__(self, settings: Settings) -> None:
-        self._limit = math.hypot(_TOLERATED, FLOOR_MARGIN * derived.priors(settings).range_floor)
+        self._limit = math.hypot(_TOLERATED, 1.5 * derived.priors(settings).range_floor)
         self._good_enough = settings.mission.position_tolerance / 5
         self._shortest = 10 * settings.mpc.step
         self._due, self._side = NEVER, 1.0

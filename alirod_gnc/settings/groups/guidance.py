@@ -129,7 +129,12 @@ class Approach:
         at_least=1e-3,
         at_most=1,
     )
-    entry_sigma: float = setting(1.0, "Enter the corridor only when the position σ is under this.", "m", above=0)
+    entry_sigma: float = setting(
+        1.0,
+        "Enter the corridor only when the position σ is under this. `safety.separate_scale` leaves range out of it.",
+        "m",
+        above=0,
+    )
     confirmation_time: float = setting(
         40.0,
         "Contact is declared only after this long at the target, where a bright spot off its centre shows plainly.",
