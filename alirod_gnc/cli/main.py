@@ -28,6 +28,7 @@ COMMANDS = {
     "campaign": Command("runs:=N [name:=value ...]", "Fly a Monte Carlo campaign"),
     "experiments": Command("out:=DIR", "Rerun the paper's studies"),
     "report": Command("DIR", "Write the HTML report of a run, a bag or a campaign"),
+    "export": Command("DIR out:=DIR", "Write a run as CCSDS ephemerides and tracking data"),
 }
 _HELP_FLAGS = ("-h", "--help")
 

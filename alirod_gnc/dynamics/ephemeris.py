@@ -1,9 +1,9 @@
 """A spacecraft's orbit as a table of states, and its state between them.
 
-Between two neighbouring states, a time h apart, the orbit is flown from the first under J2. That flight misses the
-second state by (δr, δv), and a cubic Hermite term spreads the miss over the interval:
+Between two neighbouring states, a time h apart, the orbit is flown from the first under gravity. That flight misses
+the second state by (δr, δv), and a cubic Hermite term spreads the miss over the interval:
 
-    r(τ) = r_flown(τ) + (3s² − 2s³) δr + (s³ − s²) h δv,        s = τ / h
+    r(τ) = r_flown(self._gravity, τ) + (3s² − 2s³) δr + (s³ − s²) h δv,        s = τ / h
 
 Only the small forces are interpolated, so two states are enough, however they are spaced. A polynomial through
 many states fails on the short segments between burns, and magnifies rounding where two states are close in time.
@@ -17,15 +17,14 @@ import numpy as np
 
 from alirod_gnc.arrays import Array, Mask
 from alirod_gnc.dynamics.earth import MU
-from alirod_gnc.dynamics.gravity import MODELS
+from alirod_gnc.dynamics.gravity import MODELS, Gravity
 from alirod_gnc.dynamics.time import Epoch
 
-_WIDEST_INTERVAL = 1.1  # rad of orbit, or about 16 minutes in a low one. States further apart leave a gap.
 _STEP = 0.015  # rad of orbit in a Runge–Kutta step
 _SAME_TIME = 1e-6  # s
 _OVERHANG = 1e-3  # s that a time may lie outside a segment, since files round their dates
 _SMALLEST_BURN = 1e-5  # m/s
-_OTHER_FORCES = 5e-4  # m/s², a bound on what the flight under J2 leaves out
+_OTHER_FORCES = 5e-4  # m/s², a bound on what the flight under gravity leaves out
 
 
 class Segment(NamedTuple):
@@ -42,6 +41,7 @@ class Ephemeris:
     name: str
     start: Epoch  # the date of time 0
     segments: tuple[Segment, ...]  # in order. Where two overlap, the later one holds.
+    widest_interval: float = 1.1  # rad of orbit, or about 16 minutes in a low one. States further apart leave a gap.
 
     def since(self, epoch: Epoch) -> "Ephemeris":
         """The same orbit, with its times counted from another date."""
@@ -72,8 +72,8 @@ class Ephemeris:
 
         gaps = starts - ends
         angles = _orbit_angle(before, after, gaps)
-        short = angles <= _WIDEST_INTERVAL
-        miss = after - _flown(before, np.where(short, gaps, 0.0), np.where(short, angles, 0.0))
+        short = angles <= self.widest_interval
+        miss = after - _flown(self._gravity, before, np.where(short, gaps, 0.0), np.where(short, angles, 0.0))
         sizes = np.linalg.norm(miss[:, 3:], axis=1)
         made = short & (sizes > _SMALLEST_BURN + _OTHER_FORCES * gaps)
         miss, sizes = miss[made], sizes[made]
@@ -85,6 +85,22 @@ class Ephemeris:
         times, states, firsts, lasts = zip(*self.segments)
         bounds = np.cumsum([0, *map(len, times)])
         return _Table(np.concatenate(times), np.concatenate(states), bounds, np.array(firsts), np.array(lasts))
+
+    @cached_property
+    def _gravity(self) -> Gravity:
+        """J2, unless the table is a simulation without it: whichever misses by less over the longest intervals."""
+        table = self._table
+        durations = np.diff(table.times)
+        durations[table.bounds[1:-1] - 1] = 0.0  # from one segment to the next
+        angles = _orbit_angle(table.states[:-1], table.states[1:], durations)
+        rows = np.argsort(np.where(angles <= self.widest_interval, angles, 0.0))[-9:]
+        rows = rows[(angles[rows] > 0) & (angles[rows] <= self.widest_interval)]
+
+        def miss(gravity: Gravity) -> float:
+            flown = _flown(gravity, table.states[rows], durations[rows], angles[rows])
+            return float(np.linalg.norm((flown - table.states[rows + 1])[:, 3:], axis=1).sum())
+
+        return min(MODELS["j2"], MODELS["two_body"], key=miss)
 
     def _segments_at(self, times: Array, after: bool) -> Array:
         firsts, lasts = self._table.firsts, self._table.lasts
@@ -110,7 +126,7 @@ class Ephemeris:
         right = np.where(on_a_row, left, np.minimum(left + 1, table.bounds[segments + 1] - 1))
         angles = _orbit_angle(table.states[left], table.states[right], table.times[right] - table.times[left])
         useable = (table.firsts[segments] - _OVERHANG <= times) & (times <= table.lasts[segments] + _OVERHANG)
-        return left, right, useable & (angles <= _WIDEST_INTERVAL)
+        return left, right, useable & (angles <= self.widest_interval)
 
     def _interpolate(self, times: Array, segments: Array) -> Array:
         table = self._table
@@ -120,12 +136,12 @@ class Ephemeris:
         start, end = table.states[left], table.states[right]
         h, elapsed = table.times[right] - table.times[left], times - table.times[left]
         angles = _orbit_angle(start, end, h)
-        miss = end - _flown(start, h, angles)
+        miss = end - _flown(self._gravity, start, h, angles)
         h = np.where(h > 0, h, 1.0)[:, None]  # on a row of the table there is no interval, and no miss
         s, miss_r, miss_v = elapsed[:, None] / h, miss[:, :3], miss[:, 3:]
         position = (3 * s**2 - 2 * s**3) * miss_r + (s**3 - s**2) * h * miss_v
         velocity = (6 * s - 6 * s**2) / h * miss_r + (3 * s**2 - 2 * s) * miss_v
-        return _flown(start, elapsed, angles) + np.hstack([position, velocity])
+        return _flown(self._gravity, start, elapsed, angles) + np.hstack([position, velocity])
 
     def _why_not(self, time: float) -> str:
         first, last = self.segments[0].first, self.segments[-1].last
@@ -151,21 +167,21 @@ def _orbit_angle(start: Array, end: Array, durations: Array) -> Array:
     return np.sqrt(MU / radius**3) * durations
 
 
-def _flown(states: Array, durations: Array, angles: Array) -> Array:
+def _flown(gravity: Gravity, states: Array, durations: Array, angles: Array) -> Array:
     """Each state after its own duration, by the classical Runge–Kutta method, in as many steps as its angle needs."""
     states, counts = states.copy(), np.maximum(np.ceil(angles / _STEP), 1)
     for step in range(int(counts.max(initial=0))):
         going = counts > step
         x, h = states[going], (durations / counts)[going, None]
-        k1 = _rates(x)
-        k2 = _rates(x + h / 2 * k1)
-        k3 = _rates(x + h / 2 * k2)
-        k4 = _rates(x + h * k3)
+        k1 = _rates(gravity, x)
+        k2 = _rates(gravity, x + h / 2 * k1)
+        k3 = _rates(gravity, x + h / 2 * k2)
+        k4 = _rates(gravity, x + h * k3)
         states[going] = x + h / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
     return states
 
 
-def _rates(states: Array) -> Array:
+def _rates(gravity: Gravity, states: Array) -> Array:
     """The GCRF's z is near enough to the pole here, since the Hermite term takes up what the flight leaves out."""
-    acceleration = MODELS["j2"].acceleration((*states[:, :3].T, 0.0, 0.0, 0.0))[:3]
+    acceleration = gravity.acceleration((*states[:, :3].T, 0.0, 0.0, 0.0))[:3]
     return np.column_stack([states[:, 3:], *acceleration])

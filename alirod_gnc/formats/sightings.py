@@ -13,11 +13,11 @@ import numpy as np
 from alirod_gnc.arrays import Array, Mask
 from alirod_gnc.dynamics.inertial_frames import angles_of, direction_of
 from alirod_gnc.dynamics.time import Epoch
-from alirod_gnc.formats import dates, sighting_columns, table
+from alirod_gnc.formats import dates, delimited, sighting_columns
 from alirod_gnc.formats.ccsds import syntax, tdm
+from alirod_gnc.formats.delimited import Row
 from alirod_gnc.formats.numbers import decimal_mark, is_empty, number
 from alirod_gnc.formats.sighting_columns import INERTIAL_ANGLES, LOS, LVLH_ANGLES, LVLH_BURN, RTN_BURN, Layout
-from alirod_gnc.formats.table import Row
 from alirod_gnc.formats.text import MAX_DATA_BYTES, errors_in, read_text
 
 MAX_ROWS = 3_000_000
@@ -75,7 +75,7 @@ def _from_tdm(text: str) -> Sightings:
 
 
 def _from_table(text: str) -> Sightings:
-    if text.count("\n") > MAX_ROWS + table.TITLE_LINES:
+    if text.count("\n") > MAX_ROWS + delimited.TITLE_LINES:
         raise ValueError(f"the file has more than the limit of {MAX_ROWS:,} rows")
     cells = _Cells(text)
     directions, burns = _directions(cells), _burns(cells)
@@ -104,12 +104,12 @@ class _Cells:
     """The columns that we use, in SI units, with NaN for an empty cell. Blank rows and comments are left out."""
 
     def __init__(self, text: str) -> None:
-        header = table.find_header(text, sighting_columns.count_known)
+        header = delimited.find_header(text, sighting_columns.count_known)
         if header is None:
             raise ValueError(f"line 1, column time_s: no header names it, nor utc; {sighting_columns.EXPECTED}")
         self._width = len(header.cells)
         first_is_ours = sighting_columns.is_known(header.cells[0])
-        rows = (row for row in table.rows_below(text, header) if not self._is_comment(row[1], first_is_ours))
+        rows = (row for row in delimited.rows_below(text, header) if not self._is_comment(row[1], first_is_ours))
         rows = (row for row in rows if any(map(str.strip, row[1])))
         sample = list(itertools.islice(rows, _SAMPLE_ROWS))
         units = sample.pop(0)[1] if sample and sighting_columns.is_row_of_units(header.cells, sample[0][1]) else []

@@ -7,7 +7,7 @@ from functools import partial
 
 from alirod_gnc.dynamics.mean_elements import ElementSet, MeanElements
 from alirod_gnc.dynamics.time import Epoch
-from alirod_gnc.formats import dates, numbers, table
+from alirod_gnc.formats import dates, delimited, numbers
 from alirod_gnc.formats.catalogue import Listing, catalogue_number
 from alirod_gnc.formats.ccsds import syntax
 from alirod_gnc.formats.tle import OTHER_THEORIES
@@ -37,7 +37,7 @@ def parse(text: str) -> list[Listing] | None:
         records = _from_messages(text)
     elif re.match(r'\s*(\{\s*["}]|\[\s*[{\]])', text):
         records = _from_json(text)
-    elif header := table.find_header(text, _count_known):
+    elif header := delimited.find_header(text, _count_known):
         records = _from_table(text, header)
     else:
         return None
@@ -73,9 +73,9 @@ def _from_json(text: str) -> Iterator[_Record]:
         yield f"set {count}", {_keyword(key): str(value).strip() for key, value in pairs if value is not None}
 
 
-def _from_table(text: str, header: table.Header) -> Iterator[_Record]:
+def _from_table(text: str, header: delimited.Header) -> Iterator[_Record]:
     keywords = [_keyword(cell) for cell in header.cells]
-    for line, row in table.rows_below(text, header):
+    for line, row in delimited.rows_below(text, header):
         cells = [cell.strip() for cell in row]
         if any(cells) and not cells[0].startswith("#"):
             fields = {keyword: cell for keyword, cell in zip(keywords, cells) if not numbers.is_empty(cell)}

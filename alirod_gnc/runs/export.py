@@ -1,0 +1,169 @@
+"""A run as the files that a mission would have: two ephemerides, and the sightings as tracking data and as a table."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from alirod_gnc.arrays import Array
+from alirod_gnc.dynamics.earth import MU
+from alirod_gnc.dynamics.ephemeris import Ephemeris, Segment
+from alirod_gnc.dynamics.flight import BuiltinFlight
+from alirod_gnc.dynamics.frames import Lvlh, rtn_axes
+from alirod_gnc.dynamics.gravity import MODELS
+from alirod_gnc.dynamics.inertial_frames import of_date, rotated
+from alirod_gnc.dynamics.time import Epoch, start_of_run
+from alirod_gnc.formats import run_folder, sightings, tables
+from alirod_gnc.formats.ccsds import oem, tdm
+from alirod_gnc.formats.run import Run
+from alirod_gnc.formats.sighting_columns import LOS
+from alirod_gnc.formats.text import errors_in
+from alirod_gnc.formats.trajectory import BURN, STATE, columns
+from alirod_gnc.settings import derived
+
+_WIDEST_SPACING = 0.035  # rad of orbit, or 30 s in a low one: a cubic between two states is then good to 3 cm
+_UNIX_TIME = 1e9  # s. Stamps above this come from a clock, and are their own dates.
+
+
+class Exported(NamedTuple):
+    files: list[Path]
+    omissions: list[str]  # a sentence for each file that the run has no data for
+
+
+def export(run: Run, out: str | Path, source: str | Path = "the run") -> Exported:
+    """Write the files into a new or empty folder. `source` names the run in an error."""
+    with errors_in(source):
+        flight = _Flight(run if len(run.target["time_s"]) else _with_target_flown_again(run))
+        target, chaser = flight.target(), flight.chaser()
+        seen = flight.sightings(target, chaser)
+
+    contents: dict[str, Iterable[str]] = {}
+    omissions = []
+    if chaser is None:
+        omissions.append("There is no chaser.oem, because the run does not hold the chaser's true state.")
+    else:
+        comment = "The chaser's true orbit in a simulated run. Each burn begins a new segment."
+        contents["chaser.oem"] = oem.lines(_filled(chaser), comment)
+    contents["target.oem"] = oem.lines(_filled(target), "The target's orbit in a simulated run.")
+    if seen is None:
+        omissions.append("There are no files of sightings, because the run holds none.")
+    else:
+        track = tdm.Track("CHASER", "TARGET", flight.start, seen.times, seen.directions)
+        contents["sightings.tdm"] = tdm.lines(track, "The geometric direction of the target in a simulated run.")
+        contents["sightings.csv"] = sightings.lines(seen)
+
+    folder = run_folder.create(out, "export")
+    for name, lines in contents.items():
+        with (folder / name).open("x", encoding="utf-8") as file:
+            file.writelines(line + "\n" for line in lines)
+    return Exported([folder / name for name in contents], omissions)
+
+
+def _with_target_flown_again(run: Run) -> Run:
+    """A folder of format version 1 has no table of the target's orbit, but its settings fix that orbit."""
+    settings, times = run.settings, run.trajectory["time_s"]
+    if not len(times):
+        raise ValueError("it ended before its first epoch, so there is nothing to export")
+    if settings.dynamics not in ("builtin", "basilisk") or run.summary.replay_compared_epochs is not None:
+        raise ValueError("it holds neither target.csv nor a bag, so the target's orbit is not known")
+    gravity, drag = derived.true_gravity(settings), derived.true_drag(settings)
+    flight = BuiltinFlight(gravity, drag, derived.target_state(settings), derived.initial_state(settings))
+    rows = []
+    for time, step in zip(times.tolist(), np.diff(times, prepend=0.0).tolist()):
+        if step:
+            flight.coast(step)
+        rows.append((time, *flight.target, 0.0, 0.0, 0.0))
+    return replace(run, target=tables.from_rows(rows, tables.LOGS["target"]))
+
+
+class _Flight:
+    """A run's tables, taken from its own clock and frames to dates and the GCRF."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        states = columns(run.target, STATE)
+        known = np.isfinite(states).all(axis=1) & np.cross(states[:, :3], states[:, 3:]).any(axis=1)
+        if not known.any():
+            raise ValueError("its telemetry holds no orbit of the target, so there is nothing to export")
+        stamps = run.target["time_s"][known]
+        is_clock = stamps[0] > _UNIX_TIME and not run.settings.mission.start_utc
+        self._origin = float(stamps[0]) if is_clock else 0.0
+        self.start = Epoch.from_unix(self._origin) if is_clock else start_of_run(run.settings.mission.start_utc)
+        self._to_gcrf = of_date(self.start).T
+        self._times, self._target = stamps - self._origin, states[known]
+        self._commanded = np.nan_to_num(columns(run.target, BURN)[known])
+
+    def target(self) -> Ephemeris:
+        return self._ephemeris("TARGET", [(self._times, self._target)])
+
+    def chaser(self) -> Ephemeris | None:
+        table = self._run.trajectory
+        relative, burns = columns(table, STATE), np.nan_to_num(columns(table, BURN))
+        known = np.flatnonzero(np.isfinite(relative).all(axis=1))
+        times, rows, target_rows = np.intersect1d(
+            table["time_s"][known] - self._origin, self._times, return_indices=True
+        )
+        if not len(times):
+            return None
+        relative, burns, target = relative[known[rows]], burns[known[rows]], self._target[target_rows]
+        settings = self._run.settings
+        gravity = MODELS["j2"] if settings.dynamics == "brahe" else derived.true_gravity(settings)
+        frame = gravity.frame(target.T)
+        before = target + np.column_stack(frame.offset(relative.T))
+        after = before + np.column_stack(frame.offset((0.0, 0.0, 0.0, *burns.T)))
+
+        burn_rows = np.flatnonzero(burns[:-1].any(axis=1)).tolist()  # nothing follows a burn at the last epoch
+        ends = [*burn_rows, len(times) - 1]
+        arcs = [(times[: ends[0] + 1], before[: ends[0] + 1])]
+        for first, last in zip(burn_rows, ends[1:]):
+            arcs.append((times[first : last + 1], np.vstack([after[first], before[first + 1 : last + 1]])))
+        return self._ephemeris("CHASER", arcs)
+
+    def sightings(self, target: Ephemeris, chaser: Ephemeris | None) -> sightings.Sightings | None:
+        """As the chaser had them: the directions that it measured, and the burns that it commanded."""
+        table = self._run.sightings
+        times = table["time_s"] - self._origin
+        kept = (chaser or target).covers(times)
+        if not kept.any():
+            return None
+        directions = _from_lvlh(target.states(times[kept]), columns(table, list(LOS))[kept])
+
+        made = self._commanded.any(axis=1) & (chaser or target).covers(self._times)
+        burn_times = self._times[made]
+        inertial_burns = _from_lvlh(target.states(burn_times), self._commanded[made])
+        # Without the chaser's own orbit, the target's RTN frame is out by their separation over the orbit's radius.
+        burns = rotated(rtn_axes((chaser or target).states(burn_times)), inertial_burns)
+        data = sightings.Sightings(times[kept], directions, np.flatnonzero(kept), burn_times, burns)
+        return replace(data, inertial=True, start=self.start, sigmas=table["sigma_rad"][kept])
+
+    def _ephemeris(self, name: str, arcs: list[tuple[Array, Array]]) -> Ephemeris:
+        segments = (Segment(times, rotated(self._to_gcrf, states), times[0], times[-1]) for times, states in arcs)
+        return Ephemeris(name, self.start, tuple(segments), widest_interval=math.inf)
+
+
+def _from_lvlh(targets: Array, vectors: Array) -> Array:
+    return np.column_stack(Lvlh.of(targets.T).offset((*vectors.T, 0.0, 0.0, 0.0))[:3])
+
+
+def _filled(ephemeris: Ephemeris) -> Ephemeris:
+    """With states added where the epochs are too far apart for a reader that interpolates by polynomials."""
+    lowest = min(np.linalg.norm(segment.states[:, :3], axis=1).min() for segment in ephemeris.segments)
+    spacing = max(round(_WIDEST_SPACING * math.sqrt(lowest**3 / MU), -1), 10.0)
+    added = [_times_between(segment.times, spacing) for segment in ephemeris.segments]
+    states = np.split(ephemeris.states(np.concatenate(added)), np.cumsum([len(times) for times in added]))
+    segments = []
+    for segment, new_times, new_states in zip(ephemeris.segments, added, states):
+        times = np.concatenate([segment.times, new_times])
+        order = np.argsort(times)
+        segments.append(segment._replace(times=times[order], states=np.vstack([segment.states, new_states])[order]))
+    return replace(ephemeris, segments=tuple(segments))
+
+
+def _times_between(times: Array, spacing: float) -> Array:
+    """The times, to the millisecond, that divide each interval evenly into parts no longer than the spacing."""
+    counts = np.ceil(np.diff(times) / spacing - 1e-9).astype(int)
+    parts = [np.linspace(times[k], times[k + 1], counts[k] + 1)[1:-1] for k in np.flatnonzero(counts > 1)]
+    return np.concatenate([np.empty(0), *parts]).round(3)
