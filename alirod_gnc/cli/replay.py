@@ -1,11 +1,19 @@
-"""alirod replay"""
+"""`alirod replay`: navigation again over a bag."""
 
+from alirod_gnc.cli.help import OUT, settings_help
 from alirod_gnc.cli.words import path_and_arguments
 from alirod_gnc.formats import scenario
 from alirod_gnc.process import Stop
 from alirod_gnc.runs import graph
 from alirod_gnc.runs.supervisor import supervise
 from alirod_gnc.settings.declaration import Given
+
+
+def help_lines() -> list[str]:
+    classes = ("nodes.irod", "nodes.ekf", "nodes.mode_manager")
+    settings = settings_help("real_time_factor", "namespace", "navigation.", "irod.", "handover.", "ekf.", *classes)
+    note = "The recorded settings apply, under those given here. A plug-in class runs only if you name it."
+    return [note, "", OUT, *settings]
 
 
 def main(words: list[str]) -> int:

@@ -1,26 +1,27 @@
-"""alirod sim"""
+"""`alirod sim`: the mission in one process."""
 
+from alirod_gnc.cli.help import flight_help
 from alirod_gnc.formats import run_folder, scenario
+from alirod_gnc.formats.run import RunWriter
 from alirod_gnc.formats.summary import Summary
-from alirod_gnc.formats.trajectory import TrajectoryWriter
 from alirod_gnc.process import Stop
 from alirod_gnc.runs import conclusion, loop
 from alirod_gnc.runs.graph import checked
-from alirod_gnc.runs.progress import Progress, say
+from alirod_gnc.runs.progress import Progress
+
+
+def help_lines() -> list[str]:
+    return flight_help()
 
 
 def main(words: list[str]) -> int:
     arguments, stop = scenario.from_words(words), Stop()
     out, label = scenario.take(arguments, "out"), scenario.label(arguments)
     settings = checked(scenario.gather(arguments))
-    components = loop.assemble(settings)
+    loop.check_in_process(settings)
     results = run_folder.create_for_run(out, label, settings)
-    for component in components.values():
-        component.health.listener = lambda cause, detail, health=component.health: (
-            say(f"{'':10}  {detail}") if str(health.counts[cause]).rstrip("0") == "1" else None
-        )  # the 1st, the 10th, the 100th…
     try:
-        summary = loop.fly(settings, TrajectoryWriter(results / "trajectory.csv"), Progress().add, stop, components)
+        summary = loop.fly(settings, RunWriter(results), Progress().add, stop, verbose=True)
     except OSError as error:
         summary = Summary(reason=conclusion.cannot_write(results, error), seed=settings.seed)
     from alirod_gnc.reports.run import write_from_folder  # the plotting library is slow to import

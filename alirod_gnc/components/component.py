@@ -1,12 +1,13 @@
-"""What the six components have in common."""
+"""What all the components have in common, ours and the user's."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from alirod_gnc.components.values import Value
+from alirod_gnc.settings.mission import Settings
 
 
 class Health:
@@ -23,14 +24,19 @@ class Health:
 
 
 class Component:
-    """A step machine. Its outputs depend on its inputs' stamps, not on their order across topics."""
+    """One part of the mission, as a step machine: values in, values out, and no clock.
 
-    name: ClassVar[str]
-    reads: ClassVar[tuple[type, ...]]
-    writes: ClassVar[tuple[type, ...]]
+    The outputs of our own parts depend on their inputs' stamps, and not on the order across topics.
+    """
 
-    def __init__(self) -> None:
+    name: str
+    reads: tuple[type, ...]  # the kinds of value that `receive` is given
+    writes: tuple[type, ...]  # and those that it returns
+
+    def __init__(self, settings: Settings | None = None) -> None:
         self.health = Health()
+        if settings is not None:
+            self.settings = settings
 
     def receive(self, value: Any) -> Sequence[Value]:
         """Take one input, and return the outputs that it completes."""

@@ -4,9 +4,11 @@ from importlib import import_module
 from typing import Any
 
 from alirod_gnc.components import values as v
+from alirod_gnc.settings.mission import Settings
+from alirod_gnc.settings.plugin import is_class
 
 # A node imports only its own class, because guidance's solvers are slow to load.
-_BUILT_IN = {
+BUILT_IN = {
     "dynamics": ("dynamics", "Dynamics"),
     "camera": ("camera", "Camera"),
     "range_sensor": ("range_sensor", "RangeSensor"),
@@ -16,20 +18,27 @@ _BUILT_IN = {
     "guidance": ("guidance.guidance", "Guidance"),
 }
 
-WRITER: dict[type, str] = {
-    v.Truth: "dynamics",
-    v.Telemetry: "dynamics",
-    v.LineOfSight: "camera",
-    v.Range: "range_sensor",
-    v.IrodSolution: "irod",
-    v.Estimate: "ekf",
-    v.Calibration: "ekf",  # and irod, until the handover
-    v.Mode: "mode_manager",
-    v.Command: "guidance",
+OUTPUTS: dict[str, tuple[type, ...]] = {
+    "dynamics": (v.Truth, v.Telemetry),
+    "camera": (v.LineOfSight,),
+    "range_sensor": (v.Range,),
+    "irod": (v.IrodSolution, v.Calibration),
+    "ekf": (v.Estimate, v.Calibration),
+    "mode_manager": (v.Mode,),
+    "guidance": (v.Command,),
 }
+WRITER = {kind: node for node, kinds in OUTPUTS.items() for kind in kinds}
 
 
 def built_in(node: str) -> Any:
     """Our own class for a node."""
-    module, name = _BUILT_IN[node]
+    module, name = BUILT_IN[node]
     return getattr(import_module(f"alirod_gnc.components.{module}"), name)
+
+
+def title(node: str, settings: Settings) -> str:
+    """What a message to the user calls the part in a node's place."""
+    choice, word = settings.choice_for(node), "sensor" if node == "camera" else node
+    if is_class(choice):
+        return f"the {word} class {choice}"
+    return f"the external {word} node" if choice == "external" else f"the {node} node"

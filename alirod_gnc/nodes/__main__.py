@@ -23,12 +23,23 @@ _NODES = {
 def main(executable: str, argv: list[str]) -> int:
     stop = Stop()  # before the slow imports
     use_one_thread()
+    from alirod_gnc.components.plugin.adapters import UnusableClass
+    from alirod_gnc.components.plugin.failure import Interrupted, PluginError
     from alirod_gnc.nodes.ros.parameters import Invocation
+    from alirod_gnc.runs.node_reports import report_failure
 
     try:
         invocation = Invocation.parse(executable, argv)
         module, name = _NODES[executable].split(".")
         return getattr(importlib.import_module(f"alirod_gnc.nodes.{module}"), name)(invocation, stop).run()
+    except Interrupted:
+        return 0
+    except (PluginError, UnusableClass) as failure:
+        if failure.trace:
+            print(failure.trace, file=sys.stderr)
+        if not report_failure(str(failure)):  # in a whole run, the verdict gives the reason
+            print(f"{executable}: error: {failure}", file=sys.stderr)
+        return 2 if isinstance(failure, InputError) else 1
     except InputError as error:
         print(f"{executable}: error: {error}", file=sys.stderr)
         return 2

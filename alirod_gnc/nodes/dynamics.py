@@ -5,13 +5,13 @@ import time
 from collections.abc import Sequence
 
 from alirod_gnc.components.dynamics import Dynamics
-from alirod_gnc.components.values import SECOND, Command, Telemetry, Value, nanoseconds
+from alirod_gnc.components.values import SECOND, Command, Telemetry, Truth, Value, nanoseconds
 from alirod_gnc.nodes.ros.component_node import ComponentNode
 from alirod_gnc.nodes.ros.converters import ClockPublisher
 from alirod_gnc.nodes.ros.parameters import Invocation
+from alirod_gnc.nodes.ros.start_gate import StartGate, awaited_in_a_flight
 from alirod_gnc.process import Stop
 
-_MUST_HEAR = {"recorder", "irod", "ekf"}  # of a whole run, before its first epoch
 _REPEAT = 0.25  # s before truth is sent again, for an external sensor that may have missed it
 
 
@@ -23,7 +23,8 @@ class DynamicsNode(ComponentNode):
     def __init__(self, invocation: Invocation, stop: Stop) -> None:
         super().__init__(invocation, stop)
         self._clock = ClockPublisher(self.node)
-        self.mirrors.append(self._clock)
+        self.converters.append(self._clock)
+        self._gate = StartGate(self.node, self.settings, awaited_in_a_flight(self.settings), ["recorder"])
         self._pace, self._step = self.settings.real_time_factor, nanoseconds(self.settings.mission.step)
         self._origin: float | None = None  # the monotonic time of stamp 0
         self._open: Sequence[Value] = ()  # the epoch that awaits its command
@@ -37,12 +38,14 @@ class DynamicsNode(ComponentNode):
         if self._origin is None:
             self._origin = time.monotonic()
         if self.settings.lockstep:
-            if (following := plant.receive(value)) and self._pace:
+            following = plant.receive(value)
+            if following and self._pace:
                 self._coming, self.alarm = following, self._due(plant.stamp)
             elif following:
                 self._begin(following)
         elif plant.answered < value.stamp <= self.stamp:
-            plant.advance(min(max(self._simulated_now(), plant.stamp), self.stamp + self._step - 1))
+            arrival = max(self._simulated_now(), plant.stamp)
+            plant.advance(min(arrival, self.stamp + self._step - 1))  # the burn stays before the next epoch
             plant.obey(value)
             self.alarm = math.inf if plant.finished else self._due(self.stamp + self._step)
 
@@ -59,7 +62,7 @@ class DynamicsNode(ComponentNode):
 
     def on_tick(self, now: float) -> None:
         if not self._open:
-            if not self.supervisor or self._all_are_up():
+            if not self.supervisor or self._gate.is_open(self.outputs[Telemetry], now):
                 self._begin(self.component.observe())
         elif self.alarm < math.inf:
             if self.settings.lockstep:  # a long coast
@@ -69,12 +72,8 @@ class DynamicsNode(ComponentNode):
             if now - max(self.last_output, self._repeated) > _REPEAT:
                 self._repeated = now
                 self._clock.send(self.stamp)
-                if self.settings.sensor == "external":
-                    self.outputs[type(self._open[0])].send(self._open[0])
-
-    def _all_are_up(self) -> bool:
-        listening = {subscriber.node_name for subscriber in self.outputs[Telemetry].subscribers()}
-        return listening >= _MUST_HEAR and self.node.count_publishers(self.inputs[Command].topic) > 0
+                if self.settings.is_external("camera"):
+                    self.outputs[Truth].send(self._open[0])
 
     def _begin(self, epoch: Sequence[Value]) -> None:
         self._open = epoch

@@ -3,11 +3,10 @@
 from collections.abc import Collection
 from typing import Any
 
-from rclpy.qos import ReliabilityPolicy
-
 from alirod_gnc.components.guidance.guidance import Guidance
 from alirod_gnc.components.values import Command, Mode
 from alirod_gnc.nodes.ros.component_node import ComponentNode
+from alirod_gnc.nodes.ros.node import is_foreign
 
 _REPEAT = 1.0  # s before a command that may have been lost is sent again
 
@@ -21,8 +20,9 @@ class GuidanceNode(ComponentNode):
 
     def write(self, kind: type) -> None:
         """Our own plant starts on seeing this publisher, so it is made once the inputs have been discovered."""
-        awaited = self.supervisor and self.settings.dynamics != "external"
-        if not awaited or all(self.node.count_publishers(topic.topic) for topic in self.inputs.values()):
+        plant_waits = self.supervisor and not self.settings.is_external("dynamics")
+        ours = [topic for read, topic in self.inputs.items() if not is_foreign(read, self.settings)]
+        if not plant_waits or all(topic.count_publishers() for topic in ours):
             super().write(kind)
 
     def wakes_for(self) -> Collection[type]:
@@ -38,8 +38,7 @@ class GuidanceNode(ComponentNode):
         if Command not in self.outputs:
             self.write(Command)
         super().on_tick(now)
-        external = self.settings.dynamics == "external" and self.settings.lockstep
-        if external and self._last is not None and now - self.last_output > _REPEAT:
-            qos = [subscriber.qos_profile.reliability for subscriber in self.outputs[Command].subscribers()]
-            if self._last_was_first or ReliabilityPolicy.BEST_EFFORT in qos:
-                self.publish(self._last)
+        plant_is_external = self.settings.is_external("dynamics") and self.settings.lockstep
+        unanswered = plant_is_external and self._last is not None and now - self.last_output > _REPEAT
+        if unanswered and (self._last_was_first or self.outputs[Command].has_best_effort_subscriber()):
+            self.publish(self._last)

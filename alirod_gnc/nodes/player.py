@@ -1,10 +1,11 @@
-"""The `player` node: it feeds a bag's sightings and telemetry to navigation, and judges what comes back."""
+"""The `player` node: it feeds a bag's sensor readings and telemetry to navigation, and scores what comes back."""
 
 import math
 import time
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from alirod_gnc.components.values import (
     LVLH,
     NEVER,
     SECOND,
+    Calibration,
     Command,
     Estimate,
     IrodSolution,
@@ -26,14 +28,20 @@ from alirod_gnc.components.values import (
 from alirod_gnc.errors import InputError
 from alirod_gnc.formats.bag.reader import Bag
 from alirod_gnc.formats.summary import Summary
+from alirod_gnc.guidance.corridor import position_sigma
 from alirod_gnc.nodes.ros.converters import ClockPublisher
 from alirod_gnc.nodes.ros.messages import values_in
 from alirod_gnc.nodes.ros.scorer_node import ScorerNode
+from alirod_gnc.nodes.ros.start_gate import StartGate, first_absent
 from alirod_gnc.scoring.replay import Comparison
+from alirod_gnc.settings.readers import REPLAYED
 
 _WINDOW = 300  # epochs sent and not yet answered
-_SENSOR_LAG = 200  # epochs by which a sighting may follow its telemetry in the bag
+_BATCH = 32  # epochs that are answered before the window is filled again
+_SENSOR_LAG = 200  # epochs by which a reading may follow its telemetry in the bag
+_LAST_ESTIMATE = 0.2  # s by which an estimate may follow the mode that ends the replay
 _SETTLE = 3.0  # s of silence, at the end of the bag, after which no more answers will come
+_MOST_DROPPED = 3  # of the bag's last epochs, which navigation may have taken for a glitch
 
 
 class Player(ScorerNode):
@@ -43,66 +51,93 @@ class Player(ScorerNode):
         self._values: Iterator[Value] = values_in(self._bag)
         self._next: Value | None = None
         self._unanswered: deque[int] = deque()
-        self._unsighted: deque[int] = deque()  # epochs that the sensor has not spoken for
-        self._sighted = NEVER
+        self._recent: deque[int] = deque()  # epochs that the sensors may yet speak for
+        self._last_sighting = self._last_range = NEVER
+        self._recorded_mode: Mode | None = None
+        self._estimate: Estimate | None = None
         self._origin: tuple[float, int] | None = None  # a monotonic time, and the stamp that is due then
         self._started = self._exhausted = False
         self._comparison, self._answered_at = Comparison(), time.monotonic()
+        self._gate = StartGate(self.node, self.settings, REPLAYED)
         self._clock = ClockPublisher(self.node)
-        self.mirrors.append(self._clock)
+        self.converters.append(self._clock)
         for kind in (Telemetry, LineOfSight, Range, Truth):
             self.write(kind)
-        self.mirror_as_odometry(Truth)
-        for answer in (IrodSolution, Estimate, Mode):
+        self.convert_to_odometry(Truth)
+        for answer in (IrodSolution, Estimate, Calibration, Mode):
             self.read(answer)
 
     def on_value(self, value: Any) -> None:
         self.follow(value)
         self._answered_at = time.monotonic()
         if isinstance(value, Estimate):
+            self._estimate = value
             self._comparison.add(value, recorded=False)
         elif isinstance(value, Mode) and value.stamp in self._unanswered:
             while self._unanswered.popleft() != value.stamp:
                 pass
-            if len(self._unanswered) < _WINDOW - 32:
+            if len(self._unanswered) < _WINDOW - _BATCH:
                 self._feed()
 
     def on_alarm(self) -> None:
         self._feed()
 
     def on_tick(self, now: float) -> None:
-        listening = {subscriber.node_name for subscriber in self.outputs[Telemetry].subscribers()}
-        self._started = self._started or listening >= {"irod", "ekf"}
+        self._started = self._started or self._gate.is_open(self.outputs[Telemetry], now)
         self._feed()
-        mode, silence = self.log.scorer.mode, now - self._answered_at
-        if mode is not None and (mode.phase.is_last or (self._exhausted and not self._unanswered)):
-            self.done = silence > 0.2  # its estimate may follow it
-        elif self._exhausted and silence > _SETTLE and len(self._unanswered) < (4 if mode else 1):
-            self.done = True  # navigation dropped the last few
+        mode, silence = self.scoring.scorer.mode, now - self._answered_at
+        all_answered = self._exhausted and not self._unanswered
+        if mode is not None and (mode.phase.is_last or all_answered):
+            self.done = silence > _LAST_ESTIMATE
+        elif self._exhausted and silence > _SETTLE and len(self._unanswered) <= (_MOST_DROPPED if mode else 0):
+            self.done = True
         elif self._unanswered or not self._started:
-            self.check_wait(Mode, silence, 10.0)
+            self.check_wait(self._awaited_kind(), silence)
         else:
             self._answered_at = now
 
     def close(self) -> Summary:
-        for _, value in zip(range(8 * _WINDOW), self._values):  # the last recorded estimates may be unread
-            if isinstance(value, Estimate):
-                self._comparison.add(value, recorded=True)
-        mode = self.log.scorer.mode
-        if mode is None and not self.stop():
+        for value in islice(self._values, 10 * _WINDOW):  # the last recorded estimates may be unread
+            self._compare(value)
+        mode, recorded = self.scoring.scorer.mode, self._recorded_mode
+        if mode is None and not (self.stop() or self.failure):
             raise InputError(f"{self._bag.path}: the bag holds no usable telemetry")
-        ended = f"the recording ends in {mode.phase.name.lower()}: {mode.detail}" if mode else ""
-        return replace(self.log.scorer.finish("interrupted", self.stop() or ended), **self._comparison.figures())
+        if mode is None or self.stop() or self.failure:
+            outcome, reason = "interrupted", self.stop() or ""
+        elif recorded is not None and recorded.phase.is_last:
+            outcome = "replayed"
+            reason = (
+                f"the whole recording was played. The recorded mission ended as {recorded.phase.name.lower()}; "
+                f"at that time this navigation is still in {self._standing(mode)}"
+            )
+        else:
+            outcome, reason = "interrupted", f"the recording ends in {self._standing(mode)}"
+        return replace(self.summarise(outcome, reason), **self._comparison.figures())
 
     def succeeded(self, summary: Summary) -> bool:
-        return summary.arrived or (summary.outcome == "interrupted" and not self.stop())
+        return summary.arrived or (summary.outcome in ("replayed", "interrupted") and not self.stop())
+
+    def _standing(self, mode: Mode) -> str:
+        """The phase, and either what holds navigation there or where it believes the chaser is."""
+        phase, estimate = mode.phase.name.lower(), self._estimate
+        if estimate is None or not mode.phase.is_filtered or mode.reason:
+            return f"{phase}: {mode.detail}"
+        distance, sigma = math.hypot(*estimate.state[:3]), position_sigma(estimate.covariance)
+        return f"{phase}, at an estimated range of {distance:.3g} m with a position σ of {sigma:.2g} m"
+
+    def _awaited_kind(self) -> type:
+        if not self._started:
+            return first_absent(self.node, REPLAYED) or Mode
+        mode, latest = self.scoring.scorer.mode, self.scoring.scorer.latest
+        navigated = Estimate if mode is not None and mode.phase.is_filtered else IrodSolution
+        return navigated if latest[navigated] <= latest[Mode] else Mode
 
     def _feed(self) -> None:
         while self._started and not self._exhausted and len(self._unanswered) < _WINDOW:
             value = self._next = self._next or next(self._values, None)
             if value is None:
                 self._exhausted = True
-                self._answer_for_sensor(0)
+                self._answer_for_sensors(lag=0)
             elif isinstance(value, Telemetry) and (due := self._due(value.stamp)) > time.monotonic():
                 self.alarm = due
                 return
@@ -111,29 +146,42 @@ class Player(ScorerNode):
                 self._send(value)
 
     def _send(self, value: Value) -> None:
-        if isinstance(value, Estimate):
-            self._comparison.add(value, recorded=True)
-        if isinstance(value, Truth | Telemetry | Command):
-            self.log.add(value)
+        self._compare(value)
+        if isinstance(value, Truth | Telemetry | LineOfSight | Range | Command):
+            self.scoring.add(value)
         if isinstance(value, Truth | Telemetry | LineOfSight | Range):
             self.publish(value)
         if isinstance(value, LineOfSight):
-            self._sighted = value.published
+            self._last_sighting = value.published
+        elif isinstance(value, Range):
+            self._last_range = value.stamp
         elif isinstance(value, Telemetry):
             self._clock.send(value.stamp)
             self._unanswered.append(value.stamp)
-            self._unsighted.append(value.stamp)
-            self._answer_for_sensor(_SENSOR_LAG)
+            self._recent.append(value.stamp)
+            self._answer_for_sensors(_SENSOR_LAG)
 
-    def _answer_for_sensor(self, lag: int) -> None:
-        """Tell navigation not to wait at an epoch that the recorded sensor passed over in silence."""
-        while len(self._unsighted) > lag:
-            if (stamp := self._unsighted.popleft()) > self._sighted and stamp in self._unanswered:
+    def _compare(self, recorded: Value) -> None:
+        if isinstance(recorded, Estimate):
+            self._comparison.add(recorded, recorded=True)
+        elif isinstance(recorded, Mode):
+            self._recorded_mode = recorded
+
+    def _answer_for_sensors(self, lag: int) -> None:
+        """Tell navigation not to wait at an epoch that a recorded sensor passed over in silence."""
+        reach = self.settings.range_sensor.max_range
+        while len(self._recent) > lag:
+            stamp = self._recent.popleft()
+            if stamp > self._last_sighting and stamp in self._unanswered:
                 self.publish(LineOfSight(stamp, LVLH, ZERO, 0.0, valid=False))
+            if reach and stamp > self._last_range and stamp in self._unanswered:
+                self.publish(Range(stamp, math.inf, 0.0, 0.0, reach))
 
     def _due(self, stamp: int) -> float:
+        """The monotonic time at which to send an epoch."""
         if not self.settings.real_time_factor:
             return -math.inf
         if self._origin is None or stamp < self._origin[1]:
             self._origin = time.monotonic(), stamp
-        return self._origin[0] + (stamp - self._origin[1]) / SECOND / self.settings.real_time_factor
+        started, first_stamp = self._origin
+        return started + (stamp - first_stamp) / SECOND / self.settings.real_time_factor

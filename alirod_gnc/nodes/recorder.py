@@ -4,43 +4,39 @@ import math
 import time
 from collections.abc import Collection
 
-from alirod_gnc.components.values import (
-    SECOND,
-    TOPICS,
-    Command,
-    Estimate,
-    IrodSolution,
-    LineOfSight,
-    Mode,
-    Telemetry,
-    Truth,
-)
+from alirod_gnc.components.parts import WRITER
+from alirod_gnc.components.values import SECOND, TOPICS, Command, Estimate, LineOfSight, Mode, Telemetry, Truth
 from alirod_gnc.formats import scenario
 from alirod_gnc.formats.bag.writer import BagWriter
 from alirod_gnc.formats.summary import Summary
-from alirod_gnc.nodes.ros.node import TICK, is_foreign
+from alirod_gnc.nodes.ros.node import TICK
 from alirod_gnc.nodes.ros.scorer_node import ScorerNode
+from alirod_gnc.nodes.ros.start_gate import awaited_in_a_flight, first_absent
+from alirod_gnc.runs import conclusion
+from alirod_gnc.runs.stalls import StallFinder
 
 _FLUSH = 0.4  # s: with a round or two in the queue, a kill costs under a second of the bag
 _IN_TRANSIT = 20_000_000  # ns: a message this fresh may have overtaken its cause on another topic
-_NOTICE = {True: 3.0, False: 10.0}  # s before a wait is worth a line, for an external node and for ours
+_STALLED = 3.0  # s with no command, after which the messages so far are searched for a wiring mistake
+_LAST_COMMAND = 2.0  # s that guidance has to answer the mode that ends the mission
 
 
 class Recorder(ScorerNode):
-    """It takes messages in batches, so that an epoch does not wake it seven times."""
+    """It takes messages in batches, so that an epoch does not wake it once for each topic."""
 
     def start(self) -> None:
         self._bag: BagWriter | None = None
         self._held: list[tuple[int, type, bytes]] = []
-        self._stamps: dict[type, int] = {}
+        self._stalls = StallFinder(self.settings)
         self._heard = dict.fromkeys(TOPICS, time.monotonic())
         self._flushed, self._coast = 0.0, 0.0
         super().start()
         if self.settings.record:
             topics = {kind: self.node.resolve_topic_name(name) for kind, name in TOPICS.items()}
             self._bag = BagWriter(self.folder / "bag", topics, scenario.dump(self.settings))
-        if self.settings.dynamics == "external":
-            self.mirror_as_odometry(Truth)
+        for state in (Truth, Estimate):
+            if self.settings.is_external(WRITER[state]):
+                self.convert_to_odometry(state)
         for kind in sorted(TOPICS, key=lambda kind: kind is Telemetry):  # the plant starts on seeing that one
             self.read(kind)
 
@@ -54,15 +50,19 @@ class Recorder(ScorerNode):
         if self._bag is not None and now - self._flushed >= _FLUSH:
             self._flushed = now
             self._bag.flush()
-        mode, latest = self.log.scorer.mode, self.log.scorer.latest
+        mode, latest = self.scoring.scorer.mode, self.scoring.scorer.latest
         if mode is not None and mode.phase.is_last:
-            self.done = latest[Command] >= mode.stamp or now - self._heard[Mode] > 2
+            self.done = latest[Command] >= mode.stamp or now - self._heard[Mode] > _LAST_COMMAND
             return
-        pace = self.settings.real_time_factor or math.inf
-        waited, kind = now - self._heard[Command] - self._coast / pace, self._first_missing()
-        self.check_wait(kind, waited, _NOTICE[is_foreign(kind, self.settings)])
-        if self.settings.sensor == "external" and waited < 1:  # the run goes on without it
-            self.check_wait(LineOfSight, now - self._heard[LineOfSight] - self._coast / pace, 3.0, fatal=False)
+        coasting = self._coast / (self.settings.real_time_factor or math.inf)  # s of wall time
+        waited = now - self._heard[Command] - coasting
+        wiring = self.scoring.scorer.wiring
+        if wiring.mistake or (waited > _STALLED and wiring.stalled()):
+            self.done = True
+            return
+        self.check_wait(self._awaited_kind(), waited)
+        if self.settings.is_external("camera") and waited < 1:  # the run goes on without it
+            self.check_wait(LineOfSight, now - self._heard[LineOfSight] - coasting, fatal=False)
 
     def close(self) -> Summary:
         try:
@@ -72,13 +72,19 @@ class Recorder(ScorerNode):
         finally:
             if self._bag is not None:
                 self._close_bag(self._bag)
-        return super().close()
+        return self._stalls.with_silent_sensor_named(super().close())
 
     def _close_bag(self, bag: BagWriter) -> None:
         try:
             bag.close()
         except OSError as error:
-            self.failure = self.failure or f"cannot write {self.folder / 'bag'}: {error.strerror}"
+            self.failure = self.failure or conclusion.cannot_write(self.folder / "bag", error)
+
+    def _awaited_kind(self) -> type:
+        """Our plant opens no epoch until the other nodes are up, so at first the wait may be for one of them."""
+        if Telemetry in self._stalls.stamps or self.settings.is_external("dynamics"):
+            return self._stalls.first_missing()
+        return first_absent(self.node, awaited_in_a_flight(self.settings)) or Telemetry
 
     def _collect(self, until: float) -> None:
         """Take what has come, and deal with it in the order in which it was sent."""
@@ -91,23 +97,15 @@ class Recorder(ScorerNode):
         for sent, kind, data in sorted(due, key=lambda sample: sample[0]):
             if (value := self.decoded(kind, data)) is None:
                 continue
-            if kind in (Truth, Command) and value.stamp == self._stamps.get(kind):
+            if kind in (Truth, Command) and value.stamp == self._stalls.stamps.get(kind):
+                self.scoring.scorer.wiring.add(value)  # a plug-in that never sets its stamp looks the same
                 continue  # sent again, for a node that might have missed it
-            self._stamps[kind], self._heard[kind] = value.stamp, now
+            self._stalls.add(value)
+            self._heard[kind] = now
             if self._bag is not None:
                 self._bag.write(kind, value.stamp, data)
-            self.log.scorer.now = sent / SECOND
+            self.scoring.scorer.now = sent / SECOND
             self.follow(value)
-            self.mirror(value)
+            self.publish_odometry(value)
             if kind is Command:
                 self._coast = value.coast
-
-    def _first_missing(self) -> type:
-        """The first link in the chain of an epoch that has not come since the last command."""
-        stamps, mode = self._stamps, self.log.scorer.mode
-        navigated = Estimate if mode is not None and mode.phase.is_filtered else IrodSolution
-        chain = [Telemetry, Truth, LineOfSight, navigated, Mode]
-        if self.settings.sensor == "external":
-            chain.remove(Truth)
-        answered = stamps.get(Command, -math.inf)
-        return next((kind for kind in chain if stamps.get(kind, -math.inf) <= answered), Command)

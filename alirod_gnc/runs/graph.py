@@ -10,19 +10,24 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from alirod_gnc.components.parts import title
+from alirod_gnc.components.plugin.adapters import UnusableClass, check_class
 from alirod_gnc.errors import InputError
 from alirod_gnc.formats import run_folder, scenario
 from alirod_gnc.formats.parameter_file import literal
 from alirod_gnc.formats.summary import Summary
 from alirod_gnc.process import SUPERVISOR
-from alirod_gnc.runs import conclusion
+from alirod_gnc.runs import conclusion, node_reports
 from alirod_gnc.runs.progress import say
 from alirod_gnc.settings import checks
 from alirod_gnc.settings.mission import CHOSEN_BY, TABLE, Settings
+from alirod_gnc.settings.readers import REPLAYED
 
-_REPLAYED = ("irod", "ekf", "mode_manager")
-_REPLAY_ARGUMENTS = ("namespace", "real_time_factor", "patience")
+_REPLAY_ARGUMENTS = ("namespace", "real_time_factor", "patience")  # a replay takes these from its command line alone
+_PLAYED = ("dynamics", "sensor", "lockstep")  # the player takes the place of what these settings describe
+_EXTRAS = {"basilisk": ("Basilisk", "bsk"), "brahe": ("brahe", "brahe")}  # a plant's module, and its package
 _DOMAINS = 102  # those whose ports are safe on Linux
+_HIGHEST_DOMAIN = 232
 
 
 @dataclass(frozen=True)
@@ -34,7 +39,7 @@ class Process:
 
 @dataclass(frozen=True)
 class Graph:
-    """The first process judges the run and writes its results. The run is over when that one exits."""
+    """The first process, the recorder or the player, scores the run and writes its results. Its exit ends the run."""
 
     processes: list[Process]
     settings: Settings
@@ -44,13 +49,17 @@ class Graph:
     claim: socket.socket  # on the domain and namespace, for as long as this object lives
 
     def note_death(self, name: str, status: int) -> str:
+        """Leave the reason for the run's failure, which is the node's own if it gave one."""
+        who = title(name, self.settings) if name in CHOSEN_BY else f"the {name} node"
         how = f"was killed by {signal.Signals(-status).name}" if status < 0 else f"exited with status {status}"
-        conclusion.leave_failure(self.folder, reason := f"the {name} node {how}")
+        reason = conclusion.take_failure(self.folder) or f"{who} {how}"
+        conclusion.leave_failure(self.folder, reason)
         return reason
 
     def ensure_verdict(self, interruption: str | None) -> bool:
-        """If the judge left no summary, leave one. Returns whether it had."""
+        """If the first process left no summary, leave one. Returns whether it had."""
         failure = conclusion.take_failure(self.folder)
+        node_reports.take_losses(self.folder)  # of nodes that outlived it
         if (self.folder / "summary.json").exists():
             return True
         outcome = "failed" if failure or not interruption else "interrupted"
@@ -62,12 +71,13 @@ class Graph:
 def mission(arguments: scenario.Layer, parent_namespace: str | None = None) -> Graph:
     """A launch file that includes ours gives its namespace, even if empty. The run then stays on its ROS domain."""
     out, label = scenario.take(arguments, "out"), scenario.label(arguments)
-    settings = checked(scenario.gather(arguments))
-    return _graph(settings, "recorder", settings.nodes_in_use(), out, label, [], parent_namespace)
+    settings = checked(scenario.gather(arguments, parent_namespace=parent_namespace or ""))
+    recorder = Process("recorder", "recorder", [])
+    return _graph(settings, recorder, settings.nodes_in_use(), out, label, parent_namespace)
 
 
 def replay(arguments: scenario.Layer, parent_namespace: str | None = None) -> Graph:
-    from alirod_gnc.formats.bag.reader import Bag
+    from alirod_gnc.formats.bag.reader import Bag  # a flight need not load the bag libraries
 
     out, path = scenario.take(arguments, "out"), scenario.take(arguments, "bag")
     if path is None:
@@ -78,47 +88,87 @@ def replay(arguments: scenario.Layer, parent_namespace: str | None = None) -> Gr
         say("The bag holds no settings, so the defaults apply. Name others with scenario:=…")
     if not bag.whole:
         say("The bag was cut short: replaying what it holds.")
-    read = {name for name, setting in TABLE.items() if set(setting.readers) & set(_REPLAYED)}
-    for name, (_, origin) in arguments.items():
-        if name in TABLE and name not in {*read, *_REPLAY_ARGUMENTS, *(TABLE[key].follows for key in read)}:
-            raise InputError(f"{origin}: {name}: only navigation runs in a replay, and it does not read this")
-    given = scenario.gather(arguments, recorded)
-    # The player answers for the sensor at every epoch, and has a pace of its own.
-    wiring = {"dynamics", "sensor", "lockstep", *_REPLAY_ARGUMENTS} - (set(arguments) & set(_REPLAY_ARGUMENTS))
-    settings = scenario.resolve({name: value for name, value in given.items() if name not in wiring}, ["bag"])
-    bag_argument = ["-p", f"bag:={bag.path.absolute()}"]
-    return _graph(settings, "player", list(_REPLAYED), out, "replay", bag_argument, parent_namespace)
+    _refuse_what_navigation_ignores(arguments)
+    if recorded is not None:
+        recorded = _without_users_nodes(recorded, arguments)
+    given = scenario.gather(arguments, recorded, parent_namespace or "")
+    left_out = {*_PLAYED, *(name for name in _REPLAY_ARGUMENTS if name not in arguments)}
+    settings = scenario.resolve({name: value for name, value in given.items() if name not in left_out}, ["bag"])
+    _check_classes(settings, REPLAYED)
+    player = Process("player", "player", ["-p", f"bag:={bag.path.absolute()}"])
+    return _graph(settings, player, REPLAYED, out, "replay", parent_namespace)
 
 
 def checked(given: scenario.Layer, warn: bool = True, others: Iterable[str] = ()) -> Settings:
-    """The settings of a flight, once it is clear that this machine can fly them."""
+    """The settings of a flight, once it is clear that this machine can fly them.
+
+    That takes importing the user's classes. A lone node turns `warn` off, and then imports only its own.
+    """
     settings = scenario.resolve(given, others)
-    if settings.dynamics == "basilisk" and importlib.util.find_spec("Basilisk") is None:
-        raise InputError("dynamics: Basilisk is not installed: pip install bsk")
-    if settings.dynamics == "brahe" and importlib.util.find_spec("brahe") is None:
-        raise InputError("dynamics: Brahe is not installed: pip install brahe")
-    for caution in checks.cautions(settings) if warn else ():
-        say(f"Warning: {caution}")
+    if settings.dynamics in _EXTRAS:
+        module, package = _EXTRAS[settings.dynamics]
+        if importlib.util.find_spec(module) is None:
+            raise InputError(f"dynamics: {module.capitalize()} is not installed: pip install {package}")
+    if warn:
+        _check_classes(settings, settings.nodes_in_use())
+        for caution in checks.cautions(settings):
+            say(f"Warning: {caution}")
     return settings
 
 
+def _check_classes(settings: Settings, nodes: Iterable[str]) -> None:
+    try:
+        for node in nodes:
+            check_class(node, settings)
+    except UnusableClass as failure:
+        if failure.trace:
+            say(failure.trace)
+        raise
+
+
+def _refuse_what_navigation_ignores(arguments: scenario.Layer) -> None:
+    def is_read(name: str) -> bool:
+        return any(node in REPLAYED for node in TABLE[name].readers)
+
+    followed = {setting.follows for name, setting in TABLE.items() if is_read(name)}
+    for name, (_, origin) in arguments.items():
+        if name in TABLE and not (is_read(name) or name in followed or name in _REPLAY_ARGUMENTS):
+            raise InputError(f"{origin}: {name}: only navigation runs in a replay, and it does not read this")
+
+
+def _without_users_nodes(recorded: scenario.Layer, arguments: scenario.Layer) -> scenario.Layer:
+    """A bag may come from anybody, so a class that it names is never imported unless the user names it too."""
+    kept = dict(recorded)
+    for name in (CHOSEN_BY[node] for node in REPLAYED):
+        choice = kept[name].value if name in kept else "builtin"
+        if choice != "builtin":
+            del kept[name]
+            if name not in arguments and "scenario" not in arguments:
+                say(f"The bag was flown with {name}:={choice!r}. Ours runs instead, unless you give that argument.")
+    return kept
+
+
 def _graph(
-    settings: Settings, judge: str, names: list[str], out: str | None, label: str, extra: list[str], parent: str | None
+    settings: Settings, scorer: Process, nodes: Iterable[str], out: str | None, label: str, parent: str | None
 ) -> Graph:
     namespace = _absolute(settings.namespace, parent or "")
-    pinned = parent is not None or any(map(settings.is_external, CHOSEN_BY))
-    names = [name for name in names if not settings.is_external(name)]
-    domain, claim = _claim_domain(namespace.strip("/"), pinned)
-    results = run_folder.create_for_run(out, label, settings)
-    whole = results.absolute()
-    processes = [Process(judge, judge, ["--params-file", f"{whole}/scenario.yaml", "-p", f"out:={whole}", *extra])]
-    for name in names:
-        changed = {key: value for key, value in settings.values_for(name).items() if value != TABLE[key].default}
-        words = [word for key, value in changed.items() for word in ("-p", f"{key}:={literal(value)}")]
-        executable = "basilisk" if (name, settings.dynamics) == ("dynamics", "basilisk") else name
-        processes.append(Process(executable, name, words))
-    environment = {"ROS_DOMAIN_ID": str(domain), SUPERVISOR: str(os.getpid())}
-    return Graph(processes, settings, results, environment, namespace, claim)
+    must_stay = parent is not None or any(map(settings.is_external, nodes))
+    domain, claim = _claim_domain(namespace, must_stay)
+    folder = run_folder.create_for_run(out, label, settings)
+    path = folder.absolute()
+    arguments = ["--params-file", f"{path}/scenario.yaml", "-p", f"out:={path}", *scorer.ros_arguments]
+    processes = [Process(scorer.executable, scorer.name, arguments)]
+    processes += [_process(node, settings) for node in nodes if not settings.is_external(node)]
+    environment = {"ROS_DOMAIN_ID": str(domain), SUPERVISOR: str(os.getpid()), node_reports.FOLDER: str(path)}
+    return Graph(processes, settings, folder, environment, namespace, claim)
+
+
+def _process(node: str, settings: Settings) -> Process:
+    """A node is given only the settings that it may see."""
+    changed = {name: value for name, value in settings.values_for(node).items() if value != TABLE[name].default}
+    words = [word for name, value in changed.items() for word in ("-p", f"{name}:={literal(value)}")]
+    is_basilisk = node == "dynamics" and settings.dynamics == "basilisk"
+    return Process("basilisk" if is_basilisk else node, node, words)
 
 
 def _absolute(namespace: str, parent: str) -> str:
@@ -127,15 +177,17 @@ def _absolute(namespace: str, parent: str) -> str:
     return "/" + "/".join(name for name in whole.split("/") if name)
 
 
-def _claim_domain(namespace: str, pinned: bool) -> tuple[int, socket.socket]:
+def _claim_domain(namespace: str, must_stay: bool) -> tuple[int, socket.socket]:
     """The user's domain, or another if a run is on it in this namespace. The kernel frees a claim at exit."""
     text = os.environ.get("ROS_DOMAIN_ID", "").strip() or "0"
-    if not (text.isdecimal() and int(text) <= 232):
-        raise InputError(f"environment: ROS_DOMAIN_ID: expected a number from 0 to 232, not {text!r}")
+    if not (text.isdecimal() and int(text) <= _HIGHEST_DOMAIN):
+        raise InputError(f"environment: ROS_DOMAIN_ID: expected a number from 0 to {_HIGHEST_DOMAIN}, not {text!r}")
     claim = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
-    for domain in itertools.chain([int(text)], () if pinned else reversed(range(1, _DOMAINS))):
+    digest = hashlib.sha256(namespace.strip("/").encode()).hexdigest()
+    spare_domains = () if must_stay else reversed(range(1, _DOMAINS))
+    for domain in itertools.chain([int(text)], spare_domains):
         try:
-            claim.bind(f"\0alirod_gnc/{domain}/{hashlib.sha256(namespace.encode()).hexdigest()}")
+            claim.bind(f"\0alirod_gnc/{domain}/{digest}")
         except OSError:
             continue
         if domain != int(text):

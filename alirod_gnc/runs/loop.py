@@ -1,18 +1,25 @@
-"""The mission in one process: the six components in a plain loop, with no ROS."""
+"""The mission in one process: its components in a plain loop, with no ROS."""
 
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from alirod_gnc.components.component import Component
-from alirod_gnc.components.parts import built_in
-from alirod_gnc.components.values import SECOND, TOPICS, Truth, Value
+from alirod_gnc.components.component import Health
+from alirod_gnc.components.parts import WRITER, title
+from alirod_gnc.components.plugin.adapters import build
+from alirod_gnc.components.plugin.failure import Interrupted, PluginError
+from alirod_gnc.components.plugin.watchdog import StopRequest
+from alirod_gnc.components.values import SECOND, TOPICS, Telemetry, Truth, Value
 from alirod_gnc.errors import InputError
 from alirod_gnc.formats.summary import Summary
 from alirod_gnc.formats.trajectory import Sink
+from alirod_gnc.runs.progress import say
+from alirod_gnc.runs.stalls import StallFinder
 from alirod_gnc.scoring.scorer import Scorer
 from alirod_gnc.settings.mission import CHOSEN_BY, Settings
+
+_LONGEST_SLEEP = 0.1  # s between looks at the stop request, in a paced run
 
 
 def check_in_process(settings: Settings) -> None:
@@ -23,16 +30,15 @@ def check_in_process(settings: Settings) -> None:
         raise InputError("lockstep: one process cannot run free: use `alirod run`")
 
 
-def assemble(settings: Settings) -> dict[str, Any]:
+def assemble(settings: Settings, stop: StopRequest | None = None) -> dict[str, Any]:
     """The components by name, each with only the settings that its node would see."""
     check_in_process(settings)
-    return {node: built_in(node)(settings.seen_by(node)) for node in settings.nodes_in_use()}
+    return {node: build(node, settings, stop) for node in settings.nodes_in_use()}
 
 
 def messages(components: dict[str, Any]) -> Iterator[Value]:
     """Fly the mission, yielding every message just before its readers get it."""
-    parts: list[Component] = list(components.values())
-    readers = {kind: [part.receive for part in parts if kind in part.reads] for kind in TOPICS}
+    readers = {kind: [part.receive for part in components.values() if kind in part.reads] for kind in TOPICS}
     queue: deque[Value] = deque(components["dynamics"].observe())
     while queue:
         value = queue.popleft()
@@ -45,25 +51,68 @@ def fly(
     settings: Settings,
     sink: Sink | None = None,
     watch: Callable[[Value], None] | None = None,
-    stop: Callable[[], str | None] | None = None,
+    stop: StopRequest | None = None,
     components: dict[str, Any] | None = None,
+    *,
+    verbose: bool = False,
+    show_traceback: Callable[[str], None] = say,
 ) -> Summary:
-    """Fly and score. `sink` gets the rows, `watch` every message, and `stop` may give a reason to end."""
-    scorer, pace = Scorer(settings, sink), settings.real_time_factor
-    stream = messages(components or assemble(settings))
+    """Fly and score. `sink` gets the rows, `watch` every message, and `stop` may give a reason to end.
+
+    A user's class that fails ends the run as `failed`. If `verbose`, the components' troubles are told as they come.
+    """
+    scorer = Scorer(settings, sink)
+    try:
+        components = components or assemble(settings, stop)
+        for component in components.values() if verbose else ():
+            _tell_troubles(component.health)
+        return _fly(settings, messages(components), scorer, watch, stop)
+    except PluginError as failure:
+        if failure.trace:
+            show_traceback(failure.trace)
+        return scorer.finish("failed", str(failure))
+    except Interrupted as reason:
+        return scorer.finish("interrupted", str(reason))
+
+
+def _fly(
+    settings: Settings,
+    stream: Iterator[Value],
+    scorer: Scorer,
+    watch: Callable[[Value], None] | None,
+    stop: StopRequest | None,
+) -> Summary:
+    stalls, pace = StallFinder(settings), settings.real_time_factor
     scorer.time_epoch()
     start = time.monotonic()
     for value in stream:
-        if type(value) is Truth:
-            while not (reason := stop and stop()) and pace:
-                early = start + value.stamp / SECOND / pace - time.monotonic()
-                if early <= 0:
-                    break
-                time.sleep(min(early, 0.1))
-            if reason:
-                scorer.add(value)  # it tells of the last burn
-                return scorer.finish("interrupted", reason)
         scorer.add(value)
+        if scorer.wiring.mistake:
+            return scorer.finish()
+        if type(value) is Truth:
+            if pace:
+                _sleep_until(start + value.stamp / SECOND / pace, stop)
+            if stop is not None and (reason := stop()):
+                return scorer.finish("interrupted", reason)
+        stalls.add(value)
         if watch is not None:
             watch(value)
-    return scorer.finish("failed", "the components fell silent")
+    missing, seconds = stalls.first_missing(), stalls.stamps[Telemetry] / SECOND
+    which = "after" if missing is Telemetry else "for"
+    reason = f"{title(WRITER[missing], settings)} never answered: no {missing.__name__} came {which} the epoch at "
+    return stalls.with_silent_sensor_named(scorer.finish("failed", f"{reason}{seconds:g} s"))
+
+
+def _sleep_until(due: float, stop: StopRequest | None) -> None:
+    while (early := due - time.monotonic()) > 0 and not (stop and stop()):
+        time.sleep(min(early, _LONGEST_SLEEP))
+
+
+def _tell_troubles(health: Health) -> None:
+    """Print the 1st, the 10th, the 100th… trouble of each cause."""
+
+    def tell(cause: str, detail: str) -> None:
+        if str(health.counts[cause]).rstrip("0") == "1":
+            say(f"{'':10}  {detail}")
+
+    health.listener = tell

@@ -91,7 +91,8 @@ class Settings:
 
     def nodes_in_use(self) -> list[str]:
         """The nodes of this mission, whoever provides them. The rangefinder is optional."""
-        return [node for node in NODES if node != "range_sensor" or self.range_sensor.max_range > 0]
+        has_rangefinder = self.range_sensor.max_range > 0 or self.is_external("range_sensor")
+        return [node for node in NODES if node != "range_sensor" or has_rangefinder]
 
     def values_for(self, node: str) -> dict[str, object]:
         """The settings that this node may see, by name."""

@@ -115,7 +115,7 @@ def _scalar(text: str) -> Any:
 
 
 def _list_from(text: str) -> Any:
-    def items(node: yaml.Node, depth: int) -> Any:
+    def items(node: Any, depth: int) -> Any:
         if isinstance(node, yaml.ScalarNode):
             return Text(node.value) if node.style else node.value
         if isinstance(node, yaml.MappingNode) or depth == _DEEPEST_LIST:

@@ -9,6 +9,7 @@ from alirod_gnc.components.values import Range
 from alirod_gnc.installation import shared
 
 FORMAT_VERSION = 1
+CLOCK_TOPIC, CLOCK_TYPE = "/clock", "rosgraph_msgs/msg/Clock"
 SCENARIO_RECORD = "alirod_gnc"  # the MCAP metadata record that holds the scenario
 
 

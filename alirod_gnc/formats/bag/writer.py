@@ -1,7 +1,8 @@
 """A rosbag2 MCAP bag that is readable up to its last flush, whatever becomes of the process."""
 
-from collections import Counter
+import struct
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +10,14 @@ import yaml
 from mcap.writer import Writer
 
 from alirod_gnc import __version__
-from alirod_gnc.components.values import SECOND, Telemetry, Truth
-from alirod_gnc.formats.bag.types import FORMAT_VERSION, SCENARIO_RECORD, type_name, typestore
+from alirod_gnc.components.values import SECOND, Calibration, Range, Telemetry, Truth
+from alirod_gnc.formats.bag.types import CLOCK_TOPIC, CLOCK_TYPE, FORMAT_VERSION, SCENARIO_RECORD, type_name, typestore
 
 _FILE = "bag_0.mcap"
+_OPTIONAL = (Range, Calibration)  # these are in a bag only if they have messages
+# A Clock in little-endian CDR: the header, then int32 seconds and uint32 nanoseconds. The recorder writes it from the
+# epochs' stamps, because subscribing to /clock would cost every epoch one more delivery.
+_CDR_HEADER, _CLOCK_MESSAGE = b"\x00\x01\x00\x00", struct.Struct("<4siI")
 _FOREVER = {"sec": 9223372036, "nsec": 854775807}
 # Reliable and transient-local, in the numbers of metadata version 8, so that `ros2 bag play` offers the same.
 _QOS = {
@@ -28,8 +33,17 @@ _QOS = {
 }
 
 
+@dataclass
+class _Channel:
+    topic: str
+    type: str
+    id: int
+    count: int = 0
+    log_time: int = 0  # of its latest message
+
+
 class BagWriter:
-    """Messages are logged at simulated time, so a player's /clock matches their stamps."""
+    """Messages are logged at simulated time, and /clock gives that time at each epoch."""
 
     def __init__(self, folder: Path, topics: Mapping[type, str], scenario: str) -> None:
         folder.mkdir()
@@ -38,28 +52,29 @@ class BagWriter:
         self._writer = Writer(self._file)
         self._writer.start(profile="ros2", library=f"alirod_gnc {__version__}")
         self._writer.add_metadata(SCENARIO_RECORD, {"format_version": str(FORMAT_VERSION), "scenario": scenario})
-        self._qos, self._channels = yaml.safe_dump([_QOS]), {}
-        for kind, topic in topics.items():
-            definition = typestore().generate_msgdef(type_name(kind), ros_version=2)[0]
-            schema = self._writer.register_schema(type_name(kind), "ros2msg", definition.encode())
-            about = {"offered_qos_profiles": self._qos, "topic_type_hash": typestore().hash_rihs01(type_name(kind))}
-            self._channels[kind] = self._writer.register_channel(topic, "cdr", schema, about)
-        self._counts: Counter[type] = Counter()
-        self._logged = dict.fromkeys(topics, 0)
-        self._first: int | None = None
-        self._now = self._offset = 0
+        self._qos = yaml.safe_dump([_QOS])
+        self._clock = self._open(CLOCK_TOPIC, CLOCK_TYPE)
+        self._channels = {kind: self._open(topics[kind], type_name(kind)) for kind in topics if kind not in _OPTIONAL}
+        self._first: int | None = None  # log time
+        self._now = 0  # the log time of the latest epoch
+        self._offset = 0  # from a stamp to its log time
+        self._clock_stamp: int | None = None
         self.flush()
 
     def write(self, kind: type, stamp: int, data: bytes) -> None:
         """Log time never goes back on a topic: when stamps do, it carries on from where it was."""
-        if kind is Telemetry and stamp + self._offset < self._logged[kind]:
+        if kind not in self._channels:
+            self._channels[kind] = self._open(self._topics[kind], type_name(kind))
+        channel = self._channels[kind]
+        if kind is Telemetry and stamp + self._offset < channel.log_time:
             self._offset = self._now + SECOND - stamp
+        time = stamp + self._offset
         if kind is Telemetry or kind is Truth:
-            self._now = max(self._now, stamp + self._offset)
-        when = self._logged[kind] = max(min(stamp + self._offset, self._now or 2**62), self._logged[kind])
-        self._first = when if self._first is None else min(self._first, when)
-        self._writer.add_message(self._channels[kind], when, data, when, self._counts[kind])
-        self._counts[kind] += 1
+            self._now = max(self._now, time)
+            if stamp != self._clock_stamp:
+                self._clock_stamp = stamp
+                self._add(self._clock, time, _CLOCK_MESSAGE.pack(_CDR_HEADER, *divmod(stamp, SECOND)))
+        self._add(channel, min(time, self._now) if self._now else time, data)  # a stray stamp must not run ahead
 
     def flush(self) -> None:
         self._writer.flush()
@@ -72,27 +87,42 @@ class BagWriter:
         text = yaml.safe_dump({"rosbag2_bagfile_information": information})
         (self._folder / "metadata.yaml").write_text(text, encoding="utf-8")
 
+    def _open(self, topic: str, message_type: str) -> _Channel:
+        definition, _ = typestore().generate_msgdef(message_type, ros_version=2)
+        schema = self._writer.register_schema(message_type, "ros2msg", definition.encode())
+        about = {"offered_qos_profiles": self._qos, "topic_type_hash": typestore().hash_rihs01(message_type)}
+        return _Channel(topic, message_type, self._writer.register_channel(topic, "cdr", schema, about))
+
+    def _add(self, channel: _Channel, time: int, data: bytes) -> None:
+        time = channel.log_time = max(time, channel.log_time)
+        self._first = time if self._first is None else min(self._first, time)
+        self._writer.add_message(channel.id, time, data, time, channel.count)
+        channel.count += 1
+
     def _information(self) -> dict[str, Any]:
+        """The contents of metadata.yaml."""
+        channels = [*self._channels.values(), self._clock]
+
         def span() -> dict[str, Any]:
             first = self._first or 0
             return {
                 "starting_time": {"nanoseconds_since_epoch": first},
-                "duration": {"nanoseconds": max(self._logged.values()) - first},
-                "message_count": sum(self._counts.values()),
+                "duration": {"nanoseconds": max(channel.log_time for channel in channels) - first},
+                "message_count": sum(channel.count for channel in channels),
             }
 
         topics = [
             {
                 "topic_metadata": {
-                    "name": topic,
-                    "type": type_name(kind),
+                    "name": channel.topic,
+                    "type": channel.type,
                     "serialization_format": "cdr",
                     "offered_qos_profiles": self._qos,
-                    "type_description_hash": typestore().hash_rihs01(type_name(kind)),
+                    "type_description_hash": typestore().hash_rihs01(channel.type),
                 },
-                "message_count": self._counts[kind],
+                "message_count": channel.count,
             }
-            for kind, topic in self._topics.items()
+            for channel in channels
         ]
         return span() | {
             "version": 8,

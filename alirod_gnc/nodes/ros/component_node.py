@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
+from alirod_gnc.components.plugin.adapters import build
 from alirod_gnc.components.values import Estimate, Truth, Value
 from alirod_gnc.nodes.ros.node import BaseNode
 from alirod_gnc.nodes.ros.parameters import Invocation
@@ -12,17 +13,17 @@ _LONG_WAIT = 5.0  # s
 
 
 class ComponentNode(BaseNode):
-    kind: ClassVar[Any]
+    kind: ClassVar[Any]  # our own component for this node. A setting may name a user's class in its place.
 
     def __init__(self, invocation: Invocation, stop: Stop) -> None:
-        self.component = self.kind(invocation.settings)
+        self.component = build(self.kind.name, invocation.settings, stop)
         super().__init__(invocation, stop, self.component.health)
         for kind in self.component.reads:  # first, so that a node seen to publish is also listening
             self.read(kind)
         for kind in self.component.writes:
             self.write(kind)
             if kind in (Truth, Estimate):
-                self.mirror_as_odometry(kind)
+                self.convert_to_odometry(kind)
 
     def on_value(self, value: Any) -> None:
         self.publish_all(self.component.receive(value))

@@ -15,7 +15,7 @@ class Converter:
         self._publisher, self._message = node.create_publisher(message_type, topic, 100), message_type()
         self.wanted = False
 
-    def review(self) -> None:
+    def look_for_subscribers(self) -> None:
         self.wanted = self._publisher.get_subscription_count() > 0
 
 

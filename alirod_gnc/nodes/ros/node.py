@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Collection
+from functools import partial
 from typing import Any
 
 import rclpy
@@ -10,18 +11,19 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from alirod_gnc.components.component import Health
-from alirod_gnc.components.parts import WRITER
-from alirod_gnc.components.values import TOPICS, Estimate, LineOfSight, Range, Truth, Value
+from alirod_gnc.components.parts import WRITER, title
+from alirod_gnc.components.values import TOPICS, Estimate, Range, Truth, Value
 from alirod_gnc.errors import InputError
 from alirod_gnc.nodes.ros.converters import Converter, DiagnosticsPublisher, OdometryConverter
 from alirod_gnc.nodes.ros.messages import decode
 from alirod_gnc.nodes.ros.parameters import Invocation
-from alirod_gnc.nodes.ros.topics import Input, Output, Waiter
+from alirod_gnc.nodes.ros.topics import Input, Output, Waiter, lift_queue_limit
 from alirod_gnc.process import Stop, has_ended
+from alirod_gnc.runs import node_reports
 from alirod_gnc.settings.mission import Settings
 
 TICK = 0.1  # s between rounds of housekeeping
-_DOZE = 0.05  # s between the batches of a node that nobody waits on
+_BATCH_INTERVAL = 0.05  # s between the batches of a node that nobody waits on
 _THROTTLE = 5.0  # s between log lines of one cause
 
 
@@ -35,6 +37,7 @@ class BaseNode:
 
     def __init__(self, invocation: Invocation, stop: Stop, health: Health | None = None) -> None:
         self.settings, self.supervisor, self.stop = invocation.settings, invocation.supervisor, stop
+        lift_queue_limit()
         try:
             rclpy.init(args=invocation.ros_arguments, signal_handler_options=SignalHandlerOptions.NO)
             self.node = rclpy.create_node(invocation.role)
@@ -49,7 +52,7 @@ class BaseNode:
         self.outputs: dict[type, Output] = {}
         self._odometry: dict[type, OdometryConverter] = {}
         self._diagnostics = DiagnosticsPublisher(self.node)
-        self.mirrors: list[Converter] = [self._diagnostics]
+        self.converters: list[Converter] = [self._diagnostics]
         self.alarm = math.inf  # the monotonic time at which to call `on_alarm`
         self.done = False
         self.stamp, self.last_output = 0, time.monotonic()
@@ -58,33 +61,36 @@ class BaseNode:
 
     def read(self, kind: type) -> None:
         unused = kind is Range and "range_sensor" not in self.settings.nodes_in_use()
-        self.inputs[kind] = Input(self.node, kind, is_foreign(kind, self.settings), optional=unused)
+        on_loss = partial(self._count_loss, kind)
+        self.inputs[kind] = Input(self.node, kind, on_loss, foreign=is_foreign(kind, self.settings), optional=unused)
 
     def write(self, kind: type) -> None:
         self.outputs[kind] = Output(self.node, kind)
 
-    def mirror_as_odometry(self, kind: type) -> None:
+    def convert_to_odometry(self, kind: type) -> None:
         self._odometry[kind] = OdometryConverter(self.node, kind)
-        self.mirrors.append(self._odometry[kind])
+        self.converters.append(self._odometry[kind])
 
     def publish(self, value: Value) -> None:
         self.outputs[type(value)].send(value)
         self.stamp, self.last_output = value.stamp, time.monotonic()
-        self.mirror(value)
+        self.publish_odometry(value)
 
-    def mirror(self, value: Value) -> None:
-        if isinstance(value, Truth | Estimate) and (odometry := self._odometry.get(type(value))) and odometry.wanted:
+    def publish_odometry(self, value: Value) -> None:
+        odometry = self._odometry.get(type(value))
+        if odometry is not None and odometry.wanted and isinstance(value, Truth | Estimate):
             odometry.send(value)
 
     def awaited(self, kind: type) -> str:
         """A topic and who should be publishing it."""
-        who = f"the {WRITER[kind]} node"
-        if is_foreign(kind, self.settings):
-            who = f"the external {'sensor' if kind is LineOfSight else WRITER[kind]} node"
-        topic = self.node.resolve_topic_name(TOPICS[kind])
-        return f"{topic} from {who}" + ("" if self.node.count_publishers(topic) else " (it has no publisher)")
+        absence = "" if self.has_publisher(kind) else " (it has no publisher)"
+        return f"{self.inputs[kind].topic} from {title(WRITER[kind], self.settings)}{absence}"
+
+    def has_publisher(self, kind: type) -> bool:
+        return self.inputs[kind].count_publishers() > 0
 
     def warn(self, cause: str, detail: str, log: bool = True) -> None:
+        """Show a trouble on /diagnostics, and log it unless its cause has been logged just now."""
         now = time.monotonic()
         self._trouble, self._trouble_until = detail, now + _THROTTLE
         if log and now - self._logged.get(cause, -math.inf) >= _THROTTLE:
@@ -93,8 +99,10 @@ class BaseNode:
 
     def run(self) -> int:
         """Returns the exit status."""
-        self.spin()
-        self.shut_down()
+        try:
+            self.spin()
+        finally:
+            self.shut_down()
         return 0
 
     def shut_down(self) -> None:
@@ -112,7 +120,7 @@ class BaseNode:
             elif kinds := self.wakes_for():
                 waiter.wait([self.inputs[kind] for kind in kinds], min(self.alarm, next_tick) - now)
             else:
-                time.sleep(min(_DOZE, next_tick - now))
+                time.sleep(min(_BATCH_INTERVAL, next_tick - now))
             self.take_all()
             if time.monotonic() >= self.alarm:
                 self.alarm = math.inf
@@ -129,13 +137,14 @@ class BaseNode:
         if self.supervisor and has_ended(self.supervisor):
             self.stop.reason = "the process that started the run has gone"
         for topic in self.inputs.values():
-            topic.review()
-        for mirror in self.mirrors:
-            mirror.review()
+            topic.match_publishers()
+        for converter in self.converters:
+            converter.look_for_subscribers()
         self.on_tick(now)
         if self._diagnostics.wanted and now - self._reported >= 1:
             self._reported = now
-            self._diagnostics.send(self.stamp, self._trouble * (now < self._trouble_until), self.health.counts)
+            trouble = self._trouble if now < self._trouble_until else ""
+            self._diagnostics.send(self.stamp, trouble, self.health.counts)
 
     def decoded(self, kind: type, data: bytes) -> Any:
         try:
@@ -143,6 +152,11 @@ class BaseNode:
         except ValueError as error:
             self.health.note("bad_message", f"dropped a message on {TOPICS[kind]}: {error}")
             return None
+
+    def _count_loss(self, kind: type, count: int) -> None:
+        self.health.counts["lost_messages"] += count
+        self.warn("lost_messages", f"lost {count} of the messages on {self.inputs[kind].topic}")
+        node_reports.report_losses(self.node.get_name(), self.health.counts["lost_messages"])
 
     def wakes_for(self) -> Collection[type]:
         """The inputs worth waking for. The others are taken along with them, or in batches."""

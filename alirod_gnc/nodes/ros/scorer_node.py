@@ -6,19 +6,24 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+from alirod_gnc.components.parts import WRITER
 from alirod_gnc.components.values import Mode, Value
 from alirod_gnc.errors import InputError
 from alirod_gnc.formats import run_folder
+from alirod_gnc.formats.run import RunWriter
 from alirod_gnc.formats.summary import Summary
-from alirod_gnc.formats.trajectory import TrajectoryWriter
 from alirod_gnc.nodes.ros.node import BaseNode
 from alirod_gnc.nodes.ros.parameters import Invocation
 from alirod_gnc.process import Stop
-from alirod_gnc.runs import conclusion
+from alirod_gnc.runs import conclusion, node_reports
 from alirod_gnc.runs.progress import Progress, say
 from alirod_gnc.scoring.stream import StreamScorer
+from alirod_gnc.settings.plugin import is_class
 
+_EXTERNAL_NOTICE, _OWN_NOTICE = 3.0, 10.0  # s before a wait is worth a line, for an external node and for ours
 _REMINDER = 10.0  # s between lines about one wait
+_TIME_TO_LOAD = 60.0  # s that our own nodes get to start, however short the patience
+_CLASS_REPORTS = 3.0  # s beyond the patience, in which the node of a class that hangs says where it does
 
 
 class ScorerNode(BaseNode):
@@ -28,30 +33,46 @@ class ScorerNode(BaseNode):
         self.folder = Path(out) if out and self.supervisor else run_folder.create_for_run(out, "run", self.settings)
         self.failure: str | None = None
         self._progress, self._reminded = Progress(), -_REMINDER
+        self._nodes_up_at = 0.0  # a monotonic time
 
     def start(self) -> None:
         """Open the files."""
-        self.log = StreamScorer(self.settings, lambda: TrajectoryWriter(self.folder / "trajectory.csv"))
+        self.scoring = StreamScorer(self.settings, lambda: RunWriter(self.folder))
 
     def close(self) -> Summary:
-        """Close the files, and judge what happened unless something failed."""
-        return self.log.scorer.finish("interrupted", self.stop() or "")
+        """Close the files, and score what happened."""
+        return self.summarise("interrupted", self.stop() or "")
+
+    def summarise(self, outcome: str, reason: str) -> Summary:
+        """The outcome and the reason apply unless the mission has ended, or this node or another has failed."""
+        scorer = self.scoring.scorer
+        scorer.lost_messages = node_reports.take_losses(self.folder) or self.health.counts["lost_messages"]
+        failure = conclusion.take_failure(self.folder) or self.failure
+        return scorer.finish("failed", failure) if failure else scorer.finish(outcome, reason)
 
     def follow(self, value: Value) -> None:
-        self.log.add(value)
+        self.scoring.add(value)
         self._progress.add(value)
         self.stamp = value.stamp
 
-    def check_wait(self, kind: type, waited: float, notice: float, fatal: bool = True) -> None:
-        """Say what is overdue after `notice` seconds, and give up when `patience` runs out."""
-        if fatal and waited > self.settings.patience:
+    def check_wait(self, kind: type, waited: float, fatal: bool = True) -> None:
+        """Say what is overdue after a few seconds, and give up when `patience` runs out."""
+        choice = self.settings.choice_for(WRITER[kind])
+        patience = self.settings.patience + (_CLASS_REPORTS if is_class(choice) else 0.0)
+        notice = _EXTERNAL_NOTICE if choice == "external" else _OWN_NOTICE
+        if choice != "external" and not self.has_publisher(kind):  # its node is still loading
+            patience, self._nodes_up_at = max(patience, _TIME_TO_LOAD), time.monotonic()
+        else:
+            waited = min(waited, time.monotonic() - self._nodes_up_at)
+        if fatal and waited > patience:
             self.failure, self.done = f"gave up after waiting {waited:.0f} s for {self.awaited(kind)}", True
         elif waited > notice:
-            self.warn("waiting", text := f"waiting for {self.awaited(kind)}", log=False)
+            text = f"waiting for {self.awaited(kind)}"
+            self.warn("waiting", text, log=False)
             if time.monotonic() - self._reminded >= _REMINDER:
                 self._reminded = time.monotonic()
                 say(f"{'':10}  {text}")
-        if self.node.count_publishers(self.inputs[Mode].topic) > 1:
+        if self.inputs[Mode].count_publishers() > 1:
             self.failure, self.done = f"another run on this ROS domain publishes {self.inputs[Mode].topic}", True
 
     def succeeded(self, summary: Summary) -> bool:
@@ -65,9 +86,9 @@ class ScorerNode(BaseNode):
                 self.spin()
             summary = self.close()
         self.shut_down()
-        died = conclusion.take_failure(self.folder)
-        if failure := self.failure or (summary.outcome == "interrupted" and died):
-            summary = replace(summary, outcome="failed", reason=failure)
+        is_explained = summary.outcome == "failed" and summary.reason
+        if self.failure and not is_explained:  # even an arrival, if its results could not be written
+            summary = replace(summary, outcome="failed", reason=self.failure)
         written = conclusion.conclude(self.folder, summary)
         return 0 if written and self.succeeded(summary) else 1
 

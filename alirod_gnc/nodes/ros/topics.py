@@ -1,6 +1,12 @@
-"""Publishing and subscribing, in values, with the QoS that loses nothing."""
+"""Publishing and subscribing, in values, with the QoS that loses least, and a count of what is lost all the same.
 
-from collections.abc import Iterable
+`Input.take` and `Waiter` use a subscription's handle and rclpy's wait set, which are semi-private, because an executor
+costs more than an epoch's maths. Nothing else in the package does, so check these two when rclpy is upgraded.
+"""
+
+import os
+from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Any
 
 from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallbacks
@@ -10,16 +16,26 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from alirod_gnc.components.values import TOPICS, Value
 from alirod_gnc.nodes.ros.messages import TYPES, fill
 
-_KEPT = 1000  # messages, for a subscriber that starts late or falls behind
-_PATIENT = 5  # reviews of a silent topic for each look at the graph, which is slow
-_QUEUE = 20000  # messages, for a player that never waits
+Sample = tuple[bytes, dict]  # a serialised message, and what DDS says about it
+
+_HISTORY = 1000  # messages that a publisher keeps, for a subscriber that starts late or falls behind
+_QUEUE = 20000  # messages that a subscription holds, for a player that never waits
+_SILENT_CHECKS = 5  # checks of a silent topic for each look at the ROS graph, which is slow
+_PROFILES = "FASTRTPS_DEFAULT_PROFILES_FILE"
+
+
+def lift_queue_limit() -> None:
+    """Let a subscription hold its whole queue. Call this before ROS starts. A user's own Fast DDS profiles stand."""
+    users_own = os.environ.get(_PROFILES) or Path("DEFAULT_FASTRTPS_PROFILES.xml").exists()
+    if not users_own:
+        os.environ[_PROFILES] = str(Path(__file__).with_name("fastdds.xml"))
 
 
 class Output:
     """Reliable and transient-local, which suits a subscriber of any QoS."""
 
     def __init__(self, node: Any, kind: type) -> None:
-        qos = QoSProfile(depth=_KEPT, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        qos = QoSProfile(depth=_HISTORY, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         quiet = PublisherEventCallbacks(use_default_callbacks=False)
         self._node, self._message = node, TYPES[kind]()
         self._publisher = node.create_publisher(TYPES[kind], TOPICS[kind], qos, event_callbacks=quiet)
@@ -27,8 +43,34 @@ class Output:
     def send(self, value: Value) -> None:
         self._publisher.publish(fill(self._message, value))
 
-    def subscribers(self) -> list[Any]:
+    def subscribed_nodes(self) -> set[str]:
+        return {subscriber.node_name for subscriber in self._subscribers()}
+
+    def has_best_effort_subscriber(self) -> bool:
+        return any(each.qos_profile.reliability == ReliabilityPolicy.BEST_EFFORT for each in self._subscribers())
+
+    def _subscribers(self) -> list[Any]:
         return self._node.get_subscriptions_info_by_topic(self._publisher.topic_name)
+
+
+class LossCounter:
+    """Each publisher numbers its messages from 1, so a gap in the numbers is a loss, wherever DDS made it."""
+
+    def __init__(self, count_publishers: Callable[[], int]) -> None:
+        self._count_publishers = count_publishers
+        self._expected: list[int] = []  # the next number of each publisher. rclpy does not say which one sent what.
+
+    def lost_before(self, number: int) -> int:
+        expected = self._expected
+        if number in expected:
+            expected[expected.index(number)] += 1
+            return 0
+        earlier = [each for each in expected if each < number]
+        if not earlier or len(expected) < self._count_publishers():
+            expected.append(number + 1)  # the first that is heard of a publisher
+            return 0
+        expected[expected.index(max(earlier))] = number + 1
+        return number - max(earlier)
 
 
 class Input:
@@ -37,74 +79,86 @@ class Input:
     Messages stay serialised, because rosbags decodes them in a third of the time that rclpy takes.
     """
 
-    def __init__(self, node: Any, kind: type, foreign: bool, optional: bool = False) -> None:
-        """An `optional` topic lies dormant, at no cost to an epoch, until a publisher appears."""
-        self.dormant = optional
-        self._node, self._kind, self._type = node, kind, TYPES[kind]
+    def __init__(self, node: Any, kind: type, on_loss: Callable[[int], None], *, foreign: bool, optional: bool) -> None:
+        """A `foreign` publisher may have any QoS. An `optional` topic costs an epoch nothing until it has one."""
+        self._node, self._kind, self._type, self._on_loss = node, kind, TYPES[kind], on_loss
         self._subscription: Any = None
-        self._taken: list[tuple[bytes, dict]] = []
+        self._taken: list[Sample] = []
         self._heard = self._settled = False
         self._silences = 0
-        self._subscribe(reliable=True, kept=not foreign)
+        self.dormant = optional
+        self._subscribe(reliable=True, durable=not foreign)
 
     @property
     def topic(self) -> str:
         return self._subscription.topic_name
 
-    def take(self) -> list[tuple[bytes, dict]]:
-        """What has come, each with its DDS timestamps."""
+    def count_publishers(self) -> int:
+        return self._node.count_publishers(self.topic)
+
+    def take(self) -> list[Sample]:
+        """The messages that have come."""
         if self.dormant:
             return []
         taken, self._taken = self._taken, []
         while (sample := self.handle.take_message(self._type, True)) is not None:
             taken.append(sample)
-        return taken if taken and self._accept() else []
+        if not (taken and self._accept()):
+            return []
+        numbers = (info["publication_sequence_number"] for _, info in taken)  # None where the middleware has none
+        if lost := sum(self._losses.lost_before(number) for number in numbers if number is not None):
+            self._on_loss(lost)
+        return taken
 
-    def review(self) -> None:
-        """Call this now and then. It looks at the graph only while the topic is silent."""
-        if self.dormant:
-            if not self._node.count_publishers(self.topic):
-                return
-            self.dormant, self._silences = False, _PATIENT - 2  # so that its QoS is looked at now
+    def match_publishers(self) -> None:
+        """Call this now and then. It looks at the graph only while the topic is new or silent."""
+        if self.dormant and not self.count_publishers():
+            return
         self._silences = 0 if self._heard else self._silences + 1
-        if (self._heard and not self._settled) or self._silences % _PATIENT == _PATIENT - 1:
-            reliable, kept = self._offered()
+        is_new = self.dormant or (self._heard and not self._settled)
+        if is_new or self._silences % _SILENT_CHECKS == _SILENT_CHECKS - 1:
+            reliable, durable = self._offered()
             # History is asked for only at the start: later it would bring old messages again.
-            kept = kept and (self._qos[1] or not self._settled)
-            if (reliable, kept) != self._qos:
-                self._subscribe(reliable, kept)
-        self._heard = False
+            durable = durable and (self._durable or not self._settled)
+            if (reliable, durable) != (self._reliable, self._durable):
+                self._subscribe(reliable, durable)
+        self._heard = self.dormant = False
 
     def _keep(self, data: bytes, info: dict) -> None:
         """For a message that the executor comes upon while it serves the parameters."""
         self._taken.append((data, info))
 
     def _accept(self) -> bool:
-        """A first message is passed over if its publisher keeps a history, which `review` will ask for."""
+        """A first message is passed over if its publisher keeps a history, which `match_publishers` will ask for."""
         if not self._settled:
-            self._settled = self._qos[1] or not self._offered()[1]
+            _, offers_history = self._offered()
+            self._settled = self._durable or not offers_history
         self._heard = True
         return self._settled
 
     def _offered(self) -> tuple[bool, bool]:
+        """Whether all the publishers are reliable, and whether they are also transient-local."""
         offers = [publisher.qos_profile for publisher in self._node.get_publishers_info_by_topic(self.topic)]
         if not offers:
-            return self._qos
+            return self._reliable, self._durable
         reliable = all(qos.reliability == ReliabilityPolicy.RELIABLE for qos in offers)
         return reliable, reliable and all(qos.durability == DurabilityPolicy.TRANSIENT_LOCAL for qos in offers)
 
-    def _subscribe(self, reliable: bool, kept: bool) -> None:
+    def _subscribe(self, reliable: bool, durable: bool) -> None:
         if self._subscription is not None:
             self._node.destroy_subscription(self._subscription)
-        self._qos = reliable, kept
+        if durable:
+            self._taken = []  # the history will bring them again
+        self._reliable, self._durable = reliable, durable
+        self._losses = LossCounter(self.count_publishers)
         qos = QoSProfile(
             depth=_QUEUE,
             reliability=ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT,
-            durability=DurabilityPolicy.TRANSIENT_LOCAL if kept else DurabilityPolicy.VOLATILE,
+            durability=DurabilityPolicy.TRANSIENT_LOCAL if durable else DurabilityPolicy.VOLATILE,
         )
         quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
         self._subscription = self._node.create_subscription(
-            TYPES[self._kind], TOPICS[self._kind], self._keep, qos, event_callbacks=quiet, raw=True
+            self._type, TOPICS[self._kind], self._keep, qos, event_callbacks=quiet, raw=True
         )
         self.handle = self._subscription.handle
 

@@ -1,0 +1,314 @@
+"""A user's class, wrapped so that the rest of the run can rely on it as on one of our own parts."""
+
+import contextlib
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any
+
+from alirod_gnc.arrays import ZERO
+from alirod_gnc.components.component import Component, Health
+from alirod_gnc.components.parts import built_in, title
+from alirod_gnc.components.plugin import contract, loader
+from alirod_gnc.components.plugin.failure import PluginError
+from alirod_gnc.components.plugin.sequencer import Sequencer
+from alirod_gnc.components.plugin.watchdog import StopRequest, Watchdog
+from alirod_gnc.components.values import (
+    SECOND,
+    Command,
+    Estimate,
+    IrodSolution,
+    LineOfSight,
+    Mode,
+    Phase,
+    Range,
+    Reason,
+    Telemetry,
+    Truth,
+    Value,
+)
+from alirod_gnc.errors import InputError
+from alirod_gnc.settings.mission import Settings
+from alirod_gnc.settings.plugin import is_class
+from alirod_gnc.settings.readers import ESTIMATORS
+
+_LEAST_TIME_TO_LOAD = 10.0  # s, however short the patience: libraries can be slow to import
+
+
+class UnusableClass(InputError):
+    """A class that cannot be imported, or that does not fit its node."""
+
+    trace = ""  # the class's own traceback, if it has one
+
+
+def build(node: str, settings: Settings, stop: StopRequest | None = None) -> Any:
+    """The component of a node, ours or the user's, with only the settings that the node may see.
+
+    Raises UnusableClass if the user's class cannot be loaded, and PluginError if it cannot be constructed.
+    """
+    settings = settings.seen_by(node)
+    if not is_class(settings.choice_for(node)):
+        return built_in(node)(settings)
+    adapter = _ADAPTERS.get(node, Adapter)(node, settings, stop)
+    adapter.construct()
+    return adapter
+
+
+def check_class(node: str, settings: Settings, stop: StopRequest | None = None) -> None:
+    """Import the node's class, if it has one, without constructing it. Raises UnusableClass."""
+    if is_class(settings.choice_for(node)):
+        _ADAPTERS.get(node, Adapter)(node, settings, stop)
+
+
+class Adapter(Component):
+    """It orders the class's inputs, limits the time of each call, and checks and normalises the outputs."""
+
+    def __init__(self, node: str, settings: Settings, stop: StopRequest | None) -> None:
+        super().__init__(settings)
+        self._node, self._ours, self._watchdog = node, built_in(node), Watchdog(stop)
+        self._when = "while it was imported"
+        try:
+            with self._naming_the_class():
+                seconds = max(settings.patience, _LEAST_TIME_TO_LOAD)
+                self._class = self._watchdog.call(partial(loader.load, settings.choice_for(node)), seconds)
+                self._check_class()
+        except PluginError as failure:
+            unusable = UnusableClass(str(failure))
+            unusable.trace = failure.trace
+            raise unusable from None
+
+    def construct(self) -> None:
+        self._when = "in __init__"
+        with self._naming_the_class():
+            self._part: Any = self._watchdog.call(lambda: self._class(self.settings), self.settings.patience)
+            self._wanted, self.writes = contract.topics_of(self._part, self._node, self._ours)
+        if not isinstance(getattr(self._part, "health", None), Health):  # it did not call Component.__init__
+            self._part.health = self.health
+        self.health = self._part.health
+        self._sequencer: Any = Sequencer(self._node, self._inputs(), self.settings) if self._needs_order() else None
+        self.reads = self._sequencer.reads if self._sequencer else self._wanted
+
+    def receive(self, value: Any) -> Sequence[Value]:
+        if self._sequencer is None:
+            return self._answer(value)
+        self._sequencer.add(value)
+        return self._answer_those_due()
+
+    def waiting_for(self) -> type | None:
+        if self._sequencer is not None:
+            return self._sequencer.waiting_for()
+        return self._ours.waiting_for(self._part) if isinstance(self._part, self._ours) else self.reads[0]
+
+    def _check_class(self) -> None:
+        contract.topics_of(self._class, self._node, self._ours)
+        if self._class.receive is Component.receive:
+            raise PluginError("has no method receive(self, value)")
+
+    def _inputs(self) -> tuple[type, ...]:
+        """What the class reads, and what this adapter needs besides."""
+        return self._wanted
+
+    def _needs_order(self) -> bool:
+        """Our own `receive` takes any order, and one topic has only one."""
+        if self._class.receive is self._ours.receive and set(self._wanted) == set(self._ours.reads):
+            return False
+        return len(self._inputs()) > 1 or self._node in ESTIMATORS
+
+    def _answer_those_due(self) -> list[Any]:
+        return [output for value in self._sequencer.due() for output in self._answer(value)]
+
+    def _answer(self, value: Any) -> list[Any]:
+        if type(value) not in self._wanted:
+            return []
+        return self._call(value.stamp, self._part.receive, contract.own_copy(value))
+
+    def _call(self, stamp: int, method: Callable[..., Any], *arguments: Any) -> list[Any]:
+        self._when = f"at {stamp / SECOND:g} s"
+        with self._naming_the_class():
+            # The outputs are checked in the class's thread too, because a generator runs only when it is read.
+            return self._watchdog.call(
+                lambda: contract.outputs(method(*arguments), self.writes), self.settings.patience
+            )
+
+    def _failure(self, cause: str, trace: str = "") -> PluginError:
+        when = f"{self._when}, " if trace or self._when.startswith("at ") else ""
+        return PluginError(f"{when}{title(self._node, self.settings)} {cause}", trace)
+
+    @contextlib.contextmanager
+    def _naming_the_class(self) -> Iterator[None]:
+        try:
+            yield
+        except PluginError as failure:
+            raise self._failure(str(failure), failure.trace) from None
+
+
+class EstimatorAdapter(Adapter):
+    @property
+    def synchroniser(self) -> Any:
+        return self._sequencer or self._part.synchroniser
+
+    def proceed(self, without_sensor: bool = False) -> Sequence[Value]:
+        """Give up on an external sensor at the open epoch. The class sees that as a sighting that is not valid."""
+        stamp = self.synchroniser.open_epoch.stamp
+        if self._sequencer is None:
+            return self._call(stamp, self._part.proceed, without_sensor)
+        self._sequencer.give_up_on_sighting()
+        return self._answer_those_due()
+
+
+class _SensorAdapter(Adapter):
+    """A sensor may pass over an epoch. This then says so for it, so that navigation need not wait."""
+
+    _stamp: int | None = None
+
+    def _answer(self, value: Any) -> list[Any]:
+        completes_epoch = type(value) is self._last_input()
+        if not completes_epoch:
+            return super()._answer(value)
+        if value.stamp == self._stamp:
+            return []  # the plant has sent it again
+        self._stamp = value.stamp
+        return self._completed(value.stamp, super()._answer(value))
+
+    def _inputs(self) -> tuple[type, ...]:
+        return self._wanted if Telemetry in self._wanted else tuple({Truth, *self._wanted})
+
+    def _last_input(self) -> type:
+        """The input by which the sensor has all that it needs for an epoch."""
+        return Telemetry if Telemetry in self._wanted else Truth
+
+    def _completed(self, stamp: int, readings: list[Any]) -> list[Any]:
+        raise NotImplementedError
+
+
+class CameraAdapter(_SensorAdapter):
+    def construct(self) -> None:
+        super().construct()
+        self._delayed: list[LineOfSight] = []
+
+    def _completed(self, stamp: int, readings: list[LineOfSight]) -> list[LineOfSight]:
+        """A sighting that states a latency is held back until that has passed."""
+        delayed = [each for each in self._delayed if each.stamp < stamp]  # all of them, unless time has gone back
+        sightings = sorted(delayed + readings, key=lambda sighting: sighting.published)
+        self._delayed = [each for each in sightings if each.stamp <= stamp < each.published]
+        due = [each for each in sightings if not each.stamp <= stamp < each.published]
+        if due and due[-1].published >= stamp:
+            return due
+        return [*due, LineOfSight(stamp, self.settings.camera.frame_id, ZERO, 0.0, valid=False)]
+
+
+class RangeSensorAdapter(_SensorAdapter):
+    def _completed(self, stamp: int, readings: list[Range]) -> list[Range]:
+        if any(reading.stamp >= stamp for reading in readings):
+            return readings
+        nothing = Range(stamp, math.inf, 0.0, 0.0, self.settings.range_sensor.max_range)
+        return [*readings, *contract.outputs(nothing, self.writes)]
+
+
+class ModeManagerAdapter(Adapter):
+    """It keeps `mission.timeout` for a class that does not, because nothing else would end the mission."""
+
+    _mode: Mode | None = None
+    _began = 0
+
+    def _needs_order(self) -> bool:
+        return not set(self._wanted) <= {IrodSolution, Estimate}  # each of those two waits for the last mode
+
+    def _answer(self, value: Any) -> list[Mode]:
+        modes = []
+        for mode in super()._answer(value):
+            last = self._mode
+            if last is None or mode.timeline > last.timeline:
+                self._began, last = mode.stamp, None
+            elif mode.stamp == last.stamp or last.phase.is_last:
+                continue  # the filter's first estimate has the stamp of the handover, which is already answered
+            self._mode = self._vetted(mode, last)
+            if self._sequencer is not None:
+                self._sequencer.follow(self._mode)
+            modes.append(self._mode)
+        return modes
+
+    def _vetted(self, mode: Mode, last: Mode | None) -> Mode:
+        hands_over = mode.phase.is_filtered and not (last and last.phase.is_filtered)
+        if hands_over and mode.handover is None and self.settings.nodes.ekf == "builtin":
+            raise self._failure(f"began {mode.phase.name} with no Mode.handover for the filter to start from")
+        timeout = self.settings.mission.timeout
+        if mode.stamp - self._began >= timeout * SECOND and not mode.phase.is_last:
+            detail = f"mission.timeout of {timeout:g} s passed in {mode.phase.name.lower()}"
+            return Mode(mode.stamp, mode.timeline, Phase.TIMEOUT, Reason.OUT_OF_TIME, detail)
+        return mode
+
+
+class GuidanceAdapter(Adapter):
+    """It gives a command with no coast the mission's step, and ends the mission when the mode does."""
+
+    _ended: int | None = None  # the stamp of a mode that ends the mission
+
+    def receive(self, value: Any) -> Sequence[Value]:
+        if type(value) is Mode:
+            self._ended = value.stamp if value.phase.is_last else None
+        return super().receive(value)
+
+    def _inputs(self) -> tuple[type, ...]:
+        return tuple({Mode, *self._wanted})
+
+    def _answer(self, value: Any) -> list[Command]:
+        step = self.settings.mission.step
+        commands = [command._replace(coast=command.coast or step) for command in super()._answer(value)]
+        if any(command.coast < 0 for command in commands):
+            raise self._failure("returned a negative Command.coast")
+        if type(value) is Mode and value.phase.is_last:
+            return [command._replace(last=True) for command in commands or [Command(value.stamp, coast=step)]]
+        return [command for command in commands if command.stamp != self._ended]
+
+
+class DynamicsAdapter(Adapter):
+    """The class opens the first epoch with `observe`, and gets each epoch's command once."""
+
+    stamp, answered, finished = 0, -1, False
+
+    def observe(self) -> list[Value]:
+        return self._opened(self._call(self.stamp, self._part.observe))
+
+    def obey(self, command: Command) -> None:
+        self.answered, self.finished = command.stamp, command.last
+        self._call(self.stamp, self._part.obey, command)
+
+    def advance(self, stamp: int) -> None:
+        self._call(self.stamp, self._part.advance, stamp)
+        self.stamp = stamp
+
+    def _check_class(self) -> None:
+        super()._check_class()
+        if not hasattr(self._class, "observe"):
+            raise PluginError("has no method observe(self), which returns the first epoch's Truth and Telemetry")
+        if not self.settings.lockstep and not all(hasattr(self._class, name) for name in ("obey", "advance")):
+            raise PluginError("needs the methods obey(self, command) and advance(self, stamp) to run free")
+
+    def _answer(self, value: Command) -> list[Value]:
+        if value.stamp != self.stamp or self.finished:
+            if value.stamp != self.answered:
+                self.health.note("stray_command", f"a command for {value.stamp / SECOND} s was not expected")
+            return []
+        self.answered, self.finished = value.stamp, value.last
+        epoch = super()._answer(value)
+        return [] if self.finished else self._opened(epoch)
+
+    def _opened(self, epoch: list[Any]) -> list[Value]:
+        epoch = sorted(epoch, key=lambda value: type(value) is Telemetry)
+        if [type(value) for value in epoch] != [Truth, Telemetry]:
+            returned = ", ".join(type(value).__name__ for value in epoch) or "nothing"
+            raise self._failure(f"returned {returned}, but an epoch is one Truth and one Telemetry")
+        self.stamp = epoch[-1].stamp
+        return epoch
+
+
+_ADAPTERS: dict[str, type[Adapter]] = {
+    "dynamics": DynamicsAdapter,
+    "camera": CameraAdapter,
+    "range_sensor": RangeSensorAdapter,
+    "irod": EstimatorAdapter,
+    "ekf": EstimatorAdapter,
+    "mode_manager": ModeManagerAdapter,
+    "guidance": GuidanceAdapter,
+}

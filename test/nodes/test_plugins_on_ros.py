@@ -1,0 +1,87 @@
+"""Users' classes as nodes: the same numbers as in one process, in a replay too, and the same failures."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+from plugin_support import EXAMPLES, written
+from ros_support import Process, run
+from support import ALIROD, short, summary_in
+
+import alirod_gnc
+from alirod_gnc.formats.run import RunWriter
+from alirod_gnc.runs import loop
+
+CASUAL_CAMERA = """
+    class Mine(Component):
+        reads, writes = (Truth, Telemetry), (LineOfSight,)
+
+        def __init__(self, settings):
+            self.sigma, self.random = np.float32(settings.plugin["sigma"]), np.random.default_rng(settings.seed)
+
+        def receive(self, value):
+            if isinstance(value, Truth):
+                self.position = np.array(value.state[:3])
+            elif value.stamp < 100 * SECOND or value.stamp % (6 * SECOND):
+                toward = -self.position / np.linalg.norm(self.position) + self.sigma * self.random.normal(size=3)
+                return LineOfSight(value.stamp, LVLH, toward.astype(np.float32), self.sigma)
+    """
+
+
+def trajectory(folder):
+    return Path(folder, "trajectory.csv").read_bytes()
+
+
+def replay(*words):
+    with Process(*ALIROD, "replay", "out", *words) as process:
+        assert process.finish() == 0, process.output
+    return process.output
+
+
+def test_classes_give_the_same_numbers_on_ros_and_a_bag_never_imports_them():
+    shutil.copy(EXAMPLES / "cw_filter.py", ".")
+    with Path("cw_filter.py").open("a") as file:
+        file.write(f"open({str(Path('imported').absolute())!r}, 'w').close()\n")
+    classes = {
+        "dynamics": written("class Mine(Dynamics): pass", file="plant.py"),
+        "sensor": written(CASUAL_CAMERA),
+        "nodes.ekf": "cw_filter.py:CwFilter",
+        "nodes.guidance": f"{EXAMPLES}/glideslope.py:Glideslope",
+        "plugin.sigma": 7e-5,
+        "plugin.time_constant": 100,
+        "seed": 5,
+    }
+    with run(*(f"{name}:={value}" for name, value in classes.items())) as flight:
+        assert flight.finish() == 0, flight.output
+    Path("sim").mkdir()
+    loop.fly(short(**classes), RunWriter(Path("sim")))
+    assert trajectory("out") == trajectory("sim")
+
+    Path("imported").unlink()
+    assert alirod_gnc.open_run("out").settings.plugin["sigma"] == 7e-5
+    assert "Ours runs instead" in replay("out:=ours")
+    assert summary_in("ours")["replay_position_difference_m"] > 0
+    assert not Path("imported").exists()
+
+    replay("out:=theirs", "nodes.ekf:=cw_filter.py:CwFilter")
+    assert trajectory("theirs") == trajectory("out")
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [("raise OSError('no power')", "raised OSError: no power"), ("time.sleep(1e6)", "did not return within")],
+)
+def test_a_class_that_fails_on_ros_is_named_with_its_traceback(line, cause):
+    name = written(f"""
+        class Mine(Guidance):
+            def receive(self, value):
+                if value.stamp >= 60 * SECOND:
+                    {line}
+                return super().receive(value)
+        """)
+    with run(f"nodes.guidance:={name}", "patience:=5") as flight:
+        assert flight.finish(traceback_expected=True) == 1
+    assert line in flight.output
+    assert summary_in("out")["reason"].startswith(f"at 60 s, the guidance class {name} {cause}")
+    assert summary_in("out")["steps"] == 4
+    assert not list(Path("out").glob(".*"))
