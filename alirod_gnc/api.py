@@ -28,7 +28,7 @@ def fly(settings: Settings | None = None) -> Run:
     """The mission in this process, as `alirod sim` flies it. Nothing is written."""
     settings, parts = settings or load(), list[trajectory.Trajectory]()
     summary = loop.fly(settings, parts.append)
-    return Run(settings, summary, trajectory.join(parts))
+    return Run.from_parts(settings, summary, parts)
 
 
 def estimate(path: str | Path, settings: Settings | None = None) -> Mapping[str, Any]:
@@ -43,12 +43,6 @@ def open_run(folder: str | Path) -> Run:
 
 def plot(run: Run) -> Any:
     """A Matplotlib figure of the trajectory, the corridor, the handover and the filter's consistency."""
-    from matplotlib import pyplot
+    from alirod_gnc.reports.figure import overview  # Matplotlib is slow to import
 
-    from alirod_gnc.reports import plots, style
-
-    with style.styled():
-        figure, grid = pyplot.subplots(2, 2, figsize=(11, 6.5), layout="constrained")
-        for axes, draw in zip(grid.ravel(), (plots.orbit_plane, plots.corridor, plots.lambda_max, plots.nees)):
-            draw(axes, run)
-    return figure
+    return overview(run)

@@ -30,8 +30,9 @@ class DaskPool:
             self._client = distributed.Client(address, timeout=5, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:
             raise InputError(f"scheduler: cannot reach {address}: {str(error).splitlines()[0]}") from None
-        self._jobs: dict[Any, tuple[int, int]] = {}
-        self._counted, self.capacity = 0.0, 0
+        self._jobs: dict[Any, tuple[int, int]] = {}  # the run's index and its seed, by future
+        self._counted = 0.0  # the monotonic time at which the cluster's threads were last counted
+        self.capacity = 0
         self._count_threads()
 
     def submit(self, number: int, settings: Settings) -> None:
@@ -63,7 +64,8 @@ class DaskPool:
 
     def _count_threads(self) -> None:
         if time.monotonic() - self._counted > 5:
-            self._counted, threads = time.monotonic(), sum(self._client.nthreads().values())
+            self._counted = time.monotonic()
+            threads = sum(self._client.nthreads().values())
             if not threads and self.capacity != 1:
                 say(f"Waiting for a worker to join {self._address}")
             self.capacity = 2 * threads or 1

@@ -4,64 +4,98 @@ import json
 from pathlib import Path
 from typing import Any
 
-from alirod_gnc.campaigns.plan import PREFIXES, CampaignOptions, Plan
-from alirod_gnc.campaigns.plan import read as read_campaign
+from alirod_gnc.campaigns import plan as plans
+from alirod_gnc.campaigns.plan import CATALOGUE, PREFIXES, SWEEPS_OF_NAMES, VARIATIONS, CampaignOptions, Plan
 from alirod_gnc.errors import InputError
-from alirod_gnc.formats import parameter_file, scenario
-from alirod_gnc.formats import run_folder as folders
-from alirod_gnc.formats.summary import FIGURES
+from alirod_gnc.formats import parameter_file, run_folder, scenario
 from alirod_gnc.runs import graph, loop
 from alirod_gnc.settings.declaration import Given, declared, flatten
-from alirod_gnc.settings.mission import TABLE
+from alirod_gnc.settings.mission import CHOSEN_BY, TABLE
+
+_HEADING = ["# To fly it again: alirod campaign campaign:=<this file>", "format_version: 1", "scenario: scenario.yaml"]
 
 
 def define(arguments: scenario.Layer, runs: int) -> tuple[Plan, dict[str, str]]:
     """The checked plan, and the text of the two files that store it."""
     stated = {name: value for name, value in arguments.items() if name.startswith(PREFIXES)}
     given = scenario.gather({name: value for name, value in arguments.items() if name not in stated})
-    others = [*declared(CampaignOptions), "campaign", "resume", *(p + n for p in PREFIXES[:3] for n in TABLE)]
+    if any(word in stated for word in SWEEPS_OF_NAMES):
+        stated |= _catalogue(given, stated)
+        given |= _first_names(stated)
+    others = [*declared(CampaignOptions), "campaign", "resume"]
+    others += [f"{kind}.{name}" for kind in VARIATIONS for name in TABLE]
     settings = graph.checked(given, others=others)
     loop.check_in_process(settings)
     if settings.real_time_factor:
         raise InputError("real_time_factor: a campaign flies as fast as it can")
-    values = flatten(settings)
-    plan = Plan({name: Given(value, "scenario") for name, value in values.items()}, runs, stated, FIGURES)
-    for point in plan.points:
-        loop.check_in_process(plan.settings(point, "sweep"))
 
-    lines = ["# To fly it again: alirod campaign campaign:=<this file>", "format_version: 1", "scenario: scenario.yaml"]
-    lines += [
-        f"{name}: {json.dumps(_stored(name, value.value, plan), ensure_ascii=False)}" for name, value in stated.items()
-    ]
+    values = flatten(settings)
+    plan = Plan({name: Given(value, "scenario") for name, value in values.items()}, runs, stated)
+    for point in plan.points:
+        overrides = {name: Given(value, "sweep") for name, value in plan.at_point(point).items()}
+        loop.check_in_process(graph.checked(scenario.gather(overrides, plan.base), warn=False))
+
+    lines = [f"{name}: {json.dumps(_stored(name, plan), ensure_ascii=False)}" for name in stated]
+    common = parameter_file.dump(values, "What the runs of a campaign have in common.")
     return plan, {
-        "scenario.yaml": parameter_file.dump(values, "What the runs of a campaign have in common."),
-        "campaign.yaml": "\n".join([*lines, f"runs: {runs}", ""]),
+        "scenario.yaml": run_folder.named(common, scenario.label(arguments)),
+        "campaign.yaml": "\n".join([*_HEADING, *lines, f"runs: {runs}", ""]),
     }
 
 
 def store(files: dict[str, str], out: str | None) -> Path:
     """A new folder, or the one asked for if it holds this very campaign."""
-    if out and (folder := Path(out).expanduser()).is_dir() and (folder / "campaign.yaml").exists():
-        if all(
-            (folder / name).is_file() and (folder / name).read_bytes() == text.encode() for name, text in files.items()
-        ):
+    if out and (Path(out).expanduser() / "campaign.yaml").exists():
+        folder = Path(out).expanduser()
+        if all(_holds(folder / name, text) for name, text in files.items()):
             return folder
         raise InputError(f"{folder}: out: it holds another campaign; to go on with that one, use resume:={folder}")
-    folder = folders.create(out, "campaign")
+    folder = run_folder.create(out, "campaign")
     for name, text in files.items():
         (folder / name).write_text(text, encoding="utf-8")
     return folder
 
 
 def stored(folder: Path) -> Plan:
-    options, arguments = scenario.split(read_campaign(folder / "campaign.yaml"), CampaignOptions)
-    stated = {name: value for name, value in arguments.items() if name.startswith(PREFIXES)}
-    return Plan(scenario.read(folder / "scenario.yaml"), options.runs, stated, FIGURES)
+    options, arguments = scenario.split(plans.read(folder / "campaign.yaml"), CampaignOptions)
+    stated = {name: value for name, value in arguments.items() if name.startswith(PREFIXES) or name in CATALOGUE}
+    return Plan(scenario.read(folder / "scenario.yaml"), options.runs, stated)
 
 
-def _stored(name: str, value: Any, plan: Plan) -> Any:
-    """Sequence files by their whole paths, so that the campaign resumes from any folder."""
-    if name != "sweep.sequence":
-        return value
-    names = dict.fromkeys(point["sequence"] for point in plan.points)
-    return [str(Path(text).absolute()) if Path(text).is_file() else text for text in names]
+def _holds(path: Path, text: str) -> bool:
+    return path.is_file() and path.read_bytes() == text.encode()
+
+
+def _catalogue(given: scenario.Layer, stated: scenario.Layer) -> scenario.Layer:
+    """A saved scenario keeps only the orbit that was chosen, so a sweep of names must keep the files as well."""
+    kept = {name: given[name] for name in CATALOGUE if name in given and given[name].value}
+    for name in kept.keys() & {"target.tle", "chaser.tle"}:
+        kept[name] = kept[name]._replace(value=_whole_path(kept[name].value))
+    return {name: value for name, value in kept.items() if f"sweep.{name}" not in stated}
+
+
+def _first_names(stated: scenario.Layer) -> scenario.Layer:
+    """The common scenario takes the first of the swept names, because the first set in the file may be no use."""
+    first = {}
+    for word in stated.keys() & SWEEPS_OF_NAMES:
+        value, origin = stated[word]
+        try:
+            first[word.removeprefix("sweep.")] = Given(plans.items(value)[0], origin)
+        except ValueError as error:
+            raise InputError(f"{origin}: {word}: {error}") from None
+    return first
+
+
+def _stored(word: str, plan: Plan) -> Any:
+    """An argument's value, with files by their whole paths, so that the campaign resumes from any folder."""
+    kind, _, name = word.partition(".")
+    if kind == "sweep" and name == "sequence":
+        return [_whole_path(text) for text in plan.sweeps[name]]
+    if kind == "sweep" and name in CHOSEN_BY.values():
+        return plan.sweeps[name]
+    return plan.stated[word].value
+
+
+def _whole_path(text: str) -> str:
+    is_file = "\n" not in text and Path(text).expanduser().is_file()
+    return str(Path(text).expanduser().absolute()) if is_file else text

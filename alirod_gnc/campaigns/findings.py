@@ -1,46 +1,98 @@
 """What a campaign's folder shows: its statistics, and whether they meet its requirements."""
 
+from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from alirod_gnc.campaigns import definition, tables
-from alirod_gnc.campaigns.runner import as_arguments
-from alirod_gnc.campaigns.statistics import Check, Statistics, write_junit
+from alirod_gnc.campaigns.plan import Plan, as_arguments
+from alirod_gnc.campaigns.requirements import Arrivals, Check
+from alirod_gnc.campaigns.statistics import Statistics
+from alirod_gnc.formats import run_folder
+from alirod_gnc.scoring.warnings import CONCERNS
+from alirod_gnc.settings.mission import CHOSEN_BY
+
+_BEAR_ON_WARNINGS = ("safety.keep_out_radius", "guidance.controller", "ekf.model", *CHOSEN_BY.values())
+
+
+class Point(NamedTuple):
+    """One combination of the swept values. A campaign with no sweep has one point, with no values."""
+
+    values: dict[str, Any]
+    runs: Statistics
+
+    @property
+    def name(self) -> str:
+        return as_arguments(self.values)
 
 
 class Findings(NamedTuple):
-    total: int  # runs planned
+    plan: Plan
+    scenario: str  # its name, if that is known
     overall: Statistics
-    points: dict[str, Statistics]  # of the sweeps
+    points: list[Point]
     checks: list[Check]
-    stated: list[list[str]]  # the name and the value of each of its arguments
+    warnings: list[str]
+
+    @property
+    def is_complete(self) -> bool:
+        return self.overall.count == self.plan.total
 
     @property
     def passed(self) -> bool:
-        return self.overall.count == self.total and all(check.met for check in self.checks)
+        return self.is_complete and all(check.met for check in self.checks)
 
     @property
     def verdict(self) -> str:
-        if self.overall.count < self.total:
-            return f"Incomplete: {self.overall.count} of {self.total} runs"
-        if self.checks:
+        if not self.is_complete:
+            return f"Incomplete: {self.overall.count} of {self.plan.total} runs"
+        if self.plan.requirements:
             return "Requirements met" if self.passed else "Requirements not met"
-        return "Every run arrived" if not self.overall.failures else "Not every run arrived"
+        if not self.overall.arrived:
+            return "No run arrived"
+        return "Not every run arrived" if self.overall.failures else "Every run arrived"
+
+    def test_cases(self) -> list[Check]:
+        flown = Check("every run was flown", f"{self.overall.count} of {self.plan.total}", self.is_complete)
+        return [flown, *self.checks]
 
 
 def evaluate(folder: Path) -> Findings:
     """Each requirement must hold at each point of the sweeps."""
     plan, overall = definition.stored(folder), Statistics()
-    names = [as_arguments(point) for point in plan.points]
-    points = {name: Statistics() for name in names}
+    points = [Point(values, Statistics()) for values in plan.points]
     for index, row in zip(range(plan.total), tables.rows(folder)):
         overall.add(row)
-        points[names[index // plan.runs]].add(row)
-    checks = [
-        Check(name, wanted, part.statistic(wanted.key, wanted.statistic))
-        for name, part in points.items()
-        for wanted in plan.requirements
+        points[index // plan.runs].runs.add(row)
+
+    checks = []
+    for point in points:
+        for requirement in plan.requirements:
+            check = requirement.check(point.runs)
+            checks.append(check._replace(name=f"{check.name} at {point.name}") if point.values else check)
+    may_all_fail = any(isinstance(requirement, Arrivals) for requirement in plan.requirements)
+    if overall.count and not overall.arrived and not may_all_fail:
+        finding = f"none of {overall.count} did; give require.arrived:=0 if that is expected"
+        checks.append(Check("at least one run arrives", finding, False))
+
+    caveats = dict.fromkeys(check.caveat for check in checks if check.caveat)
+    warnings = [*caveats, *_warnings(plan, points, overall.count)]
+    return Findings(plan, run_folder.scenario_name(folder), overall, points, checks, warnings)
+
+
+def _warnings(plan: Plan, points: list[Point], flown: int) -> Iterator[str]:
+    """The warnings of the runs, counted."""
+    relevant = [
+        tuple((name, point.values[name]) for name in _BEAR_ON_WARNINGS if name in point.values) for point in points
     ]
-    write_junit(folder / "junit.xml", checks, overall.count, plan.total)
-    stated = [[name, str(given.value).replace("'", "")] for name, given in plan.stated.items()]
-    return Findings(plan.total, overall, points, checks, [["runs", str(plan.runs)], *stated])
+    settings = {values: plan.settings(dict(values), "sweep") for values in set(relevant)}
+    for concern in CONCERNS:
+        counts = [
+            sum(concern.applies(value, settings[values]) for value in point.runs.values(concern.key).tolist())
+            for point, values in zip(points, relevant)
+        ]
+        if any(counts):
+            worst = counts.index(max(counts))
+            where = f", most of all at {points[worst].name}" if len(points) > 1 else ""
+            advice = concern.advice(settings[relevant[worst]])
+            yield f"{sum(counts)} of {flown} runs had {concern.headline}{where}. {advice}"

@@ -26,7 +26,8 @@ class LocalPool:
         resource_tracker.ensure_running()  # it would undo the signal mask below
 
     def submit(self, number: int, settings: Settings, attempt: int = 1) -> None:
-        pipe = next((pipe for pipe in self._processes if pipe not in self._jobs), None) or self._start()
+        idle = [pipe for pipe in self._processes if pipe not in self._jobs]
+        pipe = idle[0] if idle else self._start()
         self._jobs[pipe] = _Job(number, settings, attempt)
         with contextlib.suppress(OSError):  # `collect` will find that it has died
             pipe.send(settings)

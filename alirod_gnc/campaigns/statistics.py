@@ -1,21 +1,20 @@
-"""What a campaign's rows add up to, and whether that meets its requirements."""
+"""What a campaign's rows add up to."""
 
 import math
 from array import array
 from collections import Counter
-from pathlib import Path
-from typing import Any, NamedTuple
-from xml.etree import ElementTree
+from typing import Any
 
 import numpy as np
 from scipy.special import betaincinv
 
 from alirod_gnc.arrays import Array
-from alirod_gnc.campaigns.plan import Requirement
 from alirod_gnc.formats.summary import FIGURES
 
+STATISTICS = ("min", "p50", "mean", "p95", "p99", "max")
+
 # The figures by which a run can be among the worst, and the sign that makes worse greater
-WORST = {
+_WORSE = {
     "delta_v_m_s": 1,
     "final_position_error_m": 1,
     "handover_position_error_m": 1,
@@ -23,6 +22,7 @@ WORST = {
     "passive_safety_margin_m": -1,
 }
 _LISTED_FAILURES = 50
+_BEYOND_ANY_LIMIT = 1e200  # it stands for infinity, between which and a number no percentile can be interpolated
 
 
 class Statistics:
@@ -30,85 +30,87 @@ class Statistics:
 
     def __init__(self) -> None:
         self.outcomes: Counter[str] = Counter()
-        self.failures: list[dict[str, Any]] = []
-        self.worst: dict[str, dict[str, Any]] = {}
-        self._figures = {key: array("d") for key in FIGURES}
+        self.failures: list[dict[str, Any]] = []  # the first rows that did not arrive
+        self.worst: dict[str, dict[str, Any]] = {}  # the row with the worst value of each figure
+        self._figures = {key: array("d") for key in FIGURES}  # NaN where a run lacks the figure
+        self._arrivals = array("b")
 
     def add(self, row: dict[str, Any]) -> None:
+        arrived = row["outcome"] == "arrived"
         self.outcomes[row["outcome"]] += 1
-        if row["outcome"] != "arrived" and len(self.failures) < _LISTED_FAILURES:
+        self._arrivals.append(arrived)
+        if not arrived and len(self.failures) < _LISTED_FAILURES:
             self.failures.append(row)
         for key, values in self._figures.items():
-            if row[key] is not None:
-                values.append(row[key])
-                if key in WORST and WORST[key] * (row[key] - self.worst.setdefault(key, row)[key]) > 0:
-                    self.worst[key] = row
+            values.append(math.nan if row[key] is None else row[key])
+        for key, sign in _WORSE.items():
+            if row[key] is not None and (key not in self.worst or sign * row[key] > sign * self.worst[key][key]):
+                self.worst[key] = row
 
     @property
     def count(self) -> int:
-        return sum(self.outcomes.values())
+        return len(self._arrivals)
 
-    def values(self, key: str) -> Array:
+    @property
+    def arrived(self) -> int:
+        return self.outcomes["arrived"]
+
+    def arrivals(self) -> Array:
+        """Whether each run arrived."""
+        return np.array(self._arrivals, dtype=bool)
+
+    def by_run(self, key: str) -> Array:
+        """The figure of each run, or NaN."""
         return np.array(self._figures[key])
 
+    def values(self, key: str) -> Array:
+        """Of the runs that have the figure."""
+        values = self.by_run(key)
+        return values[~np.isnan(values)]
+
     def statistic(self, key: str, name: str) -> float:
-        """NaN if no run has the figure."""
-        if key == "arrived":
-            return self.outcomes["arrived"] / self.count if self.count else math.nan
-        if not len(values := self.values(key)):
-            return math.nan
-        return float(np.percentile(values, int(name[1:])) if name[0] == "p" else getattr(values, name)())
+        """Over the runs that have the figure. It is NaN if none has."""
+        return _statistic(self.values(key), name)
+
+    def worst_case(self, key: str, name: str, trust_failures: bool) -> tuple[float, int]:
+        """The statistic when runs that did not arrive count as infinitely bad, and the number that do.
+
+        With `trust_failures`, only those among them that lack the figure do.
+        """
+        values, failed = self.by_run(key), ~self.arrivals()
+        unknown = failed & np.isnan(values) if trust_failures else failed
+        if key == "closest_approach_m":  # a run that was scored and lacks it never left the cone
+            unknown &= np.isnan(self.by_run("constraint_violations"))
+        values[unknown] = -_BEYOND_ANY_LIMIT if name == "min" else _BEYOND_ANY_LIMIT
+        result = _statistic(values[~np.isnan(values)], name)
+        return math.copysign(math.inf, result) if abs(result) > 1e100 else result, int(unknown.sum())
 
     def success(self) -> str:
-        low, high = confidence_interval(self.outcomes["arrived"], self.count)
-        return (
-            f"{self.outcomes['arrived']} of {self.count} arrived (95 % interval {100 * low:.1f} to {100 * high:.1f} %)"
-        )
+        low, high = confidence_interval(self.arrived, self.count)
+        return f"{self.arrived} of {self.count} arrived (95 % interval {100 * low:.1f} to {100 * high:.1f} %)"
 
 
-class Check(NamedTuple):
-    point: str  # of the sweeps
-    requirement: Requirement
-    measured: float
+def least_share(successes: int, count: int, confidence: float) -> float:
+    """The exact one-sided lower bound on a probability (Clopper and Pearson 1934, Biometrika 26).
 
-    @property
-    def met(self) -> bool:
-        at_least = self.requirement.statistic in ("", "min")
-        return self.measured >= self.requirement.limit if at_least else self.measured <= self.requirement.limit
-
-    @property
-    def name(self) -> str:
-        return f"{self.requirement}" + f" at {self.point}" * bool(self.point)
-
-    @property
-    def finding(self) -> str:
-        if math.isnan(self.measured):
-            return "no run has this figure"
-        return (
-            f"measured {100 * self.measured:.4g} %"
-            if self.requirement.key == "arrived"
-            else f"measured {self.measured:.4g}"
-        )
+    It is the p for which P(X ≥ successes) = 1 - confidence, for X binomial with `count` trials.
+    """
+    return float(betaincinv(successes, count - successes + 1, 1 - confidence)) if successes else 0.0
 
 
 def confidence_interval(successes: int, count: int) -> tuple[float, float]:
-    """Clopper and Pearson's exact 95 % interval for a probability."""
-    low = betaincinv(successes, count - successes + 1, 0.025) if successes else 0.0
-    high = betaincinv(successes + 1, count - successes, 0.975) if successes < count else 1.0
-    return float(low), float(high)
+    """The exact two-sided 95 % interval for a probability, with 2.5 % on each side."""
+    return least_share(successes, count, 0.975), 1 - least_share(count - successes, count, 0.975)
 
 
-def write_junit(path: Path, checks: list[Check], flown: int, total: int) -> None:
-    """A test case for each check, and one for the campaign's being complete."""
-    cases = [("every run was flown", flown == total, f"{flown} of {total}")]
-    cases += [(check.name, check.met, check.finding) for check in checks]
-    counts = {"tests": str(len(cases)), "failures": str(sum(not met for _, met, _ in cases)), "errors": "0"}
-    root = ElementTree.Element("testsuites", counts)
-    suite = ElementTree.SubElement(root, "testsuite", counts, name="alirod campaign")
-    for name, met, finding in cases:
-        case = ElementTree.SubElement(suite, "testcase", classname="alirod.campaign", name=name)
-        ElementTree.SubElement(
-            case, "system-out" if met else "failure", {} if met else {"message": finding}
-        ).text = finding
-    ElementTree.indent(root)
-    ElementTree.ElementTree(root).write(path, encoding="utf-8", xml_declaration=True)
+def runs_needed(share: float, confidence: float) -> int:
+    """The fewest runs n that show this share of successes if none fails: shareⁿ ≤ 1 - confidence."""
+    return math.ceil(math.log(1 - confidence) / math.log(share)) if share else 0
+
+
+def _statistic(values: Array, name: str) -> float:
+    if not len(values):
+        return math.nan
+    if name.startswith("p"):
+        return float(np.percentile(values, int(name[1:])))
+    return float(getattr(values, name)())

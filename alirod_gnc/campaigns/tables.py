@@ -1,5 +1,6 @@
 """runs.csv and tracks.csv: a row a run, in order, written as the runs finish."""
 
+import contextlib
 import csv
 import fcntl
 from collections.abc import Iterator, Mapping
@@ -16,6 +17,8 @@ from alirod_gnc.formats.summary import FIGURES, KEYS, Summary
 
 TRACK_POINTS = 100
 
+_FIRST_VERSIONS_KEYS = KEYS.index("lost_messages")
+
 
 class Result(NamedTuple):
     summary: Summary
@@ -26,33 +29,29 @@ class TableWriter:
     """It goes on from the last whole row that the files hold."""
 
     def __init__(self, folder: Path, varied: list[str]) -> None:
-        self._varied, header = varied, ["run", *KEYS, *varied, "arguments"]
-        self._runs, self._tracks = (
-            (folder / name).open("a", encoding="utf-8", newline="") for name in ("runs.csv", "tracks.csv")
-        )
+        self._varied = varied
+        self._runs = (folder / "runs.csv").open("a", encoding="utf-8", newline="")
+        self._tracks = (folder / "tracks.csv").open("a", encoding="utf-8", newline="")
         try:
             fcntl.flock(self._runs, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
             raise InputError(f"{folder}: another campaign is writing there") from None
         self._writer = csv.writer(self._runs, lineterminator="\n")
-        lines = _keep_whole_lines(folder / "runs.csv")
-        if lines == 0:
-            self._writer.writerow(header)
+        if _keep_whole_lines(folder / "runs.csv") == 0:
+            self._writer.writerow(["run", *KEYS, *varied, "arguments"])
             self._runs.flush()
-        with (folder / "runs.csv").open(encoding="utf-8", errors="replace") as file:
-            if file.readline().rstrip("\n").split(",") != header:
-                raise InputError(f"{folder / 'runs.csv'}, line 1: these are not this campaign's columns")
+        self._keys = _summary_columns(folder / "runs.csv", varied)
         self.count = sum(1 for _ in rows(folder))
         _keep_whole_lines(folder / "tracks.csv", self.count)
 
     def add(self, result: Result, overrides: Mapping[str, Any], arguments: str) -> None:
         self._tracks.write(",".join([str(self.count), *(f"{value:.6g}" for value in result.track.ravel())]) + "\n")
         self._tracks.flush()
-        varied = [
-            overrides[name] if isinstance(overrides[name], str) else literal(overrides[name]) for name in self._varied
-        ]
-        figures = [" ".join(value) if key == "warnings" else value for key, value in asdict(result.summary).items()]
-        self._writer.writerow([self.count, *map(_as_text, figures), *map(_as_text, varied), arguments])
+        summary = asdict(result.summary) | {"warnings": " ".join(result.summary.warnings)}
+        values = [overrides[name] for name in self._varied]
+        cells = [summary[key] for key in self._keys]
+        cells += [value if isinstance(value, str) else literal(value) for value in values]
+        self._writer.writerow([self.count, *map(_as_text, [*cells, arguments])])
         self._runs.flush()
         self.count += 1
 
@@ -78,12 +77,26 @@ def rows(folder: Path) -> Iterator[dict[str, Any]]:
         raise InputError(f"{path}: cannot read it: {getattr(error, 'strerror', error)}") from None
 
 
-def tracks(folder: Path) -> Iterator[Array]:
-    if (folder / "tracks.csv").exists():
-        with (folder / "tracks.csv").open(encoding="utf-8", errors="replace") as file:
-            for line in file:
-                if len(cells := line.split(",")[1:]) == 4 * TRACK_POINTS and line.endswith("\n"):
-                    yield np.array(cells, dtype=float).reshape(-1, 4)
+def tracks(folder: Path) -> Iterator[tuple[int, Array]]:
+    """The index and the track of each run that has a whole one."""
+    if not (folder / "tracks.csv").exists():
+        return
+    with (folder / "tracks.csv").open(encoding="utf-8", errors="replace") as file:
+        for line in file:
+            index, *cells = line.split(",")
+            if len(cells) == 4 * TRACK_POINTS and line.endswith("\n"):
+                with contextlib.suppress(ValueError):  # a damaged track costs the report only that one
+                    yield int(index), np.array(cells, dtype=float).reshape(-1, 4)
+
+
+def _summary_columns(path: Path, varied: list[str]) -> list[str]:
+    """The summary's keys that the table has. One that an earlier version began goes on without the later keys."""
+    with path.open(encoding="utf-8-sig", errors="replace") as file:
+        header = file.readline().rstrip("\n").split(",")
+    keys = KEYS[: max(len(header) - len(varied) - 2, _FIRST_VERSIONS_KEYS)]
+    if header != ["run", *keys, *varied, "arguments"]:
+        raise InputError(f"{path}, line 1: these are not this campaign's columns")
+    return keys
 
 
 def _as_text(value: Any) -> Any:
@@ -91,7 +104,8 @@ def _as_text(value: Any) -> Any:
     if not isinstance(value, str):
         return value
     is_number = value.lstrip("-").replace(".", "").replace("e-", "").replace("e+", "").isdecimal()
-    return "'" * (value.startswith(("=", "+", "-", "@")) and not is_number) + " ".join(value.splitlines())
+    line = " ".join(value.splitlines())
+    return f"'{line}" if value.startswith(("=", "+", "-", "@")) and not is_number else line
 
 
 def _keep_whole_lines(path: Path, most: int | None = None) -> int:

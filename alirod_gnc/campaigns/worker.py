@@ -8,19 +8,25 @@ from alirod_gnc.formats.trajectory import Trajectory, columns
 from alirod_gnc.runs import loop
 from alirod_gnc.settings.mission import Settings
 
+_STRIDE = 16  # epochs, or seconds, between the rows from which a track is interpolated
+
 
 def fly(settings: Settings) -> Result:
     """A crash becomes a failed run, so that it costs no other."""
     pieces = []
 
     def keep(part: Trajectory) -> None:
-        rows, index = columns(part, ["time_s", "x", "y", "z"]), np.arange(len(part["mode"]))
-        pieces.append(rows[(index % 16 == 0) | (index == index[-1]) | (np.diff(rows[:, 0], append=0) > 16)])
+        rows = columns(part, ["time_s", "x", "y", "z"])
+        kept = np.diff(rows[:, 0], append=0) > _STRIDE  # the start of a long coast
+        kept[::_STRIDE] = kept[-1] = True
+        pieces.append(rows[kept])
 
     try:
         summary = loop.fly(settings, keep)
     except Exception as error:
         return failed(settings.seed, f"the run crashed: {type(error).__name__}: {error}")
+    if not pieces:
+        return Result(summary, np.empty((0, 4)))
     times, *path = np.vstack(pieces).T
     grid = np.linspace(times[0], times[-1], TRACK_POINTS)
     return Result(summary, np.column_stack([grid, *(np.interp(grid, times, axis) for axis in path)]))

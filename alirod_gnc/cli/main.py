@@ -29,6 +29,7 @@ COMMANDS = {
     "experiments": Command("out:=DIR", "Rerun the paper's studies"),
     "report": Command("DIR", "Write the HTML report of a run, a bag or a campaign"),
     "export": Command("DIR out:=DIR", "Write a run as CCSDS ephemerides and tracking data"),
+    "compare": Command("DIR DIR... out:=FILE.html", "Put runs or campaigns side by side"),
 }
 _HELP_FLAGS = ("-h", "--help")
 

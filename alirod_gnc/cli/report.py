@@ -10,6 +10,10 @@ from alirod_gnc.formats.summary import Summary
 from alirod_gnc.reports import run
 
 
+def help_lines() -> list[str]:
+    return ["It writes report.html in that folder. A bag is scored as it stands, under any settings that are given."]
+
+
 def main(words: list[str]) -> int:
     path, arguments = path_and_arguments(words, "folder")
     if not path.exists():
@@ -50,13 +54,12 @@ def _of_bag(path: Path, arguments: scenario.Layer) -> Path:
         parts.clear()
         return parts.append
 
-    log = StreamScorer(settings, new_sink)
+    stream = StreamScorer(settings, new_sink)
     for value in values_in(bag):
-        log.scorer.now = 0.0  # how long the run took is not in the bag
-        log.add(value)
-    summary = log.scorer.finish(
-        "interrupted", "the recording ends here" if bag.whole else "the recording was cut short"
-    )
+        stream.scorer.now = 0.0  # how long the run took is not in the bag
+        stream.add(value)
+    reason = "the recording ends here" if bag.whole else "the recording was cut short"
+    summary = stream.scorer.finish("interrupted", reason)
     print(summary.verdict())
     target = (path if path.is_dir() else path.parent) / "report.html"
     return run.write(target, Run.from_parts(settings, summary, parts))

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 
 from alirod_gnc.arrays import Array
-from alirod_gnc.formats import run_folder, scenario, tables
+from alirod_gnc.formats import run_folder, run_tables, scenario
 from alirod_gnc.formats import trajectory as trajectories
+from alirod_gnc.formats.run_tables import LOGS, Table
 from alirod_gnc.formats.summary import Summary
-from alirod_gnc.formats.tables import LOGS, Table
 from alirod_gnc.settings.mission import Settings
 
 
 def _no_rows(log: str) -> Any:
-    return field(default_factory=lambda: tables.from_rows([], LOGS[log]))
+    return field(default_factory=lambda: run_tables.from_rows([], LOGS[log]))
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,9 @@ class Run:
     @staticmethod
     def from_parts(settings: Settings, summary: Summary, parts: list[Table]) -> "Run":
         """From the pieces that a sink was given."""
-        logs: dict[str, Any] = {log: tables.join([part[log] for part in parts], names) for log, names in LOGS.items()}
+        logs: dict[str, Any] = {
+            log: run_tables.join([part[log] for part in parts], names) for log, names in LOGS.items()
+        }
         return Run(settings, summary, trajectories.join(parts), **logs)
 
     @staticmethod
@@ -44,7 +46,7 @@ class Run:
         path = folder / "trajectory.csv"
         rows = trajectories.read(path, most_rows) if path.exists() else trajectories.join([])
         wanted = LOGS if most_rows is None else ["calibration"]
-        logs = {log: tables.read(folder / f"{log}.csv", LOGS[log]) for log in wanted}
+        logs = {log: run_tables.read(folder / f"{log}.csv", LOGS[log]) for log in wanted}
         settings = scenario.load(folder / "scenario.yaml")
         return Run(settings, summary, rows, **logs, scenario=run_folder.scenario_name(folder))
 
@@ -75,5 +77,5 @@ class RunWriter:
         for log, path in self._paths.items():
             if len(part[log]["time_s"]):
                 if not path.exists():
-                    tables.start(path, LOGS[log])
-                tables.append(path, part[log], LOGS[log])
+                    run_tables.start(path, LOGS[log])
+                run_tables.append(path, part[log], LOGS[log])

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from alirod_gnc.errors import InputError
-from alirod_gnc.formats import tables
-from alirod_gnc.formats.tables import Table
+from alirod_gnc.formats import run_tables
+from alirod_gnc.formats.run_tables import Table
 
 STATE = ["x", "y", "z", "vx", "vy", "vz"]
 ESTIMATE = [f"est_{name}" for name in STATE]
@@ -40,17 +40,17 @@ def columns(trajectory: Trajectory, names: list[str]) -> Any:
 
 def join(parts: list[Trajectory]) -> Trajectory:
     """The pieces as one, with the size of each row's burn as `delta_v`."""
-    whole = tables.join(parts, COLUMNS)
+    whole = run_tables.join(parts, COLUMNS)
     return whole | {"delta_v": np.linalg.norm(columns(whole, BURN), axis=1)}
 
 
 class TrajectoryWriter:
     def __init__(self, path: Path) -> None:
         self._path = path
-        tables.start(path, COLUMNS)
+        run_tables.start(path, COLUMNS)
 
     def __call__(self, part: Trajectory) -> None:
-        tables.append(self._path, part, COLUMNS)
+        run_tables.append(self._path, part, COLUMNS)
 
 
 def read(path: Path, most_rows: int | None = None) -> Trajectory:
@@ -59,7 +59,7 @@ def read(path: Path, most_rows: int | None = None) -> Trajectory:
     A kept row's `delta_v` gathers the burns of the rows dropped after it. Rows with a reason or with an IROD solution
     are kept, and so are the last rows.
     """
-    with tables.opened(path) as file:
+    with run_tables.opened(path) as file:
         total = sum(1 for _ in file) - 1
         file.seek(0)
         stride = max(1, total // most_rows) if most_rows else 1
@@ -68,7 +68,7 @@ def read(path: Path, most_rows: int | None = None) -> Trajectory:
 
 def _read_rows(path: Path, file: io.TextIOBase, total: int, stride: int) -> Trajectory:
     reader = csv.reader(file)
-    tables.check_header(path, next(reader, []), COLUMNS)
+    run_tables.check_header(path, next(reader, []), COLUMNS)
     words: list[list[str]] = []
     numbers, spent = [], []
     for index, row in enumerate(reader):

@@ -1,1 +1,1 @@
-"""HTML pages and figures. Each page is one file, with its figures and style inside it."""
+"""HTML pages and figures. Each page is one file, which holds its plots and all that draws them."""

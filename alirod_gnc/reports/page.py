@@ -1,4 +1,4 @@
-"""Filling the page's template. All text is escaped, but for the figures that we draw."""
+"""Filling the page's template. All text is escaped."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -7,12 +7,10 @@ from typing import NamedTuple
 import jinja2
 
 from alirod_gnc import __version__
+from alirod_gnc.reports import interactive
+from alirod_gnc.reports.chart import Chart
 
-
-class Chart(NamedTuple):
-    title: str
-    svg: str
-    wide: bool = False
+_FRAME = "The LVLH frame has x along-track, y along the orbit normal and z radially outward. Errors are against truth."
 
 
 class Table(NamedTuple):
@@ -22,18 +20,44 @@ class Table(NamedTuple):
     note: str = ""
     code: int | None = None  # the column that holds commands or values as typed
 
+    def as_text(self) -> list[str]:
+        """The lines that a terminal shows."""
+        rows = [self.header, *self.rows]
+        widths = [max(map(len, column)) for column in zip(*rows)]
+        return ["  " + "   ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
 
 @dataclass
 class Page:
     kind: str
     verdict: str
-    good: bool
+    good: bool | None  # None if the page passes no verdict
     reason: str
     key_figures: list[tuple[str, str]]
     sections: list[Chart | Table] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    footer: str = _FRAME
+
+    @property
+    def mood(self) -> str:
+        """The class that colours the head. Only a success with no warning is green."""
+        if self.good is None:
+            return "neutral"
+        if not self.good:
+            return "bad"
+        return "warned" if self.warnings else "good"
 
     def write(self, path: Path) -> Path:
         loader = jinja2.FileSystemLoader(Path(__file__).parent)
         environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
-        path.write_text(environment.get_template("page.html").render(page=self, version=__version__), encoding="utf-8")
+        environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+        has_plots = any(isinstance(section, Chart) for section in self.sections)
+        text = environment.get_template("page.html").render(
+            page=self,
+            version=__version__,
+            has_plots=has_plots,
+            library=interactive.packed_library() if has_plots else "",
+            figure=interactive.figure,
+        )
+        path.write_text(text, encoding="utf-8", errors="replace")
         return path

@@ -1,129 +1,157 @@
-"""The plots of one run, each drawn on the axes that it is given."""
+"""The plots of one run."""
 
 import math
-from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.patches import Circle, Polygon
 
+from alirod_gnc.arrays import Array
 from alirod_gnc.formats.run import Run
 from alirod_gnc.formats.trajectory import STATE
-from alirod_gnc.reports.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, logarithmic
+from alirod_gnc.reports.chart import Level, Plot, Series
+from alirod_gnc.reports.colours import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
 from alirod_gnc.settings import derived
 
 TIME = "time (s)"
+AXES = ("x, along-track (m)", "y, orbit normal (m)", "z, radial (m)")
+NEES = "NEES (no unit)"
+TARGET = Series("target", [0.0], [0.0], BLACK, "star")
+RIGHT_NEES = Level("6", 6, GREEN)
+
+_NEES_BAND = (1.237, 14.449)  # the 2.5 % and 97.5 % points of χ² with 6 degrees of freedom
 _MODE_COLOURS = {"irod": ORANGE, "transfer": BLUE, "hold": PURPLE, "final_approach": GREEN, "retreat": RED}
+_MOST_MARKS = 60
+_SLOWEST = 1e-4  # m/s, on the logarithmic axis
+_HALF = 190  # pixels, the height of each of two plots that stand one above the other
 
 
-def orbit_plane(axes: Axes, run: Run) -> None:
+def orbit_plane(run: Run) -> Plot:
+    return _path(run, 0, 2)._replace(equal=True)
+
+
+def cross_track(run: Run) -> Plot:
+    """Its two scales differ, because the motion across the orbit plane is small."""
+    return _path(run, 0, 1)
+
+
+def _path(run: Run, across: int, up: int) -> Plot:
     table, path = run.trajectory, run.path()
-    axes.plot(table["x"], table["z"], color=BLUE, label="truth")
-    axes.plot(table["est_x"], table["est_z"], color=ORANGE, linestyle=(0, (3, 4)), label="estimate")
+    x, y, when = STATE[across], STATE[up], times_as_notes(run)
+    series = []
+    if run.has("x"):
+        series.append(Series("truth", table[x], table[y], notes=when))
+    if run.has("est_x"):
+        series.append(Series("estimate", table[f"est_{x}"], table[f"est_{y}"], ORANGE, "dashed", notes=when))
     large = table["delta_v"] > 0.05 * table["delta_v"].max(initial=0)
-    if 0 < large.sum() < 60:
-        axes.plot(path[large, 0], path[large, 2], "o", color=RED, markersize=3, label="larger burns")
-    axes.plot(0, 0, "*", color="black", markersize=9, label="target")
-    axes.set(xlabel="x, along-track (m)", ylabel="z, radial (m)")
-    axes.set_aspect("equal", adjustable="datalim")
-    axes.legend(loc="upper right")
+    if 0 < large.sum() < _MOST_MARKS:
+        notes = [f"{size:.3g} m/s at {t:g} s" for size, t in zip(table["delta_v"][large], table["time_s"][large])]
+        series.append(Series("burns", path[large, across], path[large, up], RED, "dots", notes=notes))
+    known = path[np.isfinite(path[:, 0])]
+    series.append(Series("start", known[:1, across], known[:1, up], GREEN, "square"))
+    if len(known) and not run.summary.arrived:
+        series.append(Series("end", known[-1:, across], known[-1:, up], RED, "cross"))
+    return Plot(AXES[across], AXES[up], [*series, TARGET])
 
 
-def corridor(axes: Axes, run: Run) -> None:
+def times_as_notes(run: Run) -> list[str]:
+    return [f"at {time:g} s" for time in run.trajectory["time_s"].tolist()]
+
+
+def corridor(run: Run) -> Plot:
     """Seen along y, unless the corridor itself points that way."""
     zone, path = derived.corridor(run.settings), run.path()
-    first, second = (1, 2) if abs(zone.axis[1]) > 0.7 else (0, 2)
-    heading, reach = math.atan2(zone.axis[second], zone.axis[first]), 1.15 * zone.hold_range
-    edges = [
-        (reach * math.cos(heading + s * zone.half_angle), reach * math.sin(heading + s * zone.half_angle))
-        for s in (-1, 1)
+    across, up = (1, 2) if abs(zone.axis[1]) > 0.7 else (0, 2)
+    heading, reach = math.atan2(zone.axis[up], zone.axis[across]), 1.15 * zone.hold_range
+    circle = np.linspace(0, math.tau, 121)
+    edges = heading + zone.half_angle * np.array([-1, 1])
+    series = [
+        Series("keep-out sphere", zone.radius * np.cos(circle), zone.radius * np.sin(circle), RED, "area"),
+        Series("cone", [0, *reach * np.cos(edges), 0], [0, *reach * np.sin(edges), 0], GREEN, "area"),
+        Series("chaser", path[:, across], path[:, up], notes=times_as_notes(run)),
+        Series("hold point", zone.hold_point[[across]], zone.hold_point[[up]], PURPLE, "diamond"),
+        TARGET._replace(name=""),
     ]
-    axes.add_patch(Circle((0, 0), zone.radius, facecolor="#fbe6d9", edgecolor=RED, label="keep-out sphere"))
-    axes.add_patch(Polygon([(0, 0), *edges], facecolor="#d6f0e8", edgecolor=GREEN, label="approach cone"))
-    axes.plot(path[:, first], path[:, second], color=BLUE, label="chaser")
-    axes.plot(*zone.hold_point[[first, second]], "D", color=PURPLE, markersize=4, label="hold point")
-    axes.plot(0, 0, "*", color="black", markersize=9)
-    axes.set(xlim=(-1.9 * reach, 1.9 * reach), ylim=(-reach, reach), aspect="equal")
-    axes.set(xlabel=("x, along-track (m)", "y, orbit normal (m)")[first], ylabel="z, radial (m)")
-    axes.legend(loc="lower left")
+    return Plot(
+        AXES[across], AXES[up], series, equal=True, x_range=(-1.9 * reach, 1.9 * reach), y_range=(-reach, reach)
+    )
 
 
-def lambda_max(axes: Axes, run: Run) -> None:
-    table, limits = run.trajectory, run.settings.handover
+def lambda_max(run: Run) -> Plot:
+    table, handover = run.trajectory, run.summary.handover_time_s
     solved = table["lambda_max_position"] > 0
-    marker = "o" if solved.sum() < 60 else ""
-    axes.plot(table["time_s"][solved], table["lambda_max_position"][solved], marker=marker, markersize=4, label="IROD")
-    axes.axhline(limits.position_threshold, color=RED, linestyle="--", label="threshold")
-    if run.summary.handover_time_s is not None:
-        axes.axvline(run.summary.handover_time_s, color=GREEN, label="handover")
-    logarithmic(axes)
-    axes.set(xlabel=TIME, ylabel="λmax of position (m²)")
-    axes.legend()
+    irod = Series("IROD", table["time_s"][solved], table["lambda_max_position"][solved])
+    threshold = run.settings.handover.position_threshold
+    values = [*irod.y[np.isfinite(irod.y)], threshold]
+    return Plot(
+        TIME,
+        "λmax of position (m²)",
+        [irod._replace(style="joined dots") if solved.sum() < _MOST_MARKS else irod],
+        log_y=True,
+        y_range=(min(values) / 3, max(values) * 3),
+        levels=[Level("threshold", threshold, RED)],
+        events=[] if handover is None else [Level("handover", handover, GREEN)],
+    )
 
 
-def errors(grid: Any, run: Run) -> None:
-    """On two rows of three axes. They show sizes on a logarithmic scale, because σ spans five decades."""
-    table = run.trajectory
-    for axes, name in zip(grid.ravel(), STATE):
-        bound, error = 3 * table[f"sigma_{name}"], np.abs(table[f"est_{name}"] - table[name])
-        floor = np.nanmin(bound) / 30
-        axes.fill_between(table["time_s"], floor, bound, color=SKY, alpha=0.35, linewidth=0, label="3σ")
-        axes.plot(table["time_s"], np.maximum(error, floor), color=BLUE, linewidth=0.9, label="size of the error")
-        logarithmic(axes)
-        axes.set(ylim=(floor, None), ylabel=f"{name} ({'m/s' if name[0] == 'v' else 'm'})")
-    for axes in grid[1]:
-        axes.set_xlabel(TIME)
-    grid[0, 0].legend(loc="upper right")
+def nees(run: Run) -> Plot:
+    known = np.isfinite(run.trajectory["nees"])
+    times, values = run.trajectory["time_s"], run.trajectory["nees"]
+    span = times[known][[0, -1]] if known.any() else np.zeros(2)
+    low, high = _NEES_BAND
+    series = [Series("95 % of χ²₆", span, [high, high], GREEN, "band", [low, low]), Series("NEES", times, values)]
+    limits = (min(values[known & (values > 0)].min(initial=1), 1) / 2, max(2 * values[known].max(initial=0), 100))
+    x_range = (span[0], span[1]) if span[1] > span[0] else None
+    return Plot(TIME, NEES, series, log_y=True, x_range=x_range, y_range=limits, levels=[RIGHT_NEES])
 
 
-def nees(axes: Axes, run: Run) -> None:
-    axes.axhspan(1.237, 14.449, color=GREEN, alpha=0.12, linewidth=0, label="95 % of χ²₆")
-    axes.plot(run.trajectory["time_s"], run.trajectory["nees"], linewidth=0.9)
-    axes.axhline(6, color=GREEN, linestyle="--", label="honest mean")
-    logarithmic(axes)
-    axes.set(xlabel=TIME, ylabel="NEES (no unit)")
-    axes.set_ylim(0.5, max(axes.get_ylim()[1], 100))
-    axes.legend(ncols=2)
+def errors(run: Run) -> list[Plot]:
+    """Their sizes, on a logarithmic scale, because σ spans five decades."""
+    table, found = run.trajectory, []
+    first = int(np.argmax(np.isfinite(table["sigma_x"])))
+    times = table["time_s"][first:]
+    for name in STATE:
+        bound = 3 * table[f"sigma_{name}"][first:]
+        error = np.abs(table[f"est_{name}"] - table[name])[first:]
+        floor = bound[bound > 0].min(initial=1.0) / 30
+        series = [Series("3σ", times, bound, SKY, "band", floor), Series("error", times, error)]
+        unit = "m/s" if name.startswith("v") else "m"
+        limits = (floor, 2 * np.nanmax([bound, error], initial=30 * floor))
+        found.append(Plot(TIME, f"{name} ({unit})", series, log_y=True, y_range=limits, height=220))
+    return found
 
 
-def range_and_speed(pair: Any, run: Run) -> None:
-    path, times, zone = run.path(), run.trajectory["time_s"], derived.corridor(run.settings)
-    ranges, speeds = np.linalg.norm(path[:, :3], axis=1), np.linalg.norm(path[:, 3:], axis=1)
-    pair[0].plot(times, ranges)
-    logarithmic(pair[0])
-    pair[0].set(ylabel="range (m)")
-    pair[1].plot(times, np.where(speeds > 1e-4, speeds, np.nan))
-    limit = np.where(ranges < zone.radius, zone.speed_limit(ranges), np.nan)
-    pair[1].plot(times, limit, color=RED, linestyle="--", label="limit")
-    logarithmic(pair[1])
-    pair[1].set(xlabel=TIME, ylabel="speed (m/s)", ylim=(1e-4, 10 * max(np.nanmax(speeds), 1e-3)))
-    pair[1].legend(loc="lower left")
+def ranges(run: Run) -> Array:
+    return np.linalg.norm(run.path()[:, :3], axis=1)
 
 
-def burns(pair: Any, run: Run) -> None:
+def range_and_speed(run: Run) -> list[Plot]:
+    times, zone, distances = run.trajectory["time_s"], derived.corridor(run.settings), ranges(run)
+    speeds = np.linalg.norm(run.path()[:, 3:], axis=1)
+    speed = [Series("", times, np.where(speeds > _SLOWEST, speeds, np.nan))]
+    if (distances < zone.radius).any():
+        limit = np.where(distances < zone.radius, zone.speed_limit(distances), np.nan)
+        speed.append(Series("speed limit", times, limit, RED, "dashed"))
+    return [
+        Plot(TIME, "range (m)", [Series("", times, distances)], log_y=True, height=_HALF),
+        Plot(TIME, "speed (m/s)", speed, log_y=True, height=_HALF),
+    ]
+
+
+def burns(run: Run) -> list[Plot]:
     times, sizes = run.trajectory["time_s"], run.trajectory["delta_v"]
-    stems = np.column_stack([0 * sizes, sizes, 0 * sizes])[sizes > 0]
-    pair[0].plot(np.repeat(times[sizes > 0], 3), stems.ravel(), color=RED, linewidth=1)
-    pair[0].set(ylabel="burn (m/s)")
-    pair[1].step(times, np.cumsum(sizes), where="post")
-    pair[1].set(xlabel=TIME, ylabel="Δv so far (m/s)")
+    made = sizes > 0
+    stems = np.column_stack([0 * sizes, sizes, 0 * sizes])[made].ravel()
+    whole_run = Series("", times[[0, -1]], [0, 0], GREY, "faint")
+    return [
+        Plot(TIME, "burn (m/s)", [whole_run, Series("", np.repeat(times[made], 3), stems, RED)], height=_HALF),
+        Plot(TIME, "Δv so far (m/s)", [Series("", times, np.cumsum(sizes), style="step")], height=_HALF),
+    ]
 
 
-def modes(axes: Axes, run: Run) -> None:
+def modes(run: Run) -> Plot:
     times, names = run.trajectory["time_s"], run.trajectory["mode"]
     starts = [0, *(np.flatnonzero(names[1:] != names[:-1]) + 1)]
-    order = list(dict.fromkeys(names))
+    series = []
     for start, end in zip(starts, [*starts[1:], len(times) - 1]):
-        row, colour = order.index(names[start]), _MODE_COLOURS.get(names[start], GREY)
-        axes.plot(
-            times[[start, end]],
-            [row, row],
-            "|-",
-            color=colour,
-            linewidth=9,
-            markersize=9,
-            markeredgewidth=2,
-            solid_capstyle="butt",
-        )
-    axes.set_yticks(range(len(order)), [name.replace("_", "\n") for name in order])
-    axes.set(xlabel=TIME, ylim=(len(order) - 0.4, -0.6))
+        label, colour = names[start].replace("_", " "), _MODE_COLOURS.get(names[start], GREY)
+        series.append(Series("", times[[start, end]], [label, label], colour, "spans"))
+    return Plot(TIME, "mode", series, height=90 + 26 * len(set(names)))

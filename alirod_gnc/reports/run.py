@@ -3,55 +3,94 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 from alirod_gnc.formats.parameter_file import literal
 from alirod_gnc.formats.run import Run
-from alirod_gnc.reports import plots
-from alirod_gnc.reports.page import Chart, Page, Table
-from alirod_gnc.reports.style import panel, styled, svg
+from alirod_gnc.formats.trajectory import ESTIMATE, SIGMA, STATE, columns
+from alirod_gnc.reports import calibration, plots
+from alirod_gnc.reports.chart import Chart
+from alirod_gnc.reports.page import Page, Table
+from alirod_gnc.scoring.warnings import warnings_for
 from alirod_gnc.settings.declaration import flatten
 from alirod_gnc.settings.mission import TABLE
 
-_PLOTTED_ROWS = 1200
+PLOTTED_ROWS = 1500
+NEES_NOTE = (
+    "NEES is the normalised estimation error squared: the squared error in units of the filter's own covariance. "
+    "It averages 6 when that covariance is right."
+)
+
 _LISTED_MODES = 60
+_NEAR = 3  # hold ranges: a chaser that never came this near has no close-up
 
 
 def write_from_folder(folder: Path) -> Path:
-    return write(folder / "report.html", Run.load(folder, _PLOTTED_ROWS))
+    return write(folder / "report.html", Run.load(folder, PLOTTED_ROWS))
 
 
 def write(path: Path, run: Run) -> Path:
     summary = run.summary
-    kind = "run" if summary.replay_compared_epochs is None else "replay"
-    verdict = summary.outcome.replace("_", " ").capitalize()
-    page = Page(f"{kind}, seed {summary.seed}", verdict, summary.arrived, summary.reason, summary.key_figures())
+    page = Page(kind_of(run), verdict_of(run), summary.arrived, summary.reason, summary.key_figures())
+    page.warnings = warnings_of(run)
     if len(run.trajectory["time_s"]):
-        with styled():
-            page.sections += _charts(run)
-        page.sections.insert(len(page.sections) if summary.arrived else 0, _mode_table(run))
+        sections = [*_charts(run), *calibration.sections(run.calibration)]
+        # The modes say why a run failed, so they then come first.
+        page.sections = [*sections, _mode_table(run)] if summary.arrived else [_mode_table(run), *sections]
     changed = [[name, literal(value)] for name, value in flatten(run.settings).items() if value != TABLE[name].default]
     page.sections.append(Table("Settings that differ from the defaults", ["Name", "Value"], changed, code=1))
     return page.write(path)
 
 
+def kind_of(run: Run) -> str:
+    kind = "run" if run.summary.replay_compared_epochs is None else "replay"
+    scenario = f" of the scenario {run.scenario}" if run.scenario else ""
+    return f"{kind}{scenario}, seed {run.summary.seed}"
+
+
+def verdict_of(run: Run) -> str:
+    return run.summary.outcome.replace("_", " ").capitalize()
+
+
+def warnings_of(run: Run) -> list[str]:
+    """A summary that was stored without its warnings gets them from its figures."""
+    return run.summary.warnings or warnings_for(run.summary, run.settings)
+
+
 def _charts(run: Run) -> Iterator[Chart]:
-    placed, compared = run.has("x") or run.has("est_x"), run.has("nees")
-    for title, draw, possible, shape in [
-        ("Trajectory in the orbit plane", plots.orbit_plane, placed, (1, 1)),
-        ("Close-up of the corridor", plots.corridor, placed and run.has("est_x"), (1, 1)),
-        ("IROD covariance and the handover", plots.lambda_max, run.has("lambda_max_position"), (1, 1)),
-        ("Filter consistency (NEES)", plots.nees, compared, (1, 1)),
-        ("Estimation errors inside their 3σ bounds", plots.errors, run.has("sigma_x"), (2, 3)),
-        ("Range and speed", plots.range_and_speed, placed, (2, 1)),
-        ("Burns and cumulative Δv", plots.burns, run.has("x"), (2, 1)),
-    ]:
-        if possible:
-            wide = shape[1] > 1
-            figure, axes = panel(*shape, wide=wide, height=4.2 if wide else 3.0)
-            draw(axes, run)
-            yield Chart(title, svg(figure), wide)
-    figure, axes = panel(wide=True, height=2.0)
-    plots.modes(axes, run)
-    yield Chart("Mode timeline", svg(figure), True)
+    """Those that the run has the data for. A title says what is plotted, and never how it turned out."""
+    is_placed = run.has("x") or run.has("est_x")
+    if is_placed:
+        yield Chart("Trajectory in the orbit plane", [plots.orbit_plane(run)])
+        yield Chart("Trajectory across the orbit plane", [plots.cross_track(run)])
+        if np.nanmin(plots.ranges(run)) < _NEAR * run.settings.approach.hold_range:
+            yield Chart("Close-up of the keep-out sphere and the approach cone", [plots.corridor(run)])
+    if run.has("lambda_max_position"):
+        note = (
+            "λmax is the largest variance of the position that IROD, the initial relative orbit determination, finds."
+        )
+        if run.summary.handover_time_s is None:
+            note += " IROD never handed over to the filter."
+        yield Chart("IROD's position variance against its threshold", [plots.lambda_max(run)], note=note)
+    if is_placed:
+        yield Chart("Range and speed", plots.range_and_speed(run))
+    if run.has("x"):
+        yield Chart("Burns and cumulative Δv", plots.burns(run))
+    if run.has("nees"):
+        yield Chart("The filter's NEES against its expected range", [plots.nees(run)], note=NEES_NOTE)
+    yield Chart("Mode timeline", [plots.modes(run)])
+    if run.has("sigma_x"):
+        yield Chart("Estimation errors against the filter's 3σ", plots.errors(run), 3, True, _share_inside(run))
+
+
+def _share_inside(run: Run) -> str:
+    table = run.trajectory
+    errors = np.abs(columns(table, ESTIMATE) - columns(table, STATE))
+    known = np.isfinite(errors)
+    if not known.any():
+        return "There is no truth, so only the bounds are shown."
+    share = np.mean(errors[known] <= 3 * columns(table, SIGMA)[known])
+    return f"{100 * share:.1f} % of the plotted errors are inside 3σ. With a right covariance, 99.7 % are on average."
 
 
 def _mode_table(run: Run) -> Table:

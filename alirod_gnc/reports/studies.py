@@ -8,7 +8,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from alirod_gnc.formats.trajectory import STATE
-from alirod_gnc.reports.style import BLUE, RED, styled
+from alirod_gnc.reports.colours import BLUE, RED
+from alirod_gnc.reports.figure import styled
 
 Rows = list[dict[str, Any]]
 
@@ -22,7 +23,8 @@ class Panel(NamedTuple):
     twin: str = ""  # a column to draw dashed beside it
 
 
-_TIME, _ERROR = ("time_s", "time (s)"), Panel("median_error_m", "median error of the initial position (m)")
+_TIME = ("time_s", "time (s)")
+_ERROR = Panel("median_error_m", "median error of the initial position (m)")
 _OVER_TIME = (_TIME, [_ERROR, Panel("deviation_m", "distance from the station (m)", log=False)])
 _RMAE = Panel("rmae_percent", "RMAE (%)", band="mad_percent", level=5)
 _LAYOUTS = {
@@ -36,9 +38,8 @@ _LAYOUTS = {
             Panel(
                 "same_acceleration_rmae_percent",
                 "RMAE with the same accelerations (%)",
-                True,
-                "same_acceleration_mad_percent",
-                5,
+                band="same_acceleration_mad_percent",
+                level=5,
             ),
         ],
     ),
@@ -65,7 +66,7 @@ def save(folder: Path, name: str, rows: Rows) -> None:
     with (folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
         writer = csv.DictWriter(file, list(rows[0]), lineterminator="\n")
         writer.writeheader()
-        writer.writerows({key: "" if value != value else str(value) for key, value in row.items()} for row in rows)
+        writer.writerows({key: _cell(value) for key, value in row.items()} for row in rows)
     series = {
         label: {key: np.array([row[key] for row in rows if row["series"] == label]) for key in rows[0]}
         for label in dict.fromkeys(row["series"] for row in rows)
@@ -75,22 +76,26 @@ def save(folder: Path, name: str, rows: Rows) -> None:
         figure.savefig(folder / f"{name}.png", dpi=130)
 
 
+def _cell(value: Any) -> str:
+    return "" if isinstance(value, float) and np.isnan(value) else str(value)
+
+
 def _lines(series: dict[str, Any], across: tuple[str, str], panels: list[Panel]) -> Figure:
     figure = Figure(figsize=(2.5 + 4 * len(panels), 3.8), layout="constrained")
-    for axes, panel in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels):
+    row = figure.subplots(1, len(panels), squeeze=False)[0]
+    for axes, panel in zip(row, panels):
         for label, table in series.items():
             x, y = table[across[0]], table[panel.column]
-            (line,) = axes.plot(x, y, marker="o" * (len(x) < 30), markersize=3, label=label)
+            (line,) = axes.plot(x, y, marker="o" if len(x) < 30 else "", markersize=3, label=label)
             if panel.band:
-                axes.fill_between(
-                    x, y - table[panel.band], y + table[panel.band], color=line.get_color(), alpha=0.15, linewidth=0
-                )
+                low, high = y - table[panel.band], y + table[panel.band]
+                axes.fill_between(x, low, high, color=line.get_color(), alpha=0.15, linewidth=0)
             if panel.twin:
                 axes.plot(x, table[panel.twin], "--", color="black", linewidth=0.7)
         if panel.level:
             axes.axhline(panel.level, color="black", linestyle=":")
         axes.set(xlabel=across[1], ylabel=panel.label, yscale="log" if panel.log else "linear")
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside right upper")
+    row[-1].legend(loc="upper left", bbox_to_anchor=(1.02, 1))
     return figure
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from alirod_gnc.arrays import Array, Vector
 from alirod_gnc.components.values import LVLH, SECOND, Burn, Calibration, LineOfSight, Telemetry, Value
 from alirod_gnc.dynamics.rotations import compose, interpolate, rotate
-from alirod_gnc.formats.tables import LOGS, Table, from_rows
+from alirod_gnc.formats.run_tables import LOGS, Table, from_rows
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 

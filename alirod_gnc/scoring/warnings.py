@@ -7,9 +7,11 @@ from typing import NamedTuple
 from alirod_gnc.formats.summary import Summary
 from alirod_gnc.settings.mission import Settings
 
-# The 0.1 % and 99 % points of χ² with 6 degrees of freedom. A run's errors are so strongly correlated in time that
-# their mean NEES may scatter almost as widely as that of one epoch.
-LOWEST_NEES, HIGHEST_NEES = 0.381, 16.81
+# The 99 % point of χ² with 6 degrees of freedom. A run's errors are so strongly correlated in time that their mean NEES
+# may scatter almost as widely as that of one epoch.
+HIGHEST_NEES = 16.81
+# A σ of ten times the error. Less caution than that is normal in a filter that allows for errors that are absent.
+LOWEST_NEES = 0.06
 
 
 class Concern(NamedTuple):
@@ -54,7 +56,7 @@ CONCERNS = [
     Concern(
         "nees_mean",
         lambda nees, settings: nees < LOWEST_NEES and settings.sensor == "builtin",  # a user's may have no noise
-        f"an inconsistent filter, with a mean NEES under {LOWEST_NEES:.1f} where 6 is right",
+        f"an inconsistent filter, with a mean NEES under {LOWEST_NEES:g} where 6 is right",
         lambda nees, _: f"The filter is inconsistent: its mean NEES is only {nees:.2g} where 6 is right.",
         lambda _: "Its covariance is far too large, so try lowering the noise that it assumes.",
     ),

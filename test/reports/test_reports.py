@@ -13,13 +13,12 @@ from alirod_gnc.cli.main import COMMANDS
 def test_a_report_stands_alone_with_its_verdict_first():
     alirod("sim", f"scenario:={SHORT}", "camera.frame_id:=<script>", "out:=out")
     page = Path("out/report.html").read_text()
-    assert page.index("<h1>Arrived</h1>") < page.index("<svg")
-    assert page.count("<svg") == 8
+    assert page.index("<h1>Arrived</h1>") < page.index('class="plot"')
     assert "<script>" not in page
     assert not re.search(r'(src|href)="[^#]', page)
     Path("out/report.html").unlink()
     assert alirod("report", "out").status == 0
-    assert Path("out/report.html").read_text().count("<svg") == 8
+    assert Path("out/report.html").read_text() == page
 
 
 def test_a_failed_runs_report_says_why():

@@ -45,7 +45,7 @@ class StampCheck(Check):
         self._epochs: deque[int] = deque(maxlen=4096)
         self._latest: dict[type, int] = {}
         self._samples: list[_Sample] = []  # the last message of each epoch, since one had a right stamp
-        self._early: Any = None  # a message that came before the first telemetry
+        self._newest: Any = None  # message on the topic
         self._answered_first_epoch = False
         self._count = 0
 
@@ -54,13 +54,14 @@ class StampCheck(Check):
         self._latest[kind] = value.stamp
         if kind is Telemetry and (not self._epochs or value.stamp != self._epochs[-1]):
             self._epochs.append(value.stamp)
-            if self._early is not None and len(self._epochs) == 1:
-                return self.add(self._early)
+            # Truth may come just before the telemetry of its epoch, and so may any answer to the first truth.
+            if self._newest is not None and (self._kind is Truth or len(self._epochs) == 1):
+                return self.add(self._newest)
             self._clear_if_right()
         if kind is not self._kind:
             return False
+        self._newest = value
         if not self._epochs:
-            self._early = value
             return False
         epoch = self._epochs[-1]
         if kind in _CAUSES and all(self._latest.get(cause) != epoch for cause in _CAUSES[kind]):

@@ -83,7 +83,7 @@ class _Attitudes(NamedTuple):
 
     true: Vector
     reported: Vector  # by telemetry
-    pointing: Vector  # the boresight that was last commanded; NaN before any was
+    pointing: Vector  # the boresight that was last commanded, or before that the way to the target
 
 
 class AttitudeCheck(Check):
@@ -96,7 +96,7 @@ class AttitudeCheck(Check):
         self._mount = derived.camera_mount(settings)
         self._truth: Truth | None = None
         self._telemetry: Telemetry | None = None
-        self._pointing: Vector = (math.nan,) * 3
+        self._pointing: Vector = ()
         self._samples: list[_Attitudes] = []
         self._sampled: float = -math.inf  # the stamp of the last sample
         self._matters = False  # a sensor that works in lvlh needs no attitude
@@ -104,7 +104,7 @@ class AttitudeCheck(Check):
 
     def add(self, value: Truth | Telemetry | Command | LineOfSight) -> bool:
         if isinstance(value, Command):
-            self._pointing = value.pointing if any(value.pointing) else self._pointing
+            self._pointing = tuple(value.pointing) if any(value.pointing) else self._pointing
         elif isinstance(value, LineOfSight):
             self._matters, self._sighted = value.frame.lstrip("/") != LVLH, value.valid
         elif isinstance(value, Truth):
@@ -118,7 +118,8 @@ class AttitudeCheck(Check):
         if abs(truth.stamp - self._sampled) < SPACING:
             return False
         self._sampled = truth.stamp
-        self._samples.append(_Attitudes(truth.attitude, telemetry.attitude, self._pointing))
+        pointing = self._pointing or [-component for component in truth.state[:3]]
+        self._samples.append(_Attitudes(truth.attitude, telemetry.attitude, pointing))
         self.finished = len(self._samples) == _MOST
         return True
 
@@ -137,7 +138,7 @@ class AttitudeCheck(Check):
                 blamed = "truth's attitude quaternion, against telemetry's,"
             return f"{blamed} is {found.what}. Mend that: {found.cure}"
         for name, unset, other in (("telemetry", reported, true), ("truth", true, reported)):
-            if (unset[0] == 1).all() and (_turns(unset, other) > 0.1).all():
+            if (unset[0] == 1).all() and (_turns(unset, other) > 0.1).any():
                 return f"{name}'s attitude is left at the identity. Publish the same attitude in truth and in telemetry"
         # The same slip in both does no harm until it turns the camera away from the target.
         return self._slip_in_both() if occasion is Occasion.FAILED or not self._sighted else None
@@ -148,9 +149,7 @@ class AttitudeCheck(Check):
 
     def _slip_in_both(self) -> str | None:
         true, _, pointing = (np.array(column, dtype=float).T for column in zip(*self._samples))
-        commanded = np.isfinite(pointing[0])
-        true, pointing = true[:, commanded], pointing[:, commanded]
-        if not commanded.any() or not np.ptp(true, axis=1).any():
+        if (true[0] == 1).all():
             return None  # it does not model attitude
         errors_if = [(slip, self._misses(np.array(slip.apply(true)), pointing)) for slip in QUATERNIONS]
         found = best_explanation(self._misses(true, pointing), errors_if, _LEAST_ERROR, _ENOUGH)
