@@ -55,7 +55,7 @@ def figure(plot: Plot) -> dict[str, Any]:
     has_legend = sum(trace["showlegend"] for trace in traces) > 0
     layout: dict[str, Any] = {
         "height": plot.height,
-        "margin": {"l": 58, "r": 10, "t": 26, "b": 42},
+        "margin": {"l": 58, "r": 28, "t": 26, "b": 42},
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#1c2430"},
         "xaxis": _axis(plot.x_label, plot.log_x, plot.x_range, [series.x for series in plot.series]),
         "yaxis": _axis(plot.y_label, plot.log_y, plot.y_range, [series.y for series in plot.series]),
@@ -68,6 +68,7 @@ def figure(plot: Plot) -> dict[str, Any]:
             "traceorder": "normal",
             "font": {"size": 11},
         },
+        "modebar": {"orientation": "v"},
         "hovermode": "closest",
         "barmode": "overlay",
         "shapes": [*(_line(level, "y") for level in plot.levels), *(_line(event, "x") for event in plot.events)],
@@ -125,10 +126,10 @@ def _band(x: list[Any], low: list[Any], high: list[Any]) -> dict[str, Any]:
 
 def _axis(label: str, log: bool, limits: tuple[float, float] | None, columns: list[Any]) -> dict[str, Any]:
     axis = {"title": {"text": _text(label), "standoff": 6}, "gridcolor": _GRID, "zeroline": False, "automargin": True}
-    axis |= {"showline": True, "linecolor": "#999999", "exponentformat": "power", "minexponent": 5}
+    axis |= {"showline": True, "linecolor": "#999999", "exponentformat": "none"}
     axis["type"] = "category" if any(map(_is_text, columns)) else "log" if log else "linear"
     if log:
-        axis["minorloglabels"] = "complete"
+        axis |= {"tickformat": "~g", "nticks": 6}
     if limits is not None:
         axis["range"] = [math.log10(limit) if log else float(limit) for limit in limits]
     return axis

@@ -39,6 +39,7 @@ async function drawAll() {
       await Plotly.newPlot(plot, figure.data, figure.layout, CONFIG);
     }
     link(plots);
+    await new Promise((resume) => setTimeout(resume)); // so that the browser shows this section before the next
   }
   document.body.dataset.drawn = "true";
 }

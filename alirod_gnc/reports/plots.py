@@ -97,8 +97,11 @@ def nees(run: Run) -> Plot:
     times, values = run.trajectory["time_s"], run.trajectory["nees"]
     span = times[known][[0, -1]] if known.any() else np.zeros(2)
     low, high = _NEES_BAND
-    series = [Series("95 % of χ²₆", span, [high, high], GREEN, "band", [low, low]), Series("NEES", times, values)]
-    limits = (min(values[known & (values > 0)].min(initial=1), 1) / 2, max(2 * values[known].max(initial=0), 100))
+    series = [
+        Series("95 % of a right filter's", span, [high, high], GREEN, "band", [low, low]),
+        Series("NEES", times, values),
+    ]
+    limits = (min(values[known & (values > 0)].min(initial=1), 1) / 1.2, max(2 * values[known].max(initial=0), 100))
     x_range = (span[0], span[1]) if span[1] > span[0] else None
     return Plot(TIME, NEES, series, log_y=True, x_range=x_range, y_range=limits, levels=[RIGHT_NEES])
 
@@ -154,4 +157,4 @@ def modes(run: Run) -> Plot:
     for start, end in zip(starts, [*starts[1:], len(times) - 1]):
         label, colour = names[start].replace("_", " "), _MODE_COLOURS.get(names[start], GREY)
         series.append(Series("", times[[start, end]], [label, label], colour, "spans"))
-    return Plot(TIME, "mode", series, height=90 + 26 * len(set(names)))
+    return Plot(TIME, "mode", series, height=120 + 36 * len(set(names)))

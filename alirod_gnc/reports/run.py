@@ -66,12 +66,7 @@ def _charts(run: Run) -> Iterator[Chart]:
         if np.nanmin(plots.ranges(run)) < _NEAR * run.settings.approach.hold_range:
             yield Chart("Close-up of the keep-out sphere and the approach cone", [plots.corridor(run)])
     if run.has("lambda_max_position"):
-        note = (
-            "λmax is the largest variance of the position that IROD, the initial relative orbit determination, finds."
-        )
-        if run.summary.handover_time_s is None:
-            note += " IROD never handed over to the filter."
-        yield Chart("IROD's position variance against its threshold", [plots.lambda_max(run)], note=note)
+        yield Chart("IROD's position variance against its threshold", [plots.lambda_max(run)], note=_on_irod(run))
     if is_placed:
         yield Chart("Range and speed", plots.range_and_speed(run))
     if run.has("x"):
@@ -81,6 +76,16 @@ def _charts(run: Run) -> Iterator[Chart]:
     yield Chart("Mode timeline", [plots.modes(run)])
     if run.has("sigma_x"):
         yield Chart("Estimation errors against the filter's 3σ", plots.errors(run), 3, True, _share_inside(run))
+
+
+def _on_irod(run: Run) -> str:
+    note = "IROD is the initial relative orbit determination, and λmax the largest variance of its position."
+    handover, table = run.summary.handover_time_s, run.trajectory
+    if handover is None:
+        return f"{note} It never handed over to the filter."
+    if (table["lambda_max_position"][table["time_s"] == handover] > run.settings.handover.position_threshold).any():
+        return f"{note} It handed over above the threshold, as it may when more burns would not lower λmax."
+    return note
 
 
 def _share_inside(run: Run) -> str:
