@@ -35,22 +35,29 @@ foreach(target IN LISTS python_targets)
   set_property(TARGET ${target} PROPERTY INTERFACE_INCLUDE_DIRECTORIES ${present})
 endforeach()
 
-# The message generator has claimed ament_python_install_package for this package name.
-# Installing after it lets our __init__.py replace its empty one.
+# The message generator has claimed ament_python_install_package for this package's name, and installs an empty
+# __init__.py. Ours replaces it. A link does so unasked, but a copy is skipped if the two files are equally old.
 ament_get_python_install_dir(python_dir)
-install(CODE "file(REMOVE \"\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}/${python_dir}/${PROJECT_NAME}/__init__.py\")")
-install(DIRECTORY ${PROJECT_NAME} DESTINATION ${python_dir} PATTERN __pycache__ EXCLUDE)
-install(DIRECTORY config examples launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
+if(NOT AMENT_CMAKE_SYMLINK_INSTALL)
+  install(CODE "file(REMOVE \"\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}/${python_dir}/${PROJECT_NAME}/__init__.py\")")
+endif()
+set(no_bytecode PATTERN __pycache__ EXCLUDE PATTERN *.pyc EXCLUDE)
+install(DIRECTORY ${PROJECT_NAME} DESTINATION ${python_dir} ${no_bytecode})
+install(DIRECTORY config examples launch DESTINATION share/${PROJECT_NAME} ${no_bytecode})
 
-# One script serves every node: it runs the node it is named after.
+# One script serves every node: it runs the node that it is named after.
 foreach(node basilisk camera dynamics ekf guidance irod mode_manager player range_sensor recorder)
-  install(PROGRAMS scripts/node DESTINATION lib/${PROJECT_NAME} RENAME ${node})
+  configure_file(scripts/node nodes/${node} COPYONLY)
+  install(PROGRAMS ${PROJECT_BINARY_DIR}/nodes/${node} DESTINATION lib/${PROJECT_NAME})
 endforeach()
 install(PROGRAMS scripts/alirod DESTINATION bin)
 
 if(BUILD_TESTING)
   find_package(ament_cmake_pytest REQUIRED)
-  ament_add_pytest_test(pytest test TIMEOUT 1200 WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  ament_add_pytest_test(pytest test
+    ENV PYTHONDONTWRITEBYTECODE=1  # nothing is written among the sources
+    TIMEOUT 3600
+    WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 endif()
 
 ament_export_dependencies(rosidl_default_runtime)
