@@ -12,6 +12,9 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     """A closing "; did you mean …?" if something known is close to `word`, or else nothing."""
     names = list(known)
     close = get_close_matches(word.lower(), names, n=1, cutoff=0.7)
-    close = close or [name for name in names if sorted(name) == sorted(word)]
-    close = close or [name for name in names if name.endswith("." + word.rsplit(".", 1)[-1])]
+    if not close:  # the same letters in another order
+        close = [name for name in names if sorted(name) == sorted(word)]
+    if not close:  # the same name in another group
+        last_part = word.rpartition(".")[2]
+        close = [name for name in names if name.endswith(f".{last_part}")]
     return f"; did you mean {close[0]}?" if close else ""

@@ -11,7 +11,8 @@ _HERE = Path(__file__).parent
 
 def installed(relative: str) -> Path:
     """A path under the prefix that the package is installed in."""
-    listed = [Path(prefix) for prefix in os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep) if prefix]
+    ament_path = os.environ.get("AMENT_PREFIX_PATH", "")
+    listed = [Path(prefix) for prefix in ament_path.split(os.pathsep) if prefix]
     for prefix in [*_HERE.parents, Path(sys.prefix), *listed]:
         if (prefix / relative).exists():
             return prefix / relative
@@ -20,6 +21,7 @@ def installed(relative: str) -> Path:
 
 def shared(folder: str) -> Path:
     """One of config, examples, launch and msg. A checkout's own comes first."""
-    if (_HERE.parent / "package.xml").exists() and (_HERE.parent / folder).is_dir():
-        return _HERE.parent / folder
+    checkout = _HERE.parent
+    if (checkout / "package.xml").exists() and (checkout / folder).is_dir():
+        return checkout / folder
     return installed(f"share/alirod_gnc/{folder}")

@@ -31,10 +31,12 @@ class Stop:
     def __init__(self) -> None:
         self.reason: str | None = None
         for number in SIGNALS:
-            if number != signal.SIGHUP or signal.getsignal(number) is not signal.SIG_IGN:  # respect nohup
+            under_nohup = number == signal.SIGHUP and signal.getsignal(number) is signal.SIG_IGN
+            if not under_nohup:
                 signal.signal(number, self._handle)
 
     def __call__(self) -> str | None:
+        """Why the process should stop, or None if it should go on."""
         return self.reason
 
     def _handle(self, number: int, _: FrameType | None) -> None:

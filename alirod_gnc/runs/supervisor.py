@@ -7,42 +7,56 @@ import time
 
 from alirod_gnc.installation import installed
 from alirod_gnc.process import Stop
-from alirod_gnc.runs.graph import Graph
+from alirod_gnc.runs.graph import Graph, Process
 
-_JUDGE_GRACE, _NODE_GRACE = 60.0, 3.0  # s between SIGTERM and SIGKILL
+# Seconds between SIGTERM and SIGKILL. The recorder or the player has the results to write.
+_SCORER_TIMEOUT = 60.0
+_NODE_TIMEOUT = 3.0
 
 
 def supervise(graph: Graph, stop: Stop) -> int:
     """Returns the exit status. Whatever ends the run, no child outlives it."""
-    environment = {**os.environ, **graph.environment}
-    environment.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
     children: dict[str, subprocess.Popen] = {}
     try:
         for process in graph.processes:
-            command = [sys.executable, str(installed(f"lib/alirod_gnc/{process.executable}")), "--ros-args"]
-            command += ["-r", f"__node:={process.name}", "-r", f"__ns:={graph.namespace}", *process.ros_arguments]
-            # In sessions of their own, so that Ctrl-C comes to this process alone and the order of stopping is ours.
-            children[process.name] = subprocess.Popen(
-                command, env=environment, stdin=subprocess.DEVNULL, start_new_session=True
-            )
-        judge, *nodes = children.values()
+            children[process.name] = _start(graph, process)
+        scorer, *nodes = children.values()
         while not stop() and all(child.poll() is None for child in children.values()):
             time.sleep(0.05)
         if not stop():
-            for name, child in children.items():
-                if child.returncode is not None and (child is not judge or child.returncode < 0):
-                    graph.note_death(name, child.returncode)
-                    break
+            _note_first_death(graph, children, scorer)
         for node in nodes:
             node.terminate()
-        _end([judge], _JUDGE_GRACE)
+        _end([scorer], _SCORER_TIMEOUT)
     finally:
-        _end(list(children.values()), _NODE_GRACE)
-    return 1 if not graph.ensure_verdict(stop()) or judge.returncode else 0
+        _end(list(children.values()), _NODE_TIMEOUT)
+    wrote_summary = graph.ensure_verdict(stop())
+    return 0 if wrote_summary and scorer.returncode == 0 else 1
 
 
-def _end(children: list[subprocess.Popen], grace: float) -> None:
-    deadline = time.monotonic() + grace
+def _start(graph: Graph, process: Process) -> subprocess.Popen:
+    environment = {**os.environ, **graph.environment}
+    environment.setdefault("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+    executable = installed(f"lib/alirod_gnc/{process.executable}")
+    names = ["-r", f"__node:={process.name}", "-r", f"__ns:={graph.namespace}"]
+    command = [sys.executable, str(executable), "--ros-args", *names, *process.ros_arguments]
+    # In a session of its own, so that Ctrl-C comes to the supervisor alone, which chooses the order of stopping.
+    return subprocess.Popen(command, env=environment, stdin=subprocess.DEVNULL, start_new_session=True)
+
+
+def _note_first_death(graph: Graph, children: dict[str, subprocess.Popen], scorer: subprocess.Popen) -> None:
+    """Only the scorer may exit of its own accord."""
+    for name, child in children.items():
+        if child.returncode is None:
+            continue
+        was_killed = child.returncode < 0
+        if was_killed or child is not scorer:
+            graph.note_death(name, child.returncode)
+            return
+
+
+def _end(children: list[subprocess.Popen], timeout: float) -> None:
+    deadline = time.monotonic() + timeout
     for child in children:
         child.terminate()
     for child in children:
