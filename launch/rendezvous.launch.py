@@ -1,9 +1,36 @@
-"""The whole mission: ros2 launch alirod_gnc rendezvous.launch.py [name:=value ...]"""
+"""The whole mission: ros2 launch alirod_gnc rendezvous.launch.py [name:=value ...]
 
-from alirod_gnc.nodes.ros.launching import describe
-from alirod_gnc.runs.graph import mission
+Any setting may be given. A node that the settings leave to you (`external`) or turn off is not started.
+"""
+
+from alirod_gnc.nodes.ros.launching import LaunchedRun
+from alirod_gnc.runs import graph
 
 
 def generate_launch_description():
-    arguments = ["scenario", "sequence", "seed", "out", "namespace", "record", "dynamics", "sensor"]
-    return describe(mission, [*arguments, "lockstep", "real_time_factor"], __file__)
+    run = LaunchedRun(graph.mission)
+    return run.description(
+        arguments=[
+            "scenario",
+            "sequence",
+            "seed",
+            "out",
+            "namespace",
+            "record",
+            "dynamics",
+            "sensor",
+            "lockstep",
+            "real_time_factor",
+            "shutdown",
+        ],
+        nodes=[
+            run.node("recorder"),  # every topic → the results and the bag; the run ends with it
+            run.node("dynamics"),  # command → truth, telemetry
+            run.node("camera"),  # truth → line_of_sight
+            run.node("range_sensor"),  # truth → range, if range_sensor.max_range is above 0
+            run.node("irod"),  # line_of_sight, telemetry, mode → irod_solution
+            run.node("ekf"),  # line_of_sight, range, telemetry, mode → estimate
+            run.node("mode_manager"),  # irod_solution, estimate → mode
+            run.node("guidance"),  # mode, irod_solution, estimate → command
+        ],
+    )

@@ -1,8 +1,20 @@
-"""Navigation again over a recording: ros2 launch alirod_gnc replay.launch.py bag:=BAG [name:=value ...]"""
+"""Navigation again over a recording: ros2 launch alirod_gnc replay.launch.py bag:=BAG [name:=value ...]
 
-from alirod_gnc.nodes.ros.launching import describe
-from alirod_gnc.runs.graph import replay
+Any setting that navigation reads may be given.
+"""
+
+from alirod_gnc.nodes.ros.launching import LaunchedRun
+from alirod_gnc.runs import graph
 
 
 def generate_launch_description():
-    return describe(replay, ["bag", "scenario", "out", "namespace", "real_time_factor"], __file__)
+    run = LaunchedRun(graph.replay)
+    return run.description(
+        arguments=["bag", "scenario", "out", "namespace", "real_time_factor", "shutdown"],
+        nodes=[
+            run.node("player"),  # the bag → line_of_sight, telemetry, truth; the run ends with it
+            run.node("irod"),  # line_of_sight, telemetry, mode → irod_solution
+            run.node("ekf"),  # line_of_sight, range, telemetry, mode → estimate
+            run.node("mode_manager"),  # irod_solution, estimate → mode
+        ],
+    )

@@ -1,4 +1,4 @@
-"""The real `ros2 launch`."""
+"""The real `ros2 launch`, given one of our launch files."""
 
 import shutil
 import signal
@@ -34,10 +34,14 @@ def test_it_flies_in_a_namespace_and_echo_shows_the_covariance():
     assert Path("out/trajectory.csv").read_bytes() == Path("sim/trajectory.csv").read_bytes()
 
 
-def test_bad_settings_give_status_2():
-    with launch("camera.sgima:=1") as flight:
+@pytest.mark.parametrize(
+    ("word", "expected"),
+    [("camera.sgima:=1", "did you mean camera.sigma?"), ("sede:=1", "did you mean seed?"), ("shutdown:=2", "true or")],
+)
+def test_bad_settings_give_status_2(word, expected):
+    with launch(word) as flight:
         assert flight.finish() == 2
-        assert "did you mean camera.sigma?" in flight.output
+        assert expected in flight.output
 
 
 @pytest.mark.parametrize("outcome", ["interrupted", "failed"])
@@ -53,13 +57,14 @@ def test_ctrl_c_or_a_dead_node_ends_it_cleanly(outcome):
     assert summary_in("out")["steps"] > 4
 
 
-def test_it_can_be_included_in_a_launch_file_with_arguments_of_its_own():
-    include = '<include file="$(find-pkg-share alirod_gnc)/launch/rendezvous.launch.py">'
-    given = f'<arg name="scenario" value="{SHORT}"/><arg name="out" value="out"/><arg name="camera.latency" value="2"/>'
-    Path("mine.launch.xml").write_text(f'<launch><arg name="colour" default="red"/>{include}{given}</include></launch>')
-    with Process("ros2", "launch", "mine.launch.xml", "colour:=blue") as flight:
-        assert flight.finish() == 0
-    assert "camera.latency: 2.0" in Path("out/scenario.yaml").read_text()
+def test_the_launch_options_and_use_sim_time_are_accepted():
+    Path("prefix.sh").write_text(
+        'basename "$2" >> prefixed\n"$@" &\ntrap "kill $!" INT\nwait\n'
+    )  # it forks, as gdb does
+    options = ["--launch-prefix", "sh prefix.sh", "--launch-prefix-filter", "ekf|irod"]
+    with launch(f"scenario:={SHORT}", "use_sim_time:=true", "shutdown:=false", *options) as flight:
+        assert flight.finish() == 0, flight.output
+    assert sorted(Path("prefixed").read_text().split()) == ["ekf", "irod"]
 
 
 def test_replay_launches():

@@ -1,95 +1,134 @@
-"""A graph as a launch description."""
+"""A run as launch actions. `runs/graph.py` decides which nodes start and with what, as it does for `alirod run`."""
 
 import atexit
 import os
+import re
 import shlex
 import sys
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any
 
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.actions import DeclareLaunchArgument, EmitEvent, GroupAction, OpaqueFunction, Shutdown
+from launch.events import matches_action
+from launch.events.process import ShutdownProcess
 from launch_ros.actions import Node
 
 from alirod_gnc.errors import InputError
 from alirod_gnc.formats import scenario
+from alirod_gnc.nodes.ros import launch_arguments
 from alirod_gnc.runs.graph import Graph
 from alirod_gnc.runs.progress import say
-from alirod_gnc.settings.declaration import Given
 from alirod_gnc.settings.mission import TABLE
 from launch import LaunchContext, LaunchDescription
 
 _MEANINGS = {
-    "scenario": "A name in config/ or a path",
-    "sequence": "The excitation parameter file",
-    "out": "The folder for the results; by default a new one under runs/",
-    "bag": "The recording to replay",
+    "scenario": "The scenario to fly: a name in config/, or the path of a parameter file.",
+    "sequence": "The excitation burns to fly: a name in config/sequences/, or the path of a parameter file.",
+    "out": "The folder for the results. By default it is a new one under runs/.",
+    "bag": "The recording to replay.",
+    "shutdown": "If false, the end of the run stops only its own nodes, and not the launch that includes it.",
 }
-_GROUPS = tuple({name.partition(".")[0] + "." for name in TABLE if "." in name})
+_REPORT_TIMEOUT = "20"  # s between SIGINT and SIGTERM, in which the results are written
 
 
-def describe(make_graph: Callable[[scenario.Layer], Graph], declared: list[str], launch_file: str) -> LaunchDescription:
-    """Any setting may be given, as well as the `declared` arguments that `--show-args` lists."""
-    on_its_own = any(Path(word).name == Path(launch_file).name for word in sys.argv)
+class LaunchedRun:
+    """Starts the nodes of one run, and stops them when the first of them exits."""
 
-    def start(context: LaunchContext) -> list[Any]:
+    def __init__(self, make_graph: Callable[[scenario.Layer, str | None], Graph]) -> None:
+        self._make_graph = make_graph
+        self._inclusion = launch_arguments.Inclusion()
+        self._listed: list[str] = []
+        self._graph: Graph | None = None  # it stays None if the arguments are refused
+        self._running: dict[str, Node] = {}
+        self._ending = False
+
+    def node(self, name: str) -> OpaqueFunction:
+        """An action that starts this node, if the run has it."""
+        self._listed.append(name)
+        return OpaqueFunction(function=self._start, args=[name])
+
+    def description(self, arguments: list[str], nodes: list[OpaqueFunction]) -> LaunchDescription:
+        """`--show-args` lists the `arguments`. Nothing that is declared or set here outlasts the launch file."""
+        declarations = [
+            DeclareLaunchArgument(name, default_value="", description=_MEANINGS.get(name) or TABLE[name].meaning)
+            for name in arguments
+        ]
+        plan = OpaqueFunction(function=self._plan, args=[arguments])
+        restore = OpaqueFunction(function=self._inclusion.restore)
+        return LaunchDescription([GroupAction([*declarations, plan, *nodes]), restore])
+
+    def _plan(self, context: LaunchContext, declared: list[str]) -> None:
+        self._direct = self._inclusion.is_direct(context)
+        self._ending = False
         try:
-            if on_its_own:
-                return _Run(make_graph(scenario.from_words(context.argv)), True).nodes()
-            # Included in another launch file, whose own arguments are none of our business
-            given = context.launch_configurations.items()
-            ours = {n: v for n, v in given if v and (n in declared or n in TABLE or n.startswith(_GROUPS))}
-            return _Run(make_graph({n: Given(v, "launch arguments") for n, v in ours.items()}), False).nodes()
+            if self._direct:
+                request = launch_arguments.from_command_line(context)
+            else:
+                request = launch_arguments.from_parent(context, self._inclusion, declared, self._listed)
+            self._graph = self._make_graph(request.arguments, request.parent_namespace)
         except InputError as error:
-            if not on_its_own:
-                raise
+            if not self._direct:
+                raise  # launch prints it, and ends
             say(f"error: {error}")
             _exit_with(2)
-            return []
+            return
+        self._shutdown = request.shutdown
+        # Launch would hand every node all of the parent's parameters. Ours are in the graph, each with its readers.
+        context.launch_configurations["global_params"] = request.ros_parameters
 
-    arguments = [
-        DeclareLaunchArgument(name, default_value="", description=_MEANINGS.get(name) or TABLE[name].meaning)
-        for name in declared
-    ]
-    return LaunchDescription([*arguments, OpaqueFunction(function=start)])
-
-
-class _Run:
-    def __init__(self, graph: Graph, on_its_own: bool) -> None:
-        self._graph, self._on_its_own, self._ending = graph, on_its_own, False
-
-    def nodes(self) -> list[Node]:
+    def _start(self, context: LaunchContext, name: str) -> list[Node]:
         graph = self._graph
-        return [
-            Node(
-                package="alirod_gnc",
-                executable=process.executable,
-                name=process.name,
-                exec_name=process.name,
-                namespace=graph.namespace if graph.settings.namespace else None,
-                ros_arguments=process.ros_arguments,
-                prefix=shlex.quote(sys.executable),
-                additional_env=graph.environment,
-                output="screen",
-                output_format="{line}" if process is graph.processes[0] else "[{this.name}] {line}",
-                sigterm_timeout="20",  # time to write the report
-                on_exit=partial(self._exited, process.name),
-            )
-            for process in graph.processes
-        ]
+        process = next((each for each in graph.processes if each.name == name), None) if graph else None
+        if graph is None or process is None:
+            return []
+        label = "[{this.name}] "
+        if process is graph.processes[0]:  # its lines are the run's progress
+            label = "" if self._direct else f"[{graph.namespace.strip('/') or 'alirod_gnc'}] "
+        self._running[name] = Node(
+            package="alirod_gnc",
+            executable=process.executable,
+            name=name,
+            exec_name=name,
+            namespace=graph.namespace,
+            ros_arguments=process.ros_arguments,
+            prefix=_prefix(context, process.executable),
+            additional_env=graph.environment,
+            output="screen",
+            output_format=label + "{line}",
+            sigterm_timeout=context.launch_configurations.get("sigterm_timeout", _REPORT_TIMEOUT),
+            on_exit=partial(self._exited, graph, name),
+        )
+        return [self._running[name]]
 
-    def _exited(self, name: str, event: Any, context: LaunchContext) -> list[Any]:
-        graph, first = self._graph, not (self._ending or context.is_shutdown)
-        is_judge, self._ending = name == graph.processes[0].name, True
+    def _exited(self, graph: Graph, name: str, event: Any, context: LaunchContext) -> list[Any]:
+        del self._running[name]
+        if not self._running:
+            graph.claim.close()  # the parent may start another run in this namespace
+        is_first = not (self._ending or context.is_shutdown)
+        is_scorer = name == graph.processes[0].name
+        self._ending = True
+
         reason = "the run is over"
-        if first and (not is_judge or event.returncode < 0):
+        if is_first and (not is_scorer or event.returncode < 0):
             reason = graph.note_death(name, event.returncode)
-        if is_judge:
-            judged = graph.ensure_verdict(None if first else "stopped by the launch")
-            if self._on_its_own and (event.returncode or not judged):
+        if is_scorer:
+            wrote_summary = graph.ensure_verdict(None if is_first else "stopped by the launch")
+            if self._direct and (event.returncode or not wrote_summary):
                 _exit_with(1)
-        return [Shutdown(reason=reason)] if first else []
+        if not is_first:
+            return []
+        if self._shutdown:
+            return [Shutdown(reason=reason)]
+        return [EmitEvent(event=ShutdownProcess(process_matcher=matches_action(n))) for n in self._running.values()]
+
+
+def _prefix(context: LaunchContext, executable: str) -> str:
+    """The user's `--launch-prefix`, then our own Python, which need not be the first on the path."""
+    configurations = context.launch_configurations
+    applies = re.match(configurations.get("launch-prefix-filter", ""), executable)
+    users = configurations.get("launch-prefix", "") if applies else ""
+    return f"{users} {shlex.quote(sys.executable)}"
 
 
 def _exit_with(status: int) -> None:
