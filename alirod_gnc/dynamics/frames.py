@@ -1,7 +1,12 @@
 """The LVLH frame: x along-track, y orbit normal, z radial outward, centred on the target.
 
 A relative state is (x, y, z, vx, vy, vz) with the velocity as seen in this rotating frame.
-An offset is the chaser's inertial state less the target's.
+An offset is the chaser's inertial state less the target's. With C the matrix whose rows are the axes,
+
+    ρ = C δr        ρ̇ = C δv − ω × ρ
+
+The frame turns at ω = (0, h/r², r a_n/h), where h is the target's angular momentum, r its radius and a_n its
+acceleration along the orbit normal (Schaub and Junkins, Analytical Mechanics of Space Systems).
 """
 
 from typing import NamedTuple
@@ -23,13 +28,16 @@ class Lvlh(NamedTuple):
         """The frame of a target with this inertial state and this non-central acceleration."""
         x, y, z, vx, vy, vz = target
         hx, hy, hz = y * vz - z * vy, z * vx - x * vz, x * vy - y * vx
-        r, h = (x * x + y * y + z * z) ** 0.5, (hx * hx + hy * hy + hz * hz) ** 0.5
-        x, y, z, hx, hy, hz = x / r, y / r, z / r, hx / h, hy / h, hz / h
+        r = (x * x + y * y + z * z) ** 0.5
+        h = (hx * hx + hy * hy + hz * hz) ** 0.5
+        x, y, z = x / r, y / r, z / r
+        hx, hy, hz = hx / h, hy / h, hz / h
         normal_force = acceleration[0] * hx + acceleration[1] * hy + acceleration[2] * hz
         axes = (hy * z - hz * y, hz * x - hx * z, hx * y - hy * x, hx, hy, hz, x, y, z)
         return Lvlh(axes, h / (r * r), r * normal_force / h)
 
     def offset(self, state: Components) -> Components:
+        """The inertial offset of a relative state: δr = Cᵀρ and δv = Cᵀ(ρ̇ + ω × ρ)."""
         (xx, xy, xz, yx, yy, yz, zx, zy, zz), wy, wz = self
         x, y, z, vx, vy, vz = state
         vx, vy, vz = vx + wy * z - wz * y, vy + wz * x, vz - wy * x
@@ -43,6 +51,7 @@ class Lvlh(NamedTuple):
         )
 
     def state(self, offset: Components) -> Components:
+        """The relative state of an inertial offset."""
         (xx, xy, xz, yx, yy, yz, zx, zy, zz), wy, wz = self
         a, b, c, va, vb, vc = offset
         x, y, z = a * xx + b * xy + c * xz, a * yx + b * yy + c * yz, a * zx + b * zy + c * zz
@@ -101,4 +110,4 @@ def from_hill(state: Vector) -> Vector:
 def from_ccsds(state: Vector) -> Vector:
     """From the CCSDS LVLH frame: x along-track, y against the orbit normal, z toward the Earth."""
     x, y, z, vx, vy, vz = state
-    return x, 0.0 - y, 0.0 - z, vx, 0.0 - vy, 0.0 - vz
+    return x, 0.0 - y, 0.0 - z, vx, 0.0 - vy, 0.0 - vz  # plain negation would turn a zero into −0.0

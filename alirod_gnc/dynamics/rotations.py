@@ -12,15 +12,16 @@ def unit(vector: Vector) -> Vector:
 
 
 def across(direction: Components) -> tuple[Components, Components]:
-    """Two unit vectors square to a unit vector and to each other (Duff et al. 2017, JCGT 6(1))."""
+    """Two unit vectors perpendicular to a unit vector and to each other (Duff et al. 2017, JCGT 6(1))."""
     x, y, z = direction
-    sign = 2.0 * (z >= 0) - 1.0
+    sign = 2.0 * (z >= 0) - 1.0  # ±1, for one direction or for an array of them
     a = -1 / (sign + z)
     b = x * y * a
     return (1 + sign * x * x * a, sign * b, -sign * x), (b, sign + y * y * a, -y)
 
 
 def rotate(quaternion: Components, vector: Components) -> Components:
+    """v′ = v + w t + u × t with t = 2 u × v, for the unit quaternion (w, u)."""
     w, a, b, c = quaternion
     x, y, z = vector
     p, q, r = 2 * (b * z - c * y), 2 * (c * x - a * z), 2 * (a * y - b * x)
@@ -28,7 +29,7 @@ def rotate(quaternion: Components, vector: Components) -> Components:
 
 
 def compose(second: Vector, first: Vector) -> Vector:
-    """The rotation `first` followed by `second`."""
+    """The rotation `first` followed by `second`: the Hamilton product second ⊗ first."""
     s, a, b, c = second
     w, x, y, z = first
     return (
@@ -45,14 +46,16 @@ def inverse(quaternion: Vector) -> Vector:
 
 
 def from_rotation_vector(vector: Vector) -> Vector:
+    """q = (cos θ/2, n sin θ/2), for the vector θn of a turn by θ about the unit axis n."""
     angle = math.hypot(*vector)
     scale = math.sin(angle / 2) / angle if angle else 0.0
     return math.cos(angle / 2), scale * vector[0], scale * vector[1], scale * vector[2]
 
 
 def interpolate(start: Vector, end: Vector, fraction: float) -> Vector:
-    """The attitude part of the way through the shortest steady turn from `start` to `end`."""
+    """The attitude part of the way through the shortest steady turn from `start` to `end` (slerp)."""
     w, x, y, z = compose(inverse(start), end)
     sine = math.hypot(x, y, z)
-    scale = fraction * 2 * math.atan2(sine, abs(w)) / math.copysign(sine, w) if sine else 0.0
+    half_angle = math.atan2(sine, abs(w))  # q and −q are the same turn, and |w| takes the shorter way round
+    scale = fraction * 2 * half_angle / math.copysign(sine, w) if sine else 0.0
     return compose(start, from_rotation_vector((scale * x, scale * y, scale * z)))

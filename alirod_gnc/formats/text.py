@@ -21,8 +21,9 @@ def read_text(path: Path, max_bytes: int = 16 * 2**20) -> str:
     """The file's text, without a byte-order mark and with plain line ends."""
     try:
         with path.open("rb") as file:
-            data = b"" if path.stat().st_size > max_bytes else file.read(max_bytes + 1)
-        if max(len(data), path.stat().st_size) > max_bytes:
+            size = path.stat().st_size  # it is 0 for a pipe, so what is read is counted too
+            data = file.read(max_bytes + 1) if size <= max_bytes else b""
+        if max(len(data), size) > max_bytes:
             raise InputError(f"{path}: the file is larger than the limit of {max_bytes // 2**20} MiB")
     except OSError as error:
         raise InputError(f"{path}: cannot read it: {error.strerror}") from None
@@ -52,7 +53,7 @@ def _encoding(data: bytes) -> str:
     for mark, name in _MARKS:
         if data.startswith(mark):
             return name
-    head = data[:200]
+    head = data[:200]  # UTF-16 with no mark shows itself by the zero byte in each ASCII character
     if head[1::2].count(0) > len(head) / 4:
         return "utf-16-le"
     return "utf-16-be" if head[::2].count(0) > len(head) / 4 else "utf-8"
