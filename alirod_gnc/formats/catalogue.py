@@ -35,14 +35,24 @@ def find(listings: Sequence[Listing], wanted: str) -> list[Listing]:
 
 
 def nearest(listings: Sequence[Listing], wanted: str, count: int = 3) -> list[str]:
-    """The names most like one that is not there: first those that contain it, then those spelt like it."""
-    labels = {_plain(s.name): s.name for s in listings}
+    """The good sets most like one that is not there: first those whose name contains it, then those spelt like it."""
+    by_label = {_plain(s.name): s for s in listings}
     if catalogue_number(wanted) is not None:
-        labels |= {str(s.number): f"{s.number} ({s.name})" for s in listings if s.number is not None}
+        by_label |= {str(s.number): s for s in listings if s.number is not None}
     name = _plain(wanted)
-    containing = sorted((label for label in labels if name in label), key=len)
-    alike = get_close_matches(name, labels, count, cutoff=0.5 if len(listings) > count else 0.0)
-    return [labels[label] for label in dict.fromkeys([*containing, *alike])][:count]
+    containing = sorted((label for label in by_label if name in label), key=len)
+    alike = get_close_matches(name, by_label, 2 * count, cutoff=0.5)
+    candidates = [*containing[: 2 * count], *alike] or get_close_matches(name, by_label, count, cutoff=0.0)
+    good = [label for label in dict.fromkeys(candidates) if _is_good(by_label[label])][:count]
+    return [by_label[k].name if k == _plain(by_label[k].name) else f"{k} ({by_label[k].name})" for k in good]
+
+
+def _is_good(listing: Listing) -> bool:
+    try:
+        listing.read()
+    except ValueError:
+        return False
+    return True
 
 
 def _plain(name: str) -> str:

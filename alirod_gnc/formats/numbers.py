@@ -4,11 +4,12 @@ import math
 import re
 from collections.abc import Iterable
 
-_GROUPED = {
+_GROUPED = {  # by decimal mark: a number with its thousands grouped, such as 1,234.5 or 1 234,5
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{group} '’\xa0\u202f]\d{{3}})+([{mark}]\d*)?")
     for mark, group in (".,", ",.")
 }
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,200 is 1.2 or 1200
+_PLAIN_FORMS = str.maketrans("\N{MINUS SIGN}－＋．，", "--+.,")  # Python reads full-width digits, but not these
 _EMPTY = frozenset(["", "nan", "-nan", "na", "<na>", "nat", "none", "null"])
 
 
@@ -20,7 +21,8 @@ def is_empty(cell: str) -> bool:
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The mark of the first cell that can be read only one way, or None if there is no such cell."""
     for cell in cells:
-        if ("." in cell or "," in cell) and "e" not in cell.lower() and not _EITHER.fullmatch(cell.strip()):
+        has_mark = "." in cell or "," in cell
+        if has_mark and "e" not in cell.lower() and not _EITHER.fullmatch(cell.strip()):
             readable = [mark for mark in ".," if _reads(cell, mark)]
             if len(readable) == 1:
                 return readable[0]
@@ -28,19 +30,21 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 
 def number(cell: str, mark: str | None) -> float:
-    """Raises ValueError with the cause."""
+    """The cell's value, given the file's decimal mark if it is known. Raises ValueError with the cause."""
     try:
         if mark == "," and "." in cell:
             raise ValueError
         value = float(cell.replace(",", ".") if mark == "," else cell)
     except ValueError:
-        value = _unusual(cell.strip().lstrip("'").replace("\N{MINUS SIGN}", "-"), mark)
+        text = cell.translate(_PLAIN_FORMS).strip().lstrip("'")  # a spreadsheet marks text with an apostrophe
+        value = _unusual(text, mark)
     if not math.isfinite(value):
         raise ValueError(f"expected a finite number, not {cell.strip()!r}")
     return value
 
 
 def _unusual(text: str, mark: str | None) -> float:
+    """A number with grouped thousands, or with the other mark before an exponent."""
     if mark is None and _EITHER.fullmatch(text) and "," in text:
         raise ValueError(f"{text!r} is ambiguous: its comma may mark decimals or thousands")
     if "e" in text.lower():  # nobody groups the digits before an exponent

@@ -99,7 +99,9 @@ def count_known(cells: list[str]) -> int:
 
 
 def is_row_of_units(header: list[str], row: list[str]) -> bool:
-    """Whether this row, the first below the header, gives the unit of the time or of an angle."""
+    """Whether this row, the first below the header, gives the unit of the time or of an angle, or only dashes."""
+    if not any(map(_key, row)):
+        return True
     for name, cell in zip(map(_key, header), map(_key, row)):
         if name in _NAMES and cell and cell in _QUANTITIES[_NAMES[name][0]].units:
             return not any(re.fullmatch(r"[-+.,\d]*\d", other.strip()) for other in row if other.strip() != "1")

@@ -47,6 +47,8 @@ def read(path: Path) -> Sightings:
     """The contents tell a TDM from a table, whatever the file's name."""
     text = read_text(path, MAX_DATA_BYTES)
     with errors_in(path):
+        if not text.strip():
+            raise ValueError("the file is empty")
         return _from_tdm(text) if syntax.is_xml(text) or syntax.kind_of(text) else _from_table(text)
 
 

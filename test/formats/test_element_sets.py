@@ -145,7 +145,7 @@ def test_a_bad_set_does_not_spoil_a_catalogue_of_omms_with_long_numbers(form):
 def test_the_bad_set_is_named_only_to_someone_who_asks_for_it():
     assert "sets.txt: line 3: the checksum is" in why_not(CATALOGUE, target__name="broken")
     assert "(in BROKEN); choose another set with target.name" in why_not(CATALOGUE)
-    assert "checksum" not in why_not(CATALOGUE, target__name="nothing")
+    assert "BROKEN" not in why_not(CATALOGUE, target__name="broke")
 
 
 def test_an_unknown_name_gets_the_nearest_ones():

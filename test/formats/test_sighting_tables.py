@@ -97,6 +97,7 @@ def test_files_as_people_save_them_hold_the_same_sightings(data):
         text(INERTIAL, [[str(1776945585 + s), *row] for s, row in zip((0, 60, 46800), CELLS)]),
         "# time in UTC, ra and dec in degrees\n" + dated(header=["time", "RA (°)", "Dec (°)", *INERTIAL[3:]]),
         dated(header=["utc", "ra_hours", *INERTIAL[2:]]).replace("Z;90.0", "Z;6").replace("180.0", "12"),
+        dated().replace("\n", "\n;-;-;;;\n", 1).replace("30.0", "３０．０"),
         dated().replace("Z;90.0", "Z;450.0").replace("180.0", "-180.0"),
     ],
 )

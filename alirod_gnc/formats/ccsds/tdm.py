@@ -137,6 +137,7 @@ def _angles(segment: Segment) -> tuple[list[Epoch], Array, list[int]]:
     """Each sighting's date, its two angles in radians, and its line. The two of a pair need not be neighbours."""
     scale = segments.time_scale(segment.required("TIME_SYSTEM"))
     pairs: dict[Epoch, dict[str, tuple[Entry, float]]] = {}
+    last_date = ""
     for entry in segment.data:
         if entry.keyword not in _ANGLES:
             continue
@@ -146,7 +147,8 @@ def _angles(segment: Segment) -> tuple[list[Epoch], Array, list[int]]:
         angle = segments.quantity(entry, _DEGREES, cells[1])
         if entry.keyword == "ANGLE_2" and abs(angle) > math.pi / 2 + 1e-9:
             raise entry.error("a declination must be within ±90°")
-        pair = pairs.setdefault(segments.date(entry, scale, cells[0]), {})
+        if cells[0] != last_date:  # parsing a date is most of the work, and a pair usually comes together
+            last_date, pair = cells[0], pairs.setdefault(segments.date(entry, scale, cells[0]), {})
         if pair.setdefault(entry.keyword, (entry, angle))[1] != angle:
             raise entry.error("an earlier line has another value for the same date")
     for pair in pairs.values():
