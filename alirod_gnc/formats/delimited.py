@@ -35,13 +35,13 @@ def find_header(text: str, count_known: Callable[[list[str]], int]) -> Header | 
 
 
 def rows_below(text: str, header: Header) -> Iterator[Row]:
-    """The rows that are not blank. Raises ValueError, beginning with the line."""
+    """The rows, but for blank ones and the fence of a Markdown block. Raises ValueError, beginning with the line."""
     lines: Iterator[str] = itertools.islice(_lines(text), header.line, None)
     if header.separator == " ":
         lines = map(str.strip, lines)
     reader = csv.reader(lines, delimiter=header.separator, skipinitialspace=True)
     try:
-        yield from ((header.line + reader.line_num, row) for row in reader if row)
+        yield from ((header.line + reader.line_num, row) for row in reader if row and not row[0].startswith("```"))
     except csv.Error as error:
         raise ValueError(f"line {header.line + reader.line_num}: {error}") from None
 

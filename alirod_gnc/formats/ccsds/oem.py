@@ -75,13 +75,20 @@ def _parse(text: str) -> Ephemeris:
             states = to_gcrf(frame, start, times, states)
         arcs += _arcs(times, states, *_useable_span(segment, scale, start, times))
 
-    last_state = segment.data[-1]
-    ends_in_mid_line = not segment.closed and last_state.line > text.count("\n")
-    stop = segment.metadata.get("STOP_TIME")
-    if ends_in_mid_line and stop and segments.date(stop, scale) - dates[-1] > 1:
-        raise last_state.error("the file ends within this line, before its STOP_TIME: it was cut short")
+    if _is_cut_short(text, segment, scale, dates[-1]):
+        raise segment.data[-1].error("the file ends within this line, before its STOP_TIME: it was cut short")
     assert start is not None
     return Ephemeris(name, start, tuple(sorted(arcs, key=lambda arc: (arc.first, arc.last))))
+
+
+def _is_cut_short(text: str, last_segment: segments.Segment, scale: str, last_date: Epoch) -> bool:
+    """A download that stops within the last number of a line leaves a state that looks whole."""
+    stop, data = last_segment.metadata.get("STOP_TIME"), last_segment.data
+    has_line_end = last_segment.closed or data[-1].line <= text.count("\n")
+    if has_line_end or stop is None or segments.date(stop, scale) - last_date < 1:
+        return False
+    decimals = [len(entry.value.split()[-1].partition(".")[2]) for entry in data[-2:]]
+    return decimals[-1] < decimals[0]
 
 
 def _state(entry: Entry, scale: str) -> tuple[Epoch, list[float]]:
