@@ -5,7 +5,20 @@ from pkgutil import extend_path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from alirod_gnc.api import Design, InputError, Run, Settings, Summary, design, estimate, fly, load, open_run, plot
+    from alirod_gnc.api import (
+        Design,
+        InputError,
+        Run,
+        Settings,
+        Summary,
+        design,
+        estimate,
+        export,
+        fly,
+        load,
+        open_run,
+        plot,
+    )
 
 # The generated `alirod_gnc.msg` is installed apart from a checkout of the sources.
 __path__ = extend_path(__path__, __name__)
@@ -19,6 +32,7 @@ __all__ = [
     "Summary",
     "design",
     "estimate",
+    "export",
     "fly",
     "load",
     "open_run",

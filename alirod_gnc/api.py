@@ -11,6 +11,7 @@ from alirod_gnc.formats.scenario import load
 from alirod_gnc.formats.summary import Summary as Summary
 from alirod_gnc.runs import design as designing
 from alirod_gnc.runs import estimate as estimating
+from alirod_gnc.runs import export as exporting
 from alirod_gnc.runs import loop
 from alirod_gnc.runs.design import Design
 from alirod_gnc.settings.declaration import Given, build, declared, parse_all
@@ -21,24 +22,31 @@ from alirod_gnc.settings.mission import Settings
 def design(method: str = "greedy_y", settings: Settings | None = None, **options: Any) -> Design:
     """An excitation sequence. `options` are those of `alirod design`, such as `budget=0.3`."""
     given = {name: Given(value, "design()") for name, value in {"method": method, **options}.items()}
-    return designing.design(settings or load(), build(DesignOptions, parse_all(declared(DesignOptions), given)))
+    values = parse_all(declared(DesignOptions), given)
+    return designing.design(settings or load(), build(DesignOptions, values))
 
 
 def fly(settings: Settings | None = None) -> Run:
     """The mission in this process, as `alirod sim` flies it. Nothing is written."""
-    settings, parts = settings or load(), list[trajectory.Trajectory]()
+    settings = settings or load()
+    parts: list[trajectory.Trajectory] = []
     summary = loop.fly(settings, parts.append)
     return Run.from_parts(settings, summary, parts)
 
 
 def estimate(path: str | Path, settings: Settings | None = None) -> Mapping[str, Any]:
-    """What `alirod estimate` prints."""
-    return estimating.estimate(Path(path), settings or load())
+    """The answer that `alirod estimate` prints, for a table of sightings or a TDM."""
+    return estimating.estimate(Path(path).expanduser(), settings or load())
 
 
 def open_run(folder: str | Path) -> Run:
     """The results that a run or a replay left."""
-    return Run.load(Path(folder))
+    return Run.load(Path(folder).expanduser())
+
+
+def export(run: Run, folder: str | Path) -> list[Path]:
+    """Write the files of `alirod export` into a new or empty folder, as far as the run holds their data."""
+    return exporting.export(run, folder).files
 
 
 def plot(run: Run) -> Any:

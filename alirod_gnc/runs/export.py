@@ -16,7 +16,7 @@ from alirod_gnc.dynamics.frames import Lvlh, rtn_axes
 from alirod_gnc.dynamics.gravity import MODELS
 from alirod_gnc.dynamics.inertial_frames import of_date, rotated
 from alirod_gnc.dynamics.time import Epoch, start_of_run
-from alirod_gnc.formats import run_folder, sightings, tables
+from alirod_gnc.formats import run_folder, run_tables, sightings
 from alirod_gnc.formats.ccsds import oem, tdm
 from alirod_gnc.formats.run import Run
 from alirod_gnc.formats.sighting_columns import LOS
@@ -76,7 +76,7 @@ def _with_target_flown_again(run: Run) -> Run:
         if step:
             flight.coast(step)
         rows.append((time, *flight.target, 0.0, 0.0, 0.0))
-    return replace(run, target=tables.from_rows(rows, tables.LOGS["target"]))
+    return replace(run, target=run_tables.from_rows(rows, run_tables.LOGS["target"]))
 
 
 class _Flight:
