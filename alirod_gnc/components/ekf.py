@@ -38,7 +38,7 @@ class Ekf(Estimator):
         gate = noise.gate(ekf.gate_false_alarm) if ekf.guarded else math.inf
         self._filter: Any = Filter(self._gravity, density, burn_noise, gate)
         if allowances := derived.allowances(settings):
-            assumptions = Assumptions(allowances, burn_noise, density)
+            assumptions = Assumptions(allowances, burn_noise, density, settings.navigation.gravity_error)
             self._filter = FilterBank(self._gravity, assumptions, gate, settings.mission.goal == "contact")
         self._guarded, self._variance_scale = ekf.guarded, ekf.variance_scale
         self._max_latency = nanoseconds(ekf.max_latency)

@@ -194,14 +194,13 @@ class ModeManager(Component):
 
     def _in_corridor(self, mode: Mode, estimate: Estimate, distance: float) -> Mode:
         """Back away when the cone has narrowed to the navigation error, or when contact cannot be confirmed."""
-        tolerance = self._settings.mission.position_tolerance
-        if distance > 10 * tolerance:
-            self._last_far = estimate.stamp
         if not self._settings.safety.separate_scale:
             return mode
-        sigma, stuck = position_sigma(estimate.covariance), estimate.stamp - self._last_far
-        too_wide = sigma > 3 * tolerance and not self._fits_the_cone(estimate, distance)
-        if not (too_wide or stuck > self._settings.approach.max_hold * SECOND):
+        tolerance, sigma = self._settings.mission.position_tolerance, position_sigma(estimate.covariance)
+        if distance > 10 * max(tolerance, sigma):
+            self._last_far = estimate.stamp
+        is_stuck = estimate.stamp - max(self._last_far, self._phase_began) > self._settings.approach.max_hold * SECOND
+        if not is_stuck and (sigma < 10 * tolerance or self._fits_the_cone(estimate, distance)):
             return mode
         detail = (
             f"navigation cannot support contact: position σ is {sigma:.2g} m at a range of {distance:.2g} m, and "

@@ -6,6 +6,7 @@ from alirod_gnc.settings.mission import TABLE
 # The values that turn off what version 2 added. Each assumption follows the true error that is named here.
 _VERSION_1 = {
     "approach.confirmation_time": "0.0",
+    "approach.soft_contact": "false",
     "camera.bias": "0.0",
     "guidance.dither": "0.0",
     "guidance.probing": "false",

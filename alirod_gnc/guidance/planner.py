@@ -2,7 +2,11 @@
 
 Burns fall on a grid of ticks. The motion is linearised about the previous plan on the navigation
 model, so it holds for eccentric orbits, and the programme is solved again until the two agree.
-Each burn is a non-negative mix of fixed directions, whose sum stands in for its Euclidean size.
+Each burn is a non-negative mix of fixed directions, whose sum stands in for its Euclidean size:
+
+    minimise Σ w + Σ slack,  with u_k = D·w_k,  w ≥ 0,  x_N(u) = goal,  Σ w_k ≤ the largest burn,  G·u ≤ h + slack
+
+where the rows of G keep the path out of the sphere, or inside the cone and under the speed limit.
 """
 
 import math
@@ -23,6 +27,7 @@ from alirod_gnc.guidance.drift import DIRECTIONS, closest_between
 
 # How much of each limit a plan may use. The rest is the tracker's room for errors.
 SPEED_SHARE = 0.6
+SOFT_TICKS = 6  # that the end of a soft approach takes
 _CONE_SHARE = 0.25
 _THRUST_SHARE = 0.8
 _SPHERE_BUFFER = 1.2
@@ -123,22 +128,30 @@ class Planner:
             plan = self._iterate(target, state, nodes, plan.burns, goal, DIRECTIONS, keep_out, acceptable)
         return best
 
-    def final_approach(self, target: Vector, state: Vector, ticks: int) -> Plan | None:
-        """To rest at the target in this many ticks, inside the cone and under the speed limit."""
+    def final_approach(self, target: Vector, state: Vector, ticks: int, soft: bool = False) -> Plan | None:
+        """To rest at the target in this many ticks, inside the cone and under the speed limit.
+
+        A `soft` approach never covers more than half of the way left in one tick. Each burn is then small against
+        the room that is left, and so is its error.
+        """
         corridor, axis = self.corridor, np.array(self.corridor.axis)
-        nodes = np.unique([0, *range(ticks, 0, -_spacing(ticks, 64))])
+        last_ticks = range(max(ticks - SOFT_TICKS, 0), ticks) if soft else ()
+        nodes = np.unique([0, *range(ticks, 0, -_spacing(ticks, 64)), *last_ticks])
         sides = np.array(across(corridor.axis))
         sides = np.vstack([sides, -sides])
-        walls = sides - _CONE_SHARE * math.tan(corridor.half_angle) * axis
-        headings = np.vstack([axis, -axis, 4 * sides])  # sideways, a quarter of the speed is allowed
+
+        # limits·state ≤ room at each node, in metres. The speed is that on reaching the node.
+        limits = np.zeros((11, 6))
+        limits[:4, :3] = sides - _CONE_SHARE * math.tan(corridor.half_angle) * axis
+        limits[4:10, :3] = -SPEED_SHARE * corridor.speed_slope * axis
+        limits[4:10, 3:] = np.vstack([axis, -axis, 4 * sides])  # sideways, a quarter of the speed is allowed
+        room = np.repeat([_CONE_SHARE * corridor.mouth, SPEED_SHARE * corridor.contact_speed, 0.0], [4, 6, 1])
+        limits[4:], room[4:] = limits[4:] / corridor.speed_slope, room[4:] / corridor.speed_slope
+        limits[10] = -np.concatenate([axis, self.tick * axis])
+        if not soft:
+            limits, room = limits[:10], room[:10]
 
         def inside(model: _Linearised, last: Plan | None) -> Rows:
-            # The speed on reaching each node, against the limit there
-            limits = np.zeros((10, 6))
-            limits[:4, :3], limits[4:, 3:] = walls, headings
-            limits[4:, :3] = -SPEED_SHARE * corridor.speed_slope * axis
-            room = np.repeat([_CONE_SHARE * corridor.mouth, SPEED_SHARE * corridor.contact_speed], [4, 6])
-            limits[4:], room[4:] = (limits[4:] / corridor.speed_slope, room[4:] / corridor.speed_slope)  # in metres
             rows = limits @ model.response(nodes[1:])
             return rows.reshape(-1, rows.shape[2]), (room - model.free[nodes[1:]] @ limits.T).ravel()
 

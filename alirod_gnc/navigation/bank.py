@@ -21,12 +21,21 @@ from alirod_gnc.dynamics.orbits import mean_motion
 from alirod_gnc.dynamics.propagation import linearised_step, step_count
 from alirod_gnc.dynamics.rotations import across
 from alirod_gnc.navigation import calibration
-from alirod_gnc.navigation.calibration import CAMERA, THRUSTER, Learned, bias_sensitivity, thruster_sensitivity
+from alirod_gnc.navigation.calibration import (
+    CAMERA,
+    THRUSTER,
+    Learned,
+    bias_sensitivity,
+    thruster_sensitivity,
+    white_noise,
+)
 from alirod_gnc.navigation.ekf import LINEAR_ANGLE, Belief, Innovation
 from alirod_gnc.navigation.lineup import NOISE, SIZE, SPOT, Assumptions, Lineup, Member
 from alirod_gnc.navigation.noise_level import NoiseLevel
 
 _LONGEST_STEP = 0.012  # rad of orbit
+_SAME_PLACE, _ANOTHER_PLACE = 1e-5, 10.0  # m from its prediction: the target is within rounding, or beyond any force
+_GRAVITY_ERROR_TIME = 200.0  # s for which the lumps of the Earth's field pull one way
 _EVIDENCE = 0.5  # of each log likelihood counts, because real noise has heavier tails than a Gaussian
 _FARTHEST_BEHIND = 25.0  # no log weight falls farther below the best, so that a sensor may change its ways
 _OVERTAKES = 1.5  # the lead in log weight with which a member becomes the centre of the lineup
@@ -85,11 +94,23 @@ class FilterBank:
             means = (transitions @ means[:, :, None])[:, :, 0]
             means[:, :6] += after - orbital.dot(before)
             covariances = transitions @ _transposed(transitions @ covariances) + noises
+            if lumps := self._assumptions.gravity_error * math.hypot(*before[:3]):
+                covariances[:, :6, :6] += white_noise(np.repeat([0.0, lumps**2 * _GRAVITY_ERROR_TIME], 3), h)
             for k in (NOISE.start, NOISE.start + 1):
                 covariances[:, k, k] += new_noise
         renewed = 1 - (1 - bank.renewed) * (1 - renewed) ** steps
         covariances = (covariances + _transposed(covariances)) / 2
         return bank._replace(means=means, covariances=covariances, renewed=renewed), target
+
+    def in_frame_of(self, bank: Bank, target: Vector, predicted_target: Vector) -> Bank:
+        """Forces that the model lacks have turned the LVLH frame a little from its prediction. Telemetry knows how."""
+        target = self._gravity.reference(target)
+        if not _SAME_PLACE < math.dist(target[:3], predicted_target[:3]) < _ANOTHER_PLACE:
+            return bank
+        change = self._gravity.frame(target).matrix().dot(self._gravity.frame(predicted_target).inverse_matrix())
+        means = bank.means.copy()
+        means[:, :6] = means[:, :6].dot(change.T)
+        return bank._replace(means=means)
 
     def burn(self, bank: Bank, commanded: Vector) -> Bank:
         delta_v = np.array(commanded)
@@ -146,7 +167,7 @@ class FilterBank:
 
         fresh_share = 2 * noise * (1 - share + share * bank.renewed) / (s11 + s22)
         log_density = np.log(whiteners[:, 0, 0] * whiteners[:, 1, 1])
-        updated = self._corrected(bank, whiteners @ crosses, surprises, accepted, located)._replace(
+        updated = self._corrected(bank, whiteners @ crosses, surprises, accepted, linear)._replace(
             log_weights=self._weighed(bank, nis, log_density, accepted),
             camera_noise=bank.camera_noise.after(nis / 2, fresh_share, accepted),
             renewed=np.where(accepted, 0.0, bank.renewed),

@@ -72,6 +72,10 @@ class Filter:
             covariance = transition.dot(covariance).dot(transition.T) + self._noise
         return Belief(np.array(state + values[6:]), covariance), target
 
+    def in_frame_of(self, belief: Belief, target: Vector, predicted_target: Vector) -> Belief:
+        """This filter believes its force model too, and so takes the two frames to be one."""
+        return belief
+
     def burn(self, belief: Belief, commanded: Vector) -> Belief:
         delta_v = np.array(commanded)
         transition = _IDENTITY.copy()

@@ -17,7 +17,7 @@ from alirod_gnc.navigation.handover import FLOOR_MARGIN, Thresholds, lambda_max
 from alirod_gnc.navigation.hypotheses import WORST_UNDERSTATEMENT
 from alirod_gnc.navigation.method import Method
 from alirod_gnc.navigation.observations import Observations
-from alirod_gnc.navigation.refinement import Fit
+from alirod_gnc.navigation.refinement import Fit, Trial
 from alirod_gnc.navigation.status import Status
 
 _CLEAR_LEAD = 50.0  # of χ² over a fit at another range: 5σ, doubled for the heavy tail
@@ -40,6 +40,7 @@ class Solution:
     observable: bool = False
     reduced_chi_square: float = math.nan
     scale_sigma: float = math.nan
+    trial: Trial | None = None  # the model at the nonlinear fit
     learned: Learned | None = None
     sensing_lambda_max: tuple[float, float] = (0.0, 0.0)  # were the thrusters perfect; zeros if not worked out
 
@@ -132,6 +133,7 @@ def _solution(
         observable=observable,
         reduced_chi_square=fit.chi_square / max(fit.degrees_of_freedom, 1),
         scale_sigma=max(fit.burn_scale_sigma, fitted_spread),
+        trial=fit.trial,
         learned=adapted.learned if adapted and method.allowances else None,
         sensing_lambda_max=lambda_max(method.covariance_scale * adapted.sensing_covariance)
         if adapted and method.range_floor

@@ -42,6 +42,7 @@ class Assumptions(NamedTuple):
     allowances: Allowances
     burn_noise: float
     noise_density: Array  # the six spectral densities of white noise on position and velocity
+    gravity_error: float  # m/s² of differential gravity that the model lacks, for each metre of range
 
     def worlds(self) -> list[World]:
         burn_noises = [self.burn_noise]

@@ -1,6 +1,7 @@
 """Closing in on a fuel-optimal plan: to the hold point, then down the corridor."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from alirod_gnc.components.values import SECOND, Estimate, Phase, Source, nanose
 from alirod_gnc.dynamics.orbits import mean_motion
 from alirod_gnc.guidance import drift
 from alirod_gnc.guidance.mpc import pd_acceleration
-from alirod_gnc.guidance.planner import Plan, Planner
+from alirod_gnc.guidance.planner import SOFT_TICKS, Plan, Planner
 from alirod_gnc.guidance.tracker import Tracker, Tube
 from alirod_gnc.guidance.uncertainty import Split, position_sigma, split_scale
 from alirod_gnc.settings import derived
@@ -31,7 +32,10 @@ class ApproachController:
         mpc = settings.mpc
         self._settings, self._health, self._corridor = settings, health, derived.corridor(settings)
         self._gravity, self._max_burn = derived.assumed_gravity(settings), mpc.max_acceleration * mpc.step
-        self._planner = Planner(self._gravity, self._corridor, mpc.step, self._max_burn)
+        # A plan leaves the tracker room for the scale error that the thrusters are expected to cause.
+        expected_scale = 1.5 * derived.priors(settings).range_floor if settings.safety.separate_scale else 0.0
+        slower = replace(self._corridor, contact_speed=self._corridor.for_scale_error(expected_scale).contact_speed)
+        self._planner = Planner(self._gravity, slower, mpc.step, self._max_burn)
         self._tracker = Tracker(mean_motion(first.target), mpc.step, mpc.horizon, self._max_burn, mpc.max_iterations)
         self._origin, self._period = first.stamp, nanoseconds(mpc.step)
         self._final_ticks = round(settings.approach.final_duration / mpc.step)
@@ -69,7 +73,7 @@ class ApproachController:
             self._health.note("fallback", f"no safe solve at {estimate.stamp / SECOND} s: the fallback steers")
             steered = self._fallback(estimate), Source.FALLBACK
         burn, source = steered
-        if self._probing and (probe := self._probing.burn(estimate)) is not None:
+        if self._probing and (probe := self._probing.burn(estimate, burn)) is not None:
             burn, source = burn + probe, Source.ACTIVE_LEARNING
         return tuple(np.clip(burn, -self._max_burn, self._max_burn).tolist()), source
 
@@ -113,14 +117,15 @@ class ApproachController:
         return min(margin, 0.1 * distance)
 
     def _replan(self, estimate: Estimate, fresh: bool = False) -> None:
-        wanted = max(self._end - self._tick, _SHORTEST_PLAN[self._in_corridor])
+        soft = self._in_corridor and self._settings.approach.soft_contact
+        wanted = max(self._end - self._tick, self._soft_ticks(estimate) if soft else _SHORTEST_PLAN[self._in_corridor])
         guess = None if fresh or self._plan is None else self._plan.burns[self._tick - self._planned_at :]
         radius = self._guarded_radius(estimate)
         self._planned_at, self._planned_standoff = self._tick, self._standoff(estimate)
         for stretch in _STRETCHES:
             ticks = math.ceil(wanted * stretch)
             if self._in_corridor:
-                self._plan = self._planner.final_approach(estimate.target, estimate.state, ticks)
+                self._plan = self._planner.final_approach(estimate.target, estimate.state, ticks, soft)
             else:
                 guess = guess if guess is not None and len(guess) == ticks + 1 else None
                 self._plan = self._planner.transfer(
@@ -132,6 +137,11 @@ class ApproachController:
                     delay = (ticks - wanted) * self._settings.mpc.step
                     self._health.note("arrival_delayed", f"no safe plan arrives on time: taking {delay:g} s more")
                 return
+
+    def _soft_ticks(self, estimate: Estimate) -> int:
+        """Those needed to halve the range until it is within the cone's mouth."""
+        halvings = math.log2(1 + 3 * math.hypot(*estimate.state[:3]) / self._corridor.mouth)
+        return min(max(math.ceil(halvings), _SHORTEST_PLAN[True]), SOFT_TICKS)
 
     def _track(self, estimate: Estimate) -> tuple[Array, Source] | None:
         if self._plan is None:

@@ -15,7 +15,7 @@ from alirod_gnc.dynamics.rotations import across, unit
 from alirod_gnc.settings.mission import Settings
 
 _BURN_REPORT = 10 * SECOND  # a burn that telemetry has not shown by then was not made
-_STEP_SHARE = 0.02  # of the time to go: the longest step worth taking
+_STEP_SHARE = 0.05  # of the time to go: the longest step worth taking
 
 
 class Guidance(Component):

@@ -70,11 +70,18 @@ def carry(kalman: Any, belief: Any, previous: Epoch, epoch: Epoch, variance_scal
     events: list[Sighting | Distance | Burn] = [*epoch.sightings, *epoch.distances, *epoch.burns]
     events.sort(key=lambda event: event.stamp)  # it is stable, so a measurement stays ahead of a burn at its time
     stamp, target = previous.stamp, previous.target
+
+    def coast(belief: Any, until: int) -> Any:
+        nonlocal stamp, target
+        if until <= stamp:
+            return belief
+        belief, target = kalman.predict(belief, target, (until - stamp) / SECOND)
+        stamp = until
+        return kalman.in_frame_of(belief, epoch.target, target) if until == epoch.stamp else belief
+
     innovations, rejected = {}, []
     for event in events:
-        if event.stamp > stamp:
-            belief, target = kalman.predict(belief, target, (event.stamp - stamp) / SECOND)
-            stamp = event.stamp
+        belief = coast(belief, event.stamp)
         if isinstance(event, Sighting):
             variance = variance_scale * event.sigma**2
             belief, innovations[stamp] = kalman.update(belief, event.direction, variance, event.camera_attitude)
@@ -84,6 +91,4 @@ def carry(kalman: Any, belief: Any, previous: Epoch, epoch: Epoch, variance_scal
             belief, accepted = kalman.update_range(belief, event.distance, event.sigma**2)
             if not accepted:
                 rejected.append(stamp)
-    if epoch.stamp > stamp:
-        belief, _ = kalman.predict(belief, target, (epoch.stamp - stamp) / SECOND)
-    return Carried(belief, innovations, rejected)
+    return Carried(coast(belief, epoch.stamp), innovations, rejected)

@@ -135,8 +135,11 @@ class Approach:
         "m",
         above=0,
     )
+    soft_contact: bool = setting(
+        True, "Close the last centimetres in ever smaller steps, which burn errors cannot upset."
+    )
     confirmation_time: float = setting(
-        40.0,
+        20.0,
         "Contact is declared only after this long at the target, where a bright spot off its centre shows plainly.",
         "s",
         at_least=0,

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from alirod_gnc.settings.declaration import Numbers, setting
-from alirod_gnc.settings.readers import ESTIMATORS, PLANT
+from alirod_gnc.settings.readers import ESTIMATORS, NODES, PLANT
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ class RangeSensor:
         "m",
         at_least=0,
         at_most=1e6,
-        readers=("range_sensor", *ESTIMATORS),
+        readers=NODES,
     )
     sigma: float = setting(0.002, "The rangefinder's noise has this σ at zero range.", "m", at_least=1e-6)
     relative_sigma: float = setting(

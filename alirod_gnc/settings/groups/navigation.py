@@ -71,6 +71,14 @@ class Navigation:
         at_most=1e-2,
         readers=(*ESTIMATORS, "mode_manager"),
     )
+    gravity_error: float = setting(
+        0.0,
+        "The adaptive filter allows for this much unmodelled pull for each metre of range.",
+        "1/s²",
+        at_least=0,
+        at_most=1e-3,
+        readers=("ekf",),
+    )
     position_noise: float = setting(
         0.0,
         "The spectral density of the filter's process noise on position.",
