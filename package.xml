@@ -26,20 +26,16 @@
   <exec_depend>rosidl_default_runtime</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
 
-  <exec_depend>python3-erfa</exec_depend>
   <exec_depend>python3-jinja2</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
-  <exec_depend>python3-plotly</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-tqdm</exec_depend>
   <exec_depend>python3-transforms3d</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
-  <exec_depend>python3-rosbags-pip</exec_depend>
-  <!-- Also needed, but with no rosdep key: pip install osqp mcap sgp4 zstandard -->
+  <!-- The rest have no rosdep key that apt can serve. They are in workspace-requirements.txt: see docs/install.md. -->
 
   <test_depend>ament_cmake_pytest</test_depend>
-  <test_depend>mcap-ros2-support</test_depend>
   <test_depend>python3-psutil</test_depend>
   <test_depend>python3-pytest</test_depend>
 

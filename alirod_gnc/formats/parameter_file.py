@@ -16,12 +16,9 @@ from alirod_gnc.formats import sections, yaml_tree
 from alirod_gnc.formats.migration import from_version_1
 from alirod_gnc.formats.sections import PARAMETERS_KEY, ROLES, WILDCARDS, Audience, Name, Section
 from alirod_gnc.formats.text import read_text
-from alirod_gnc.formats.yaml_tree import compose, entries
 from alirod_gnc.settings.declaration import Given
 from alirod_gnc.settings.mission import TABLE
 from alirod_gnc.settings.readers import NODES
-
-__all__ = ["FORMAT_VERSION", "check_version", "compose", "dump", "entries", "literal", "parse", "read"]
 
 FORMAT_VERSION = 2
 _FILE_KEYS = ("format_version", "sequence")  # ours, though they are not settings
@@ -34,7 +31,7 @@ def read(path: Path, audience: Audience = Audience()) -> dict[str, Given]:
 
 
 def parse(text: str, source: str, audience: Audience = Audience()) -> dict[str, Given]:
-    given = _settings(sections.find(compose(text, source), source), source, audience)
+    given = _settings(sections.find(yaml_tree.compose(text, source), source), source, audience)
     return from_version_1(given) if check_version(given) == 1 else given
 
 
