@@ -1,0 +1,165 @@
+"""The page in the browser, which the viser library serves.
+
+The camera is the user's alone. The scene is moved and scaled instead, in double precision, so that the window is always
+the unit ball. The browser's single precision and its clipping planes then serve as well at 1 cm as at 50 km.
+"""
+
+import contextlib
+import io
+import math
+import time
+from typing import Any
+
+import numpy as np
+import viser
+
+from alirod_gnc.guidance.corridor import Corridor
+from alirod_gnc.reports.view import panel, scene, wireframes
+from alirod_gnc.reports.view.scene import FRAMINGS, STYLES, Window
+from alirod_gnc.reports.view.track import Track
+
+HOST = "127.0.0.1"
+FRAME_INTERVAL = 0.1  # s between pictures
+
+_FIRST_PORT = 8080  # viser counts up from a port that is taken
+_SPEEDS = {f"{factor}×": factor for factor in (1, 10, 100, 1000)}
+_REACH = 6.0  # window radii, beyond which lines are cut off
+_GRID = scene.Style("Grid", "#dcdcdc", 1.0)
+_AXES = scene.Style("Axes", "#999999", 1.5)
+_AXES_CORNER, _AXIS_LENGTH = np.array([-1.1, 0.0, -1.0]), 0.25
+# Labels in the picture stay within ASCII, which the font that viser carries is sure to have.
+_AXIS_NAMES = ("x along-track", "y normal", "z radial")
+_LABELS = {"target": "Target", "chaser": "Chaser"}
+_DOT_RADII = {"target": 0.018, "truth": 0.018, "estimate": 0.013}
+
+
+class _LocalServer(viser.ViserServer):
+    def request_share_url(self, verbose: bool = True) -> None:
+        """Never open viser's tunnel to the internet, even if a page asks for it."""
+
+
+class Page:
+    """Call `refresh` every FRAME_INTERVAL. Every tab shows the same time."""
+
+    def __init__(self, track: Track, corridor: Corridor, title: str, live: bool) -> None:
+        self._track, self._title, self._limits = track, title, scene.limits(corridor)
+        with contextlib.redirect_stdout(io.StringIO()):  # viser prints a banner
+            self._server = _LocalServer(HOST, _FIRST_PORT, label="alirod", verbose=False)
+        self.address = f"http://{HOST}:{self._server.get_port()}"
+        self._add_scene()
+        self._add_controls(live)
+        self._drawn: tuple[Any, ...] = ()
+        self._played_time, self._refreshed = 0.0, time.monotonic()
+
+    @property
+    def is_watched(self) -> bool:
+        return bool(self._server.get_clients())
+
+    def set_status(self, status: str) -> None:
+        self._heading.content = panel.heading(self._title, status)
+
+    def refresh(self) -> None:
+        now = time.monotonic()
+        elapsed, self._refreshed = now - self._refreshed, now
+        if not (len(self._track.rows) and self.is_watched):
+            return
+        rows = self._track.until(self._chosen_time(elapsed))
+        wanted = (len(rows), rows[-1]["time"], self._framing.value)
+        if wanted != self._drawn:
+            self._drawn = wanted
+            with self._server.atomic(), np.errstate(all="ignore"):  # a diverged filter's numbers may overflow
+                self._draw(rows, scene.window(rows, self._framing.value))
+
+    def close(self) -> None:
+        with contextlib.redirect_stdout(io.StringIO()):
+            self._server.stop()
+
+    def _add_scene(self) -> None:
+        world, camera = self._server.scene, self._server.initial_camera
+        world.set_up_direction("+z")
+        world.configure_default_lights(cast_shadow=False)
+        camera.position, camera.look_at, camera.fov = (1.3, -4.4, 1.1), (0.0, 0.0, 0.0), math.radians(35)
+
+        def lines(name: str, style: scene.Style, segments: np.ndarray = wireframes.NOTHING) -> Any:
+            return world.add_line_segments(name, segments, style.rgb, thickness=style.width, thickness_units="screen")
+
+        self._lines = {name: lines(f"/{name}", style) for name, style in STYLES.items() if name != "target"}
+        self._lines["grid"] = lines("/grid", _GRID)
+        self._dots = {
+            name: world.add_icosphere(f"/{name}_dot", radius, STYLES[name].rgb, subdivisions=2, visible=False)
+            for name, radius in _DOT_RADII.items()
+        }
+        self._labels = {
+            name: world.add_label(f"/{name}_label", text, anchor="bottom-center", visible=False)
+            for name, text in _LABELS.items()
+        }
+        steps = _AXIS_LENGTH * np.eye(3)
+        lines("/axes", _AXES, np.concatenate([wireframes.arrow(_AXES_CORNER, step) for step in steps]))
+        for name, step in zip(_AXIS_NAMES, steps):
+            world.add_label(f"/axis_{name[0]}", name, position=_AXES_CORNER + 1.1 * step, anchor="center-left")
+
+    def _add_controls(self, live: bool) -> None:
+        gui = self._server.gui
+        gui.configure_theme(control_layout="fixed", control_width="large", show_logo=False, show_share_button=False)
+        self._heading = gui.add_html(panel.heading(self._title, "Waiting for the first epoch."))
+        self._slider = gui.add_slider("Time (s)", 0.0, 1.0, 1.0, 0.0)
+        self._follow = gui.add_checkbox("Follow the run", live, visible=live)
+        self._play = gui.add_checkbox("Play", False)
+        self._speed = gui.add_dropdown("Speed", list(_SPEEDS), initial_value="100×")
+        self._framing = gui.add_dropdown("Frame", FRAMINGS)
+        self._readout = gui.add_html("")
+        gui.add_html(panel.legend())
+
+        @self._slider.on_update
+        def _(event: Any) -> None:
+            if event.client is not None:  # the user moved it
+                self._follow.value = self._play.value = False
+
+        @self._play.on_update
+        def _(event: Any) -> None:
+            if event.client is not None and self._play.value:
+                self._follow.value = False
+
+    def _chosen_time(self, elapsed: float) -> float:
+        """Move the slider as `Follow the run` or `Play` asks, and read it."""
+        slider, times = self._slider, self._track.rows["time"]
+        first, last = float(math.floor(times[0])), float(math.ceil(times[-1]))
+        slider.min, slider.max = first, max(last, first + 1)
+        if self._follow.value:
+            chosen = last
+        elif self._play.value:
+            if math.floor(self._played_time) != slider.value or slider.value >= last:  # it has just been started
+                self._played_time = slider.value if slider.value < last else first
+            self._played_time = min(self._played_time + elapsed * _SPEEDS[self._speed.value], last)
+            chosen = float(math.floor(self._played_time))
+            if chosen == last:
+                self._play.value = False
+        else:
+            chosen = min(max(slider.value, first), last)
+        if chosen != slider.value:
+            slider.value = chosen
+        return chosen
+
+    def _draw(self, rows: np.ndarray, shown: Window) -> None:
+        lines = self._limits | scene.overlays(rows, shown)
+        lines |= {name: scene.path(rows, name, shown) for name in ("truth", "estimate")}
+        lines["grid"] = wireframes.grid(shown.centre, 1.4 * shown.radius, shown.grid_spacing)
+        for name, segments in lines.items():
+            visible = wireframes.within((segments - shown.centre) / shown.radius, np.zeros(3), _REACH)
+            self._lines[name].points = visible.astype(np.float32)
+            self._lines[name].visible = len(visible) > 0
+
+        places = {name: (place - shown.centre) / shown.radius for name, place in scene.points(rows).items()}
+        for name, dot in self._dots.items():
+            _place(dot, places[name])
+        chaser = places["truth"] if np.isfinite(places["truth"]).all() else places["estimate"]
+        above = np.array([0.0, 0.0, 0.04])
+        _place(self._labels["target"], places["target"] + above)
+        _place(self._labels["chaser"], chaser + above)
+        self._readout.content = panel.readout(rows[-1], shown)
+
+
+def _place(handle: Any, position: np.ndarray) -> None:
+    handle.visible = bool(np.linalg.norm(position) < _REACH)
+    if handle.visible:
+        handle.position = position
