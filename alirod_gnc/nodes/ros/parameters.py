@@ -40,7 +40,8 @@ class Invocation:
         role = "dynamics" if executable == "basilisk" else executable
         line = _CommandLine.split(argv)
         name = line.remapped(role, "__node", "__name") or role
-        audience = Audience(line.remapped(name, "__ns") or "", role=role, name=name)
+        namespace = line.remapped(name, "__ns") or ""
+        audience = Audience(namespace, role=role, name=name)
         from_files: scenario.Layer = {}
         for path in line.files:
             from_files |= scenario.read(path, audience)
@@ -58,7 +59,7 @@ class Invocation:
         if supervisor:  # the settings were checked as a whole, and this node has only its share
             settings = build(Settings, parse_all(TABLE, from_files | from_words))
         else:
-            settings = checked(scenario.gather(from_words, from_files), warn=False)
+            settings = checked(scenario.gather(from_words, from_files, namespace), warn=False)
         if role in NODES:
             settings = settings.seen_by(role)
         return Invocation(role, settings, paths, ros_arguments, supervisor)
