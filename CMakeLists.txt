@@ -43,7 +43,7 @@ if(NOT AMENT_CMAKE_SYMLINK_INSTALL)
 endif()
 set(no_bytecode PATTERN __pycache__ EXCLUDE PATTERN *.pyc EXCLUDE)
 install(DIRECTORY ${PROJECT_NAME} DESTINATION ${python_dir} ${no_bytecode})
-install(DIRECTORY config examples launch DESTINATION share/${PROJECT_NAME} ${no_bytecode})
+install(DIRECTORY config examples launch rviz DESTINATION share/${PROJECT_NAME} ${no_bytecode})
 
 # One script serves every node: it runs the node that it is named after.
 foreach(node basilisk camera dynamics ekf guidance irod mode_manager player range_sensor recorder)

@@ -20,7 +20,7 @@ def installed(relative: str) -> Path:
 
 
 def shared(folder: str) -> Path:
-    """One of config, examples, launch and msg. A checkout's own comes first."""
+    """One of config, examples, launch, msg and rviz. A checkout's own comes first."""
     checkout = _HERE.parent
     if (checkout / "package.xml").exists() and (checkout / folder).is_dir():
         return checkout / folder
