@@ -1,5 +1,6 @@
-"""A textbook EKF as a class. Fly it with: alirod sim nodes.ekf:=examples/cw_filter.py:CwFilter truth.model:=cw
-navigation.model:=cw
+"""A textbook EKF as a class. Fly it with:
+
+    alirod sim nodes.ekf:=examples/cw_filter.py:CwFilter truth.model:=cw navigation.model:=cw
 
 It assumes Clohessy-Wiltshire motion, exact burns, and sightings that are on time. It has no outlier gate.
 """
@@ -38,7 +39,8 @@ class CwFilter(Component):
         elif isinstance(value, Mode):
             return self.follow(value)
         elif self.mean is not None and value.published == self.telemetry.stamp:
-            return self.update(value) if value.valid else self.estimate(Update.COASTED)
+            on_time = value.valid and not value.latency
+            return self.update(value) if on_time else self.estimate(Update.COASTED)
         return None
 
     def follow(self, mode):

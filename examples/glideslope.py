@@ -1,12 +1,12 @@
 """A controller as a class. Fly it with: alirod sim nodes.guidance:=examples/glideslope.py:Glideslope
 
-It flies the scenario's excitation burns, and then a glideslope: straight in along the corridor's axis, at a speed that
-falls with the range. That is simple and costly. It uses several times the fuel of the built-in plan.
+It flies the scenario's excitation burns, and then a glideslope: in along the corridor's axis, at a speed that falls
+with the range. That is simple and costly. It burns many times the fuel of the built-in plan.
 """
 
 import numpy as np
 
-from alirod_gnc.plugins import Command, Component, Estimate, IrodSolution, Mode, Phase
+from alirod_gnc.plugins import SECOND, Command, Component, Estimate, IrodSolution, Mode, Phase
 
 
 class Glideslope(Component):
@@ -17,8 +17,8 @@ class Glideslope(Component):
         self.burns = iter(np.reshape(settings.excitation.delta_v, (-1, 3)))
         self.interval, self.step = settings.excitation.interval, settings.mission.step
         self.axis = np.array(settings.safety.axis) / np.linalg.norm(settings.safety.axis)
+        self.side = np.linalg.svd([self.axis])[2][1]  # a unit vector across the axis
         self.time_constant = settings.plugin.get("time_constant", 400.0)  # s
-        self.contact_speed = settings.mission.velocity_tolerance / 2
 
     def receive(self, value):
         """Each epoch brings its IROD solution or its estimate, and then its mode, which is the cue to answer."""
@@ -28,12 +28,16 @@ class Glideslope(Component):
         if value.phase is Phase.IROD or value.phase.is_last:
             return Command(value.stamp, next(self.burns, (0, 0, 0)), self.interval)
         position, velocity = np.split(np.array(self.navigation.state), 2)
-        wanted = position / self.time_constant if value.phase is Phase.RETREAT else self.approach_velocity(position)
+        if value.phase is Phase.RETREAT:
+            wanted = position / self.time_constant
+        else:
+            wanted = self.approach_velocity(position, value.stamp / SECOND)
         return Command(value.stamp, wanted - velocity, self.step, pointing=-position)
 
-    def approach_velocity(self, position):
-        """Close the distance along the axis with the time constant, and any offset from it ten times as fast."""
+    def approach_velocity(self, position, time):
+        """Close the range with the time constant, and weave about the axis: a straight line would hide the range."""
         along = position @ self.axis
-        offset = position - along * self.axis
-        speed = along / self.time_constant + np.sign(along) * self.contact_speed
-        return -speed * self.axis - offset * min(10 / self.time_constant, 0.5 / self.step)
+        weave = 0.1 * min(along, 100.0) * np.sin(2 * np.pi * time / self.time_constant)
+        offset = position - along * self.axis - weave * self.side
+        closing = (along - 0.003) / self.time_constant  # it stops 3 mm short, which is contact
+        return -closing * self.axis - 10 * offset / self.time_constant

@@ -128,7 +128,7 @@ def _converters(kind: type) -> dict[str, Callable[[Any], Any]]:
         float: _single_precision if kind is v.Range else _number,
         str: _text,
         Array: partial(_matrix, size=6),
-        Belief | None: _belief,
+        Belief | None: handover if kind is v.Mode else belief,
         tuple[v.Burn, ...]: _burns,
     }
     converters: dict[str, Callable[[Any], Any]] = {}
@@ -190,16 +190,23 @@ def _matrix(field: Any, size: int) -> Array:
     return matrix.reshape(size, size)
 
 
-def _belief(field: Any) -> Belief | None:
-    """A belief of position and velocity alone gets a calibration of exactly zero."""
+def belief(field: Any) -> Belief | None:
+    """From a mean and a covariance, which may leave out the calibration that follows position and velocity."""
     if field is None:
         return None
     mean, covariance = field
     mean = _array(mean).ravel()
-    if len(mean) not in (6, SIZE):
-        raise ValueError(f"expected a mean of 6 or {SIZE} numbers, not {len(mean)}")
-    missing = (0, SIZE - len(mean))
-    return Belief(np.pad(mean, missing), np.pad(_matrix(covariance, len(mean)), missing))
+    if not 6 <= len(mean) <= SIZE:
+        raise ValueError(f"expected a mean of 6 to {SIZE} numbers, not {len(mean)}")
+    return Belief(mean, _matrix(covariance, len(mean)))
+
+
+def handover(field: Any) -> Belief | None:
+    """The belief that the filter starts from. Any calibration that it leaves out is taken to be exactly zero."""
+    if (given := belief(field)) is None:
+        return None
+    missing = (0, SIZE - len(given.mean))
+    return Belief(np.pad(given.mean, missing), np.pad(given.covariance, missing))
 
 
 def _burns(field: Any) -> tuple[v.Burn, ...]:

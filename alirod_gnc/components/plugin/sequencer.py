@@ -20,6 +20,7 @@ from alirod_gnc.components.values import (
     Range,
     Telemetry,
     Truth,
+    nanoseconds,
 )
 from alirod_gnc.settings.mission import Settings
 from alirod_gnc.settings.readers import ESTIMATORS
@@ -52,6 +53,7 @@ class Sequencer:
         self._awaits_sighting = not external_sensor or node in ESTIMATORS
         self._hurried = external_sensor and not settings.lockstep  # the sensor gets until the next telemetry
         self._awaits_range = settings.range_sensor.max_range > 0 and not settings.is_external("range_sensor")
+        self._tolerance = nanoseconds(settings.navigation.stamp_tolerance)
         self._turns: deque[type] = deque()
         self._phase = Phase.IROD  # of the previous epoch
         self._first: int | None = None
@@ -74,12 +76,12 @@ class Sequencer:
             if self.waiting_for() is not kind:
                 return
             queue, spoken = self._queues[kind], False
-            while queue and not spoken and _time(queue[0]) <= self._stamp:
-                value = queue.popleft()
+            while queue and not spoken and _time(value := self._snapped(queue[0])) <= self._stamp:
+                queue.popleft()
                 spoken = _time(value) == self._stamp
                 if kind is Mode:
                     self.follow(value)
-                if kind not in _NAVIGATED or self._is_awaited(kind):
+                if self._is_news(value, spoken):
                     yield value
             if not (spoken or queue) and self._is_awaited(kind):
                 return
@@ -93,6 +95,17 @@ class Sequencer:
         # Whether the filter starts at this epoch is known only from the mode, which is handed over after it.
         may_start = self._turns[0] is Estimate and not (self._phase.is_filtered or self._decides_modes)
         return Mode if may_start and not self._queues[Mode] else self._turns[0]
+
+    def _snapped(self, value: Any) -> Any:
+        """A sensor's stamp that is within `navigation.stamp_tolerance` of the epoch is taken to be the epoch's."""
+        if type(value) in (LineOfSight, Range) and abs(value.stamp - self._stamp) <= self._tolerance:
+            return value._replace(stamp=self._stamp)
+        return value
+
+    def _is_news(self, value: Any, of_this_epoch: bool) -> bool:
+        if type(value) is LineOfSight:
+            return value.valid or of_this_epoch
+        return type(value) not in _NAVIGATED or self._is_awaited(type(value))  # only one of the two navigates
 
     def _no_sighting(self) -> LineOfSight:
         return LineOfSight(self._stamp, LVLH, ZERO, 0.0, valid=False)

@@ -3,16 +3,15 @@
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from rosbags.serde.errors import SerdeError
 from sensor_msgs.msg import Range
 
 from alirod_gnc import msg
 from alirod_gnc.arrays import Vector
 from alirod_gnc.components import values as v
+from alirod_gnc.components.plugin import contract
 from alirod_gnc.errors import InputError
 from alirod_gnc.formats.bag.types import type_name, typestore
-from alirod_gnc.navigation.calibration import SIZE
 from alirod_gnc.navigation.ekf import Belief
 from alirod_gnc.navigation.status import Status
 
@@ -103,10 +102,8 @@ def _set_attitude_and_burns(m: Any, value: v.Truth | v.Telemetry) -> None:
         set_vector(field.delta_v, burn.delta_v)
 
 
-def _belief(field: list) -> Belief | None:
-    if not field:
-        return None
-    return Belief(np.array(field[0].mean).reshape(SIZE), np.array(field[0].covariance).reshape(SIZE, SIZE))
+def _mean_and_covariance(filter_states: list) -> tuple[Any, Any] | None:
+    return (filter_states[0].mean, filter_states[0].covariance) if filter_states else None
 
 
 def _filter_states(belief: Belief | None) -> list:
@@ -195,12 +192,17 @@ def _read_irod_solution(m: Any, stamp: int) -> v.IrodSolution:
         first_sighting=_stamp(m.first_sighting),
         state=_state(m),
         covariance=m.covariance.reshape(6, 6),
-        current=_belief(m.current),
+        current=contract.belief(_mean_and_covariance(m.current)),
         line_of_sight=_vector(m.line_of_sight),
         target=_target(m),
         last_burn=_stamp(m.last_burn),
         **{name: getattr(m, name) for name in _IROD_FIELDS},
     )
+
+
+def _read_mode(m: Any, stamp: int) -> v.Mode:
+    handover = contract.handover(_mean_and_covariance(m.handover))
+    return v.Mode(stamp, m.timeline, v.Phase(m.mode), v.Reason(m.reason), m.detail, handover)
 
 
 def _read_estimate(m: Any, stamp: int) -> v.Estimate:
@@ -240,9 +242,7 @@ _READERS: dict[type, Callable[[Any, int], Any]] = {
         stamp, m.header.frame_id, _vector(m.direction), m.sigma, m.valid, _stamp(m.latency)
     ),
     v.IrodSolution: _read_irod_solution,
-    v.Mode: lambda m, stamp: v.Mode(
-        stamp, m.timeline, v.Phase(m.mode), v.Reason(m.reason), m.detail, _belief(m.handover)
-    ),
+    v.Mode: _read_mode,
     v.Estimate: _read_estimate,
     v.Command: lambda m, stamp: v.Command(
         stamp, _vector(m.delta_v), m.coast, _vector(m.pointing), v.Source(m.source), m.last
