@@ -39,5 +39,6 @@ class Glideslope(Component):
         along = position @ self.axis
         weave = 0.1 * min(along, 100.0) * np.sin(2 * np.pi * time / self.time_constant)
         offset = position - along * self.axis - weave * self.side
-        closing = (along - 0.003) / self.time_constant  # it stops 3 mm short, which is contact
+        creep = min(0.004, (along - 0.003) / 20)  # m/s: it ends the slope 3 mm short, which is contact
+        closing = (along - 0.003) / self.time_constant + creep
         return -closing * self.axis - 10 * offset / self.time_constant

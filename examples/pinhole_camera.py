@@ -32,11 +32,7 @@ class PinholeCamera(Node):
         sighting = LineOfSight(sigma=1 / (FOCAL_LENGTH * 12**0.5))  # the deviation of a rounding error
         sighting.header.stamp, sighting.header.frame_id = truth.header.stamp, "camera_optical"
         if max(abs(x), abs(y)) * FOCAL_LENGTH < HALF_WIDTH * z:
-            # Guidance keeps the target on the boresight, so its pixel would always round the same way.
-            # A known sub-pixel shift of the sensor, new for each frame, makes the errors independent.
-            stamp = truth.header.stamp
-            shift = np.random.default_rng([abs(stamp.sec), stamp.nanosec]).random(2)
-            pixel = np.round(FOCAL_LENGTH * np.array([x, y]) / z + shift) - shift
+            pixel = np.round(FOCAL_LENGTH * np.array([x, y]) / z)
             ray = np.append(pixel, FOCAL_LENGTH)
             direction = sighting.direction
             direction.x, direction.y, direction.z = (ray / np.linalg.norm(ray)).tolist()

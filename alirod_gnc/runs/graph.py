@@ -9,9 +9,11 @@ import socket
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from alirod_gnc.components.parts import title
 from alirod_gnc.components.plugin.adapters import UnusableClass, check_class
+from alirod_gnc.components.values import Range
 from alirod_gnc.errors import InputError
 from alirod_gnc.formats import run_folder, scenario
 from alirod_gnc.formats.parameter_file import literal
@@ -20,11 +22,15 @@ from alirod_gnc.process import SUPERVISOR
 from alirod_gnc.runs import conclusion, node_reports
 from alirod_gnc.runs.progress import say
 from alirod_gnc.settings import checks
+from alirod_gnc.settings.declaration import Given, parse_all
 from alirod_gnc.settings.mission import CHOSEN_BY, TABLE, Settings
 from alirod_gnc.settings.readers import REPLAYED
 
+if TYPE_CHECKING:
+    from alirod_gnc.formats.bag.reader import Bag
+
 _REPLAY_ARGUMENTS = ("namespace", "real_time_factor", "patience")  # a replay takes these from its command line alone
-_PLAYED = ("dynamics", "sensor", "lockstep")  # the player takes the place of what these settings describe
+_PLAYED = ("dynamics", "sensor", "nodes.range_sensor", "lockstep")  # the player takes the place of these
 _EXTRAS = {"basilisk": ("Basilisk", "bsk"), "brahe": ("brahe", "brahe")}  # a plant's module, and its package
 _DOMAINS = 102  # those whose ports are safe on Linux
 _HIGHEST_DOMAIN = 232
@@ -93,7 +99,8 @@ def replay(arguments: scenario.Layer, parent_namespace: str | None = None) -> Gr
         recorded = _without_users_nodes(recorded, arguments)
     given = scenario.gather(arguments, recorded, parent_namespace or "")
     left_out = {*_PLAYED, *(name for name in _REPLAY_ARGUMENTS if name not in arguments)}
-    settings = scenario.resolve({name: value for name, value in given.items() if name not in left_out}, ["bag"])
+    given = {name: value for name, value in given.items() if name not in left_out}
+    settings = scenario.resolve(given | _rangefinder_of(bag, given), ["bag"])
     _check_classes(settings, REPLAYED)
     player = Process("player", "player", ["-p", f"bag:={bag.path.absolute()}"])
     return _graph(settings, player, REPLAYED, out, "replay", parent_namespace)
@@ -146,6 +153,13 @@ def _without_users_nodes(recorded: scenario.Layer, arguments: scenario.Layer) ->
             if name not in arguments and "scenario" not in arguments:
                 say(f"The bag was flown with {name}:={choice!r}. Ours runs instead, unless you give that argument.")
     return kept
+
+
+def _rangefinder_of(bag: "Bag", given: scenario.Layer) -> scenario.Layer:
+    """Navigation waits for the ranges only if there is a reach, and a replay repeats only if it waits for them."""
+    name = "range_sensor.max_range"
+    has_reach = name in given and parse_all(TABLE, {name: given[name]})[name] > 0
+    return {name: Given(TABLE[name].at_most, "default")} if bag.has_topic(Range) and not has_reach else {}
 
 
 def _graph(

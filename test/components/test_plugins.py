@@ -69,7 +69,7 @@ def test_subclasses_that_change_nothing_give_the_built_in_numbers(prefix):
     [
         {"sensor": f"{EXAMPLES}/noisy_camera.py:NoisyCamera", "plugin__sigma": 5e-5},
         {"nodes__ekf": f"{EXAMPLES}/cw_filter.py:CwFilter"},
-        {"nodes__guidance": f"{EXAMPLES}/glideslope.py:Glideslope", "plugin__time_constant": 100},
+        {"nodes__guidance": f"{EXAMPLES}/glideslope.py:Glideslope", "plugin__time_constant": 60},
     ],
     ids=["camera", "filter", "controller"],
 )

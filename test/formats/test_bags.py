@@ -60,7 +60,10 @@ def test_other_libraries_read_every_epoch_from_the_definitions_inside(recorded):
     with (recorded / "bag/bag_0.mcap").open("rb") as file:
         others = list(make_reader(file, decoder_factories=[DecoderFactory()]).iter_decoded_messages())
     assert Counter(message.channel.topic for message in others) == counts
-    assert all(each.message.log_time == each.decoded_message.header.stamp.sec * 10**9 for each in others)
+    for _, channel, record, message in others:
+        stamp = message.clock if channel.topic == "/clock" else message.header.stamp
+        assert record.log_time == stamp.sec * 10**9
+    assert [message.clock.sec for topic, message in messages if topic == "/clock"] == table["time_s"].tolist()
 
 
 def test_replay_reproduces_the_estimates_exactly(recorded):
@@ -71,8 +74,12 @@ def test_replay_reproduces_the_estimates_exactly(recorded):
     assert Path("again/trajectory.csv").read_bytes() == (recorded / "trajectory.csv").read_bytes()
 
 
-def test_a_changed_filter_setting_changes_the_estimates(recorded):
-    assert replay(recorded, "ekf.variance_scale:=4", "real_time_factor:=500")["replay_position_difference_m"] > 1e-4
+def test_a_changed_filter_that_is_not_yet_sure_of_arrival_is_reported_as_replayed(recorded):
+    summary = replay(recorded, "ekf.variance_scale:=4", "approach.confirmation_time:=500", "real_time_factor:=500")
+    assert summary["replay_position_difference_m"] > 1e-4
+    assert summary["outcome"] == "replayed"
+    assert "The recorded mission ended as arrived" in summary["reason"]
+    assert summary["steps"] == summary_in(recorded)["steps"]
     assert "only navigation runs in a replay" in refusal("replay", recorded, "camera.sigma:=1e-3")
 
 

@@ -3,16 +3,20 @@
 import contextlib
 import math
 import sys
+from pathlib import Path
 
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.qos import QoSProfile, qos_profile_sensor_data
 from ros_support import Peer, Process, node, run
-from support import ROOT, SHORT, short, summary_in
+from support import ALIROD, ROOT, SHORT, short, summary_in
 
 from alirod_gnc.components.dynamics import Dynamics
-from alirod_gnc.components.values import LVLH, SECOND, Command, Estimate, LineOfSight, Mode, Telemetry, Truth
+from alirod_gnc.components.plugin.adapters import build
+from alirod_gnc.components.values import LVLH, SECOND, Command, Estimate, LineOfSight, Mode, Range, Telemetry, Truth
 from alirod_gnc.dynamics.rotations import unit
+from alirod_gnc.formats.bag.reader import Bag
+from alirod_gnc.nodes.ros.messages import values_in
 from alirod_gnc.runs import loop
 
 
@@ -38,6 +42,35 @@ def test_the_cw_example_may_start_first_and_publishes_no_clock():
     ):
         assert flight.finish() == 0
     assert summary_in("out")["final_position_error_m"] < 0.01
+
+
+def test_a_users_best_effort_rangefinder_is_used_recorded_and_replayed():
+    with Peer() as peer, Process(sys.executable, ROOT / "examples/rangefinder.py"):
+        peer.until(lambda: peer.node.count_publishers("/range"))
+        with run() as flight:  # nothing tells it of the rangefinder
+            assert flight.finish() == 0
+    readings = [value for value in values_in(Bag(Path("out"))) if type(value) is Range]
+    assert len(readings) > 20
+    assert readings[-1].distance < 0.1
+    without = loop.fly(short()).estimate_position_rms_m
+    assert summary_in("out")["estimate_position_rms_m"] < without / 3
+    with Process(*ALIROD, "replay", "out", "out:=again") as replay:
+        assert replay.finish() == 0
+    assert summary_in("again")["estimate_position_rms_m"] < without / 3
+
+
+def test_users_own_nodes_may_navigate_decide_and_steer():
+    """Here they are our own components, in a node that keeps no history."""
+    parts = [build(name, short()) for name in ("irod", "ekf", "mode_manager", "guidance")]
+    with Peer() as peer, run(*(f"nodes.{part.name}:=external" for part in parts)) as flight:
+        flight.until("waiting for /irod_solution from the external irod node (it has no publisher)")
+        volatile = QoSProfile(depth=10)
+        send = {kind: peer.speaker(kind, volatile) for kind in {kind for part in parts for kind in part.writes}}
+        for part in parts:
+            for kind in part.reads:
+                peer.listen(kind, lambda value, part=part: [send[type(v)](v) for v in part.receive(value)], volatile)
+        assert peer.until_end_of(flight) == 0
+    assert summary_in("out")["nees_mean"] == loop.fly(short()).nees_mean
 
 
 def test_a_missing_plant_is_named_and_given_up_on():

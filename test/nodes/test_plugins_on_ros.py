@@ -48,7 +48,7 @@ def test_classes_give_the_same_numbers_on_ros_and_a_bag_never_imports_them():
         "nodes.ekf": "cw_filter.py:CwFilter",
         "nodes.guidance": f"{EXAMPLES}/glideslope.py:Glideslope",
         "plugin.sigma": 7e-5,
-        "plugin.time_constant": 100,
+        "plugin.time_constant": 60,
         "seed": 5,
     }
     with run(*(f"{name}:={value}" for name, value in classes.items())) as flight:

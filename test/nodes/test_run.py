@@ -30,12 +30,8 @@ def test_the_papers_mission_on_ros_is_the_same_as_in_one_process():
         assert "ARRIVED" in flight.output
     alirod("sim", "scenario:=paper", "out:=sim")
     assert trajectory("ros") == trajectory("sim")
-    assert {path.name for path in Path("ros").iterdir()} == {
-        "summary.json",
-        "trajectory.csv",
-        "scenario.yaml",
-        "report.html",
-    }
+    assert {path.name for path in Path("ros").iterdir()} == {path.name for path in Path("sim").iterdir()}
+    assert {"summary.json", "scenario.yaml", "report.html"} < {path.name for path in Path("ros").iterdir()}
 
 
 def test_runs_at_once_load_the_machine_but_neither_mix_nor_differ():
@@ -110,6 +106,7 @@ def test_a_killed_recorder_loses_under_a_second_of_the_bag():
     assert "cut short" in alirod("report", "out").out
     with Process(*ALIROD, "replay", "out/bag", "out:=again") as replay:
         assert replay.finish() == 0
+    assert summary_in("again")["outcome"] == "interrupted"
     assert summary_in("again")["end_time_s"] >= 120 - 20
     assert summary_in("again")["replay_position_difference_m"] == 0
 

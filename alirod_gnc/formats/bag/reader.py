@@ -30,6 +30,9 @@ class Bag:
         beside = folder.parent / "scenario.yaml"
         return scenario.read(beside) if folder.name == "bag" and beside.is_file() else None
 
+    def has_topic(self, kind: type) -> bool:
+        return kind in self._kinds.values()
+
     def messages(self) -> Iterator[tuple[type, bytes]]:
         """Each message's kind of value and its bytes, in the order of recording."""
         for file in self._files:
