@@ -101,7 +101,7 @@ def replay(arguments: scenario.Layer, parent_namespace: str | None = None) -> Gr
     left_out = {*_PLAYED, *(name for name in _REPLAY_ARGUMENTS if name not in arguments)}
     given = {name: value for name, value in given.items() if name not in left_out}
     settings = scenario.resolve(given | _rangefinder_of(bag, given), ["bag"])
-    _check_classes(settings, REPLAYED)
+    check_classes(settings, REPLAYED)
     player = Process("player", "player", ["-p", f"bag:={bag.path.absolute()}"])
     return _graph(settings, player, REPLAYED, out, "replay", parent_namespace)
 
@@ -117,13 +117,14 @@ def checked(given: scenario.Layer, warn: bool = True, others: Iterable[str] = ()
         if importlib.util.find_spec(module) is None:
             raise InputError(f"dynamics: {module.capitalize()} is not installed: pip install {package}")
     if warn:
-        _check_classes(settings, settings.nodes_in_use())
+        check_classes(settings, settings.nodes_in_use())
         for caution in checks.cautions(settings):
             say(f"Warning: {caution}")
     return settings
 
 
-def _check_classes(settings: Settings, nodes: Iterable[str]) -> None:
+def check_classes(settings: Settings, nodes: Iterable[str]) -> None:
+    """Import the user's classes for these nodes. Raises InputError for one that is missing or does not fit."""
     try:
         for node in nodes:
             check_class(node, settings)
