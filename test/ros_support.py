@@ -51,14 +51,14 @@ class Process(contextlib.AbstractContextManager):
         self._family()
         os.killpg(self.process.pid, number)
 
-    def finish(self, traceback_expected=False):
+    def finish(self):
         """Its exit status, once it and its children have ended with no traceback."""
         deadline = time.monotonic() + PATIENCE
         while self.process.poll() is None or any(map(_is_alive, self._descendants)):
             assert time.monotonic() < deadline, self.output
             self._family()
             time.sleep(0.1)
-        assert traceback_expected or "Traceback" not in self.output, self.output
+        assert "Traceback" not in self.output, self.output
         return self.process.returncode
 
     def __exit__(self, *_):

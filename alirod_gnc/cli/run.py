@@ -12,5 +12,4 @@ def help_lines() -> list[str]:
 
 
 def main(words: list[str]) -> int:
-    stop = Stop()
-    return supervise(graph.mission(scenario.from_words(words)), stop)
+    return supervise(graph.mission(scenario.from_words(words)), Stop())

@@ -15,10 +15,11 @@ def help_lines() -> list[str]:
 
 
 def main(words: list[str]) -> int:
-    arguments, stop = scenario.from_words(words), Stop()
+    arguments = scenario.from_words(words)
     out, label = scenario.take(arguments, "out"), scenario.label(arguments)
     settings = checked(scenario.gather(arguments))
     loop.check_in_process(settings)
+    stop = Stop()  # until here Ctrl-C ends the command at once, even while a class is being imported
     results = run_folder.create_for_run(out, label, settings)
     try:
         summary = loop.fly(settings, RunWriter(results), Progress().add, stop, verbose=True)

@@ -20,7 +20,7 @@ DEFAULT_SCENARIO = "vbar"
 DEFAULT_SEQUENCE = "information"
 ARGUMENTS = ("scenario", "sequence", "out")
 
-Layer = dict[str, Given]
+Layer = dict[str, Given]  # the settings that one source gives, by name. A later layer overrides an earlier one.
 T = TypeVar("T")
 
 
@@ -98,9 +98,9 @@ def read(path: Path, audience: Audience = Audience()) -> Layer:
     """A parameter file, with the files that it names found relative to it."""
     given = parameter_file.read(path, audience)
     for name in ("target.tle", "chaser.tle", "chaser.ephemeris"):
-        if name in given and given[name].value and "\n" not in str(given[name].value):
-            beside = path.parent / Path(str(given[name].value)).expanduser()
-            given[name] = given[name]._replace(value=str(beside))
+        text = str(given[name].value) if name in given else ""
+        if text and "\n" not in text:  # several lines are an element set itself
+            given[name] = given[name]._replace(value=str(path.parent / Path(text).expanduser()))
     return _with_sequence(with_classes_in(path.parent, given), path.parent, audience)
 
 

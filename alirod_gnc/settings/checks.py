@@ -11,7 +11,7 @@ from alirod_gnc.dynamics.orbits import elements_of, mean_motion
 from alirod_gnc.errors import InputError
 from alirod_gnc.navigation.closed_form import MIN_STEERABLE
 from alirod_gnc.settings import derived
-from alirod_gnc.settings.mission import Settings
+from alirod_gnc.settings.mission import TABLE, Settings
 from alirod_gnc.settings.plugin import is_class
 
 LOWEST_PERIGEE = RADIUS + 100e3  # m
@@ -29,19 +29,25 @@ def check(settings: Settings, origins: Mapping[str, str]) -> None:
 
 def cautions(settings: Settings) -> Iterator[str]:
     """What is allowed, for tests of robustness, but is more often an oversight."""
-    truth, assumed = settings.truth.model, settings.navigation
-    if settings.dynamics == "brahe":
-        truth = "j2_drag"  # the nearest of our models to its full force model
-        if assumed.model != "j2":
-            yield f"Brahe flies the Earth's full gravity but navigation.model is {assumed.model}: set it to j2"
-    elif settings.dynamics != "external" and truth.removesuffix("_drag") != assumed.model:
-        yield f"truth.model is {truth} but navigation.model is {assumed.model}: the residuals may not fit"
-    if truth == "j2_drag" and not assumed.drag_sigma:
-        yield "the truth has drag but navigation.drag_sigma is 0: the filter will be overconfident"
+    yield from _model_cautions(settings)
     if settings.thruster.min_impulse > settings.safety.contact_speed / 3:
         yield "thruster.min_impulse is over a third of safety.contact_speed: the last metre may be beyond control"
     if settings.guidance.controller == "planned" and settings.approach.duration > settings.mission.timeout:
         yield "approach.duration is longer than mission.timeout"
+
+
+def _model_cautions(settings: Settings) -> Iterator[str]:
+    truth, assumed = settings.truth.model, settings.navigation.model
+    if settings.is_external("dynamics") or (is_class(settings.dynamics) and truth == TABLE["truth.model"].default):
+        return  # what the user's plant flies is unknown
+    if settings.dynamics == "brahe":
+        truth = "j2_drag"  # the nearest of our models to its full force model
+        if assumed != "j2":
+            yield f"Brahe flies the Earth's full gravity but navigation.model is {assumed}: set it to j2"
+    elif truth.removesuffix("_drag") != assumed:
+        yield f"truth.model is {truth} but navigation.model is {assumed}: the residuals may not fit"
+    if truth == "j2_drag" and not settings.navigation.drag_sigma:
+        yield "the truth has drag but navigation.drag_sigma is 0: the filter will be overconfident"
 
 
 def _orbits(settings: Settings) -> Iterator[Fault]:
@@ -54,31 +60,36 @@ def _orbits(settings: Settings) -> Iterator[Fault]:
             "(the semi-major axis is in metres, from the Earth's centre)",
         )
     target, state = derived.target_state(settings), derived.initial_state(settings)
-    distance, names = math.hypot(*state[:3]), ("chaser.initial_state", "safety.keep_out_radius")
+    distance = math.hypot(*state[:3])
+    names = ("chaser.initial_state", "safety.keep_out_radius")
     if distance < 1:
-        yield (names, f"the range is {distance:.3g} m: the spacecraft are together, so there is no line of sight")
+        yield names, f"the range is {distance:.3g} m: the spacecraft are together, so there is no line of sight"
     if distance <= settings.safety.keep_out_radius and settings.guidance.controller == "planned":
         yield names, f"the chaser starts {distance:.3g} m away, inside the keep-out sphere"
     if distance > 1e6:
         yield names, f"the range is {distance / 1e3:.0f} km, and the limit is 1000 km"
-    chaser = [t + d for t, d in zip(target, Lvlh.of(target).offset(state))]
-    if math.hypot(*chaser[3:]) ** 2 >= 2 * MU / math.hypot(*chaser[:3]):
+    offset = Lvlh.of(target).offset(state)
+    chaser = [target_part + offset_part for target_part, offset_part in zip(target, offset)]
+    escape_speed = math.sqrt(2 * MU / math.hypot(*chaser[:3]))
+    if math.hypot(*chaser[3:]) >= escape_speed:
         yield names, "the chaser would escape the Earth"
-    a, e, *_ = elements_of(chaser)
-    if a * (1 - e) < RADIUS:
+    semi_major_axis, eccentricity, *_ = elements_of(chaser)
+    if semi_major_axis * (1 - eccentricity) < RADIUS:
         yield names, "the chaser's orbit passes inside the Earth"
 
 
 def _timing(settings: Settings) -> Iterator[Fault]:
-    excitation, n = settings.excitation, mean_motion(derived.target_state(settings))
-    if settings.lockstep and not excitation.step and cw.steerable(n, excitation.interval) < MIN_STEERABLE:
+    excitation = settings.excitation
+    rate = mean_motion(derived.target_state(settings))
+    one_sighting_a_burn = settings.lockstep and not excitation.step
+    if one_sighting_a_burn and cw.steerable(rate, excitation.interval) < MIN_STEERABLE:
         yield (
             ("excitation.interval", "target.semi_major_axis"),
             f"sightings {excitation.interval:g} s apart cannot fix the velocity: Φ_rv is singular there "
-            f"(as at every multiple of the half period, {math.pi / n:.0f} s)",
+            f"(as at every multiple of the half period, {math.pi / rate:.0f} s)",
         )
     if 0 < excitation.step < 0.01:
-        yield ("excitation.step",), "must be 0 or at least 0.01"
+        yield ("excitation.step",), "the step must be 0 or at least 0.01 s"
     if settings.approach.duration < settings.approach.final_duration + 100:
         yield (
             ("approach.duration", "approach.final_duration"),
@@ -91,12 +102,12 @@ def _timing(settings: Settings) -> Iterator[Fault]:
         if end <= start:
             yield ("camera.outages",), f"the window from {start:g} s to {end:g} s ends before it starts"
     if settings.camera.latency > settings.ekf.max_latency:
-        yield (("camera.latency", "ekf.max_latency"), "the filter would drop every sighting: raise ekf.max_latency")
+        yield ("camera.latency", "ekf.max_latency"), "the filter would drop every sighting: raise ekf.max_latency"
 
 
 def _geometry(settings: Settings) -> Iterator[Fault]:
     if math.hypot(*settings.safety.axis) < 1e-9:
-        yield ("safety.axis",), "must not be zero"
+        yield ("safety.axis",), "the corridor's axis must not be zero"
     if settings.approach.hold_range < 1.25 * settings.safety.keep_out_radius:
         yield (
             ("approach.hold_range", "safety.keep_out_radius"),
@@ -108,7 +119,7 @@ def _wiring(settings: Settings) -> Iterator[Fault]:
     if not re.fullmatch(r"/?([A-Za-z_]\w*(/[A-Za-z_]\w*)*/?)?", settings.namespace, re.ASCII):
         yield ("namespace",), "use letters, digits and _ between slashes, and no digit first"
     if len(settings.namespace) > 200:
-        yield ("namespace",), "must be at most 200 characters long"
+        yield ("namespace",), "the name must be at most 200 characters long"
     if settings.camera.frame_id in ("", "lvlh"):
         yield ("camera.frame_id",), "the optical frame needs a name of its own"
     if not settings.lockstep and not settings.real_time_factor and settings.dynamics != "external":

@@ -29,6 +29,8 @@ class Given(NamedTuple):
 
 @dataclass(frozen=True)
 class Setting:
+    """What one setting means, and which values it takes."""
+
     default: Any  # its type is the setting's: bool, int, float, str, or a tuple of floats; None allows any
     meaning: str
     unit: str = ""
@@ -98,17 +100,23 @@ class Setting:
         if isinstance(value, str):
             items = re.findall(r"[^\s,\[\]()]+", value)
         else:
-            items = []
-            for item in value if isinstance(value, Iterable) else [value]:
-                nested = isinstance(item, Iterable) and not isinstance(item, str)
-                if nested and len(item) != self.row:
-                    raise ValueError(f"expected a flat list, or rows of {self.row}")
-                items += list(item) if nested else [item]
+            items = self._flattened(value if isinstance(value, Iterable) else [value])
         if self.length is not None and len(items) != self.length:
             raise ValueError(f"expected {self.length} numbers, not {len(items)}")
         if len(items) % self.row:
             raise ValueError(f"expected a multiple of {self.row} numbers, not {len(items)}")
         return tuple(self._number(str(item).strip()) for item in items)
+
+    def _flattened(self, rows: Iterable[Any]) -> list[Any]:
+        items = []
+        for row in rows:
+            if isinstance(row, str) or not hasattr(row, "__len__"):
+                items.append(row)
+            elif len(row) == self.row:
+                items.extend(row)
+            else:
+                raise ValueError(f"expected a flat list, or rows of {self.row}")
+        return items
 
 
 def setting(default: T, meaning: str, unit: str = "", **limits: Any) -> T:

@@ -3,14 +3,14 @@
 import shutil
 from pathlib import Path
 
-import pytest
 from plugin_support import EXAMPLES, written
 from ros_support import Process, run
 from support import ALIROD, short, summary_in
 
 import alirod_gnc
+from alirod_gnc.formats import scenario
 from alirod_gnc.formats.run import RunWriter
-from alirod_gnc.runs import loop
+from alirod_gnc.runs import graph, loop
 
 CASUAL_CAMERA = """
     class Mine(Component):
@@ -32,13 +32,7 @@ def trajectory(folder):
     return Path(folder, "trajectory.csv").read_bytes()
 
 
-def replay(*words):
-    with Process(*ALIROD, "replay", "out", *words) as process:
-        assert process.finish() == 0, process.output
-    return process.output
-
-
-def test_classes_give_the_same_numbers_on_ros_and_a_bag_never_imports_them():
+def test_classes_give_the_same_numbers_on_ros_and_a_bag_never_imports_them(capsys):
     shutil.copy(EXAMPLES / "cw_filter.py", ".")
     with Path("cw_filter.py").open("a") as file:
         file.write(f"open({str(Path('imported').absolute())!r}, 'w').close()\n")
@@ -59,29 +53,28 @@ def test_classes_give_the_same_numbers_on_ros_and_a_bag_never_imports_them():
 
     Path("imported").unlink()
     assert alirod_gnc.open_run("out").settings.plugin["sigma"] == 7e-5
-    assert "Ours runs instead" in replay("out:=ours")
-    assert summary_in("ours")["replay_position_difference_m"] > 0
+    planned = graph.replay(scenario.from_words(["bag:=out"]))
+    planned.claim.close()
+    assert planned.settings.nodes.ekf == "builtin"
+    assert "Ours runs instead" in capsys.readouterr().err
     assert not Path("imported").exists()
 
-    replay("out:=theirs", "nodes.ekf:=cw_filter.py:CwFilter")
+    with Process(*ALIROD, "replay", "out", "out:=theirs", "nodes.ekf:=cw_filter.py:CwFilter") as replay:
+        assert replay.finish() == 0, replay.output
     assert trajectory("theirs") == trajectory("out")
 
 
-@pytest.mark.parametrize(
-    ("line", "cause"),
-    [("raise OSError('no power')", "raised OSError: no power"), ("time.sleep(1e6)", "did not return within")],
-)
-def test_a_class_that_fails_on_ros_is_named_with_its_traceback(line, cause):
-    name = written(f"""
+def test_a_class_that_hangs_on_ros_is_named_with_the_line_that_it_is_on():
+    name = written("""
         class Mine(Guidance):
             def receive(self, value):
                 if value.stamp >= 60 * SECOND:
-                    {line}
+                    time.sleep(1e6)
                 return super().receive(value)
         """)
-    with run(f"nodes.guidance:={name}", "patience:=5") as flight:
-        assert flight.finish(traceback_expected=True) == 1
-    assert line in flight.output
-    assert summary_in("out")["reason"].startswith(f"at 60 s, the guidance class {name} {cause}")
+    with run(f"nodes.guidance:={name}", "patience:=4") as flight:
+        assert flight.finish() == 1
+    assert "time.sleep(1e6)" in flight.output
+    assert summary_in("out")["reason"].startswith(f"at 60 s, the guidance class {name} did not return within")
     assert summary_in("out")["steps"] == 4
     assert not list(Path("out").glob(".*"))

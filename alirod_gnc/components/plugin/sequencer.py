@@ -42,7 +42,7 @@ class Sequencer:
     def __init__(self, node: str, reads: Iterable[type], settings: Settings) -> None:
         kinds = set(reads)
         self._opener = Telemetry if kinds & _SENSED or node in (*ESTIMATORS, "mode_manager") else Mode
-        self._decides_modes = node == "mode_manager"
+        self._decides_modes, self._steers = node == "mode_manager", node == "guidance"
         kinds.add(self._opener)
         if kinds & _NAVIGATED and not self._decides_modes:
             kinds.add(Mode)  # it says which of the two navigates
@@ -94,7 +94,8 @@ class Sequencer:
             return self._opener
         # Whether the filter starts at this epoch is known only from the mode, which is handed over after it.
         may_start = self._turns[0] is Estimate and not (self._phase.is_filtered or self._decides_modes)
-        return Mode if may_start and not self._queues[Mode] else self._turns[0]
+        needs_mode = may_start or self._steers  # no command may go out before it is known whether the mission is over
+        return Mode if needs_mode and not self._queues[Mode] else self._turns[0]
 
     def _snapped(self, value: Any) -> Any:
         """A sensor's stamp that is within `navigation.stamp_tolerance` of the epoch is taken to be the epoch's."""

@@ -5,9 +5,9 @@ flies its runs in others.
 """
 
 import ctypes
+import math
 import sys
 import threading
-import time
 import traceback
 import weakref
 from collections.abc import Callable
@@ -46,17 +46,16 @@ class Watchdog:
         return result
 
     def _result_within(self, seconds: float) -> tuple[Any, BaseException | None]:
-        deadline = time.monotonic() + seconds
-        while True:
+        """It counts its waits and reads no clock, so a process that was suspended is not taken to have hung."""
+        waits = max(math.ceil(seconds / _POLL), 2)
+        for _ in range(waits):
             try:
-                return self._results.get(timeout=min(_POLL, seconds))
+                return self._results.get(timeout=seconds / waits)
             except Empty:
-                pass
-            if self._stop is not None and (reason := self._stop()):
-                raise failure.Interrupted(reason)
-            if time.monotonic() >= deadline:
-                frame = sys._current_frames()[self._thread.ident or 0]
-                raise failure.hung(seconds, traceback.extract_stack(frame))
+                if self._stop is not None and (reason := self._stop()):
+                    raise failure.Interrupted(reason) from None
+        frame = sys._current_frames()[self._thread.ident or 0]
+        raise failure.hung(seconds, traceback.extract_stack(frame))
 
     def _abandon(self) -> None:
         """Raise SystemExit in the thread, so that an endless loop does not slow the later runs of this process."""

@@ -39,12 +39,13 @@ class Bag:
             yield from ((self._kinds[topic], data) for topic, data in storage.messages(file, set(self._kinds)))
 
     def _ours(self, topics: dict[str, str], wanted: str) -> dict[str, type]:
-        runs: dict[str, dict[str, type]] = {}
-        for topic, found in topics.items():
+        """The kind of value on each topic of one run. `topics` holds the type of every topic in the bag."""
+        known = {(name, type_name(kind)): kind for kind, name in TOPICS.items()}
+        runs: dict[str, dict[str, type]] = {}  # by namespace
+        for topic, message_type in topics.items():
             space, _, name = topic.rpartition("/")
-            for kind in TOPICS:
-                if (name, found) == (TOPICS[kind], type_name(kind)):
-                    runs.setdefault(space.strip("/"), {})[topic] = kind
+            if (name, message_type) in known:
+                runs.setdefault(space.strip("/"), {})[topic] = known[name, message_type]
         runs = {space: kinds for space, kinds in runs.items() if {Telemetry, LineOfSight} <= set(kinds.values())}
         if not runs:
             has = ", ".join(f"{topic} ({kind})" for topic, kind in sorted(topics.items())[:20]) or "no topics"

@@ -20,6 +20,7 @@ from alirod_gnc.formats.bag.types import SCENARIO_RECORD
 
 _SUFFIXES = (".mcap", ".db3", ".mcap.zstd", ".db3.zstd")
 _MCAP, _SQLITE, _ZSTD = b"\x89MCAP0\r\n", b"SQLite f", b"\x28\xb5\x2f\xfd"
+_LARGEST_MESSAGE = 2**24  # bytes
 
 
 class Contents(NamedTuple):
@@ -48,24 +49,7 @@ def contents(path: Path) -> Contents:
         if not is_mcap:
             with Reader(plain) as reader:
                 return Contents({c.topic: c.msgtype for c in reader.connections}, {}, True)
-        with plain.open("rb") as file, contextlib.suppress(Exception):  # a cut file has no summary
-            indexed = SeekingReader(file)
-            if (summary := indexed.get_summary()) and summary.channels:
-                types = {number: schema.name for number, schema in summary.schemas.items()}
-                stored = [m.metadata for m in indexed.iter_metadata() if m.name == SCENARIO_RECORD]
-                topics = {c.topic: types.get(c.schema_id, "") for c in summary.channels.values()}
-                return Contents(topics, stored[0] if stored else {}, True)
-        found, types = Contents({}, {}, False), {}
-        for record in _records(plain):
-            if isinstance(record, records.Schema):
-                types[record.id] = record.name
-            elif isinstance(record, records.Channel):
-                found.topics[record.topic] = types.get(record.schema_id, "")
-            elif isinstance(record, records.Metadata) and record.name == SCENARIO_RECORD:
-                found.stored.update(record.metadata)
-            elif isinstance(record, records.Footer):
-                found = found._replace(whole=True)
-        return found
+        return _indexed_contents(plain) or _scanned_contents(plain)
 
 
 def messages(path: Path, topics: set[str]) -> Iterator[tuple[str, bytes]]:
@@ -73,7 +57,35 @@ def messages(path: Path, topics: set[str]) -> Iterator[tuple[str, bytes]]:
     with _opened(path) as (plain, is_mcap):
         for topic, data in _mcap_messages(plain) if is_mcap else _sqlite_messages(plain, topics):
             if topic in topics:
-                yield topic, zstandard.decompress(data, 2**24) if data[:4] == _ZSTD else data
+                is_compressed = data.startswith(_ZSTD)
+                yield topic, zstandard.decompress(data, _LARGEST_MESSAGE) if is_compressed else data
+
+
+def _indexed_contents(path: Path) -> Contents | None:
+    """From the summary at the end of an MCAP file. A file that was cut short has none."""
+    with path.open("rb") as file, contextlib.suppress(Exception):
+        reader = SeekingReader(file)
+        summary = reader.get_summary()
+        if summary and summary.channels:
+            types = {number: schema.name for number, schema in summary.schemas.items()}
+            stored = [record.metadata for record in reader.iter_metadata() if record.name == SCENARIO_RECORD]
+            topics = {channel.topic: types.get(channel.schema_id, "") for channel in summary.channels.values()}
+            return Contents(topics, stored[0] if stored else {}, whole=True)
+    return None
+
+
+def _scanned_contents(path: Path) -> Contents:
+    found, types = Contents({}, {}, whole=False), {}
+    for record in _records(path):
+        if isinstance(record, records.Schema):
+            types[record.id] = record.name
+        elif isinstance(record, records.Channel):
+            found.topics[record.topic] = types.get(record.schema_id, "")
+        elif isinstance(record, records.Metadata) and record.name == SCENARIO_RECORD:
+            found.stored.update(record.metadata)
+        elif isinstance(record, records.Footer):
+            found = found._replace(whole=True)
+    return found
 
 
 def _mcap_messages(path: Path) -> Iterator[tuple[str, bytes]]:
@@ -100,9 +112,9 @@ def _records(path: Path) -> Iterator[records.McapRecord]:
         except Exception as error:
             reached_end = file.tell() >= size
             file.seek(max(size - len(_MCAP), 0))
-            if (size > len(_MCAP) and file.read() == _MCAP) or not (
-                reached_end or isinstance(error, RecordLengthLimitExceeded)
-            ):
+            was_finished = size > len(_MCAP) and file.read() == _MCAP  # a whole file ends as it begins
+            was_cut = reached_end or isinstance(error, RecordLengthLimitExceeded)
+            if was_finished or not was_cut:
                 raise
 
 
