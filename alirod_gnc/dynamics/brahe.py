@@ -14,7 +14,7 @@ a step (Strang splitting).
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import brahe
 import numpy as np
@@ -28,7 +28,7 @@ from alirod_gnc.dynamics.propagation import nystrom_step
 from alirod_gnc.dynamics.time import Epoch
 
 DEGREE = 20  # and order, of the gravity field
-SPACE_WEATHER = {"kp": 3.0, "ap": 15.0, "f107": 150.0, "f107a": 150.0, "s": 100}  # a moderately active Sun
+SPACE_WEATHER = (3.0, 15.0, 150.0, 150.0, 100)  # Kp, Ap, F10.7, its mean, sunspots: a moderately active Sun
 DRAG_COEFFICIENT, REFLECTIVITY = 2.2, 1.3  # these turn Cd·A/m into the Cr·A/m of solar pressure
 
 _GRAVITY = MODELS["j2"]
@@ -42,9 +42,10 @@ class Perturbations:
 
     def __init__(self, start: Epoch, ballistic_coefficients: tuple[float, float]) -> None:
         brahe.set_global_eop_provider(brahe.StaticEOPProvider.from_zero())
-        brahe.set_global_space_weather_provider(brahe.StaticSpaceWeatherProvider.from_values(**SPACE_WEATHER))
-        self._field = brahe.GravityModel.from_model_type(brahe.GravityModelType.EGM2008_120)
-        self._start, self._from_gcrf = brahe.Epoch.from_unix_timestamp(start.unix), of_date(start)
+        brahe.set_global_space_weather_provider(brahe.StaticSpaceWeatherProvider.from_values(*SPACE_WEATHER))
+        model: Any = brahe.GravityModelType.EGM2008_120  # brahe's stubs give this and the epoch the wrong types
+        self._start: Any = brahe.Epoch.from_unix_timestamp(start.unix)
+        self._field, self._from_gcrf = brahe.GravityModel.from_model_type(model), of_date(start)
         self._ballistic_coefficients = ballistic_coefficients
 
     def at(self, time: float, positions: Vector, velocities: Vector) -> Vector:

@@ -1,0 +1,183 @@
+"""The burns that the observer really made, from its ephemeris and from the list that came with the sightings.
+
+An ephemeris holds the burns as they were flown, and a list holds them as they were commanded. There are three cases.
+
+1. Two segments meet at the burn. The jump in velocity is the burn.
+2. The burn falls between two records. Then the second misses the first, flown on under gravity, by
+
+       δv = Δv + h·p        δr = τ·Δv + h²/2·p
+
+   where h is the time between them, τ the time from the burn to the second, and p the acceleration by forces that
+   are not modelled. p varies smoothly, so it is interpolated from the neighbouring records.
+3. A listed burn falls between two records. The two values are weighted by their variances, unless they disagree,
+   and then the ephemeris is believed.
+"""
+
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import NamedTuple
+
+import numpy as np
+from scipy.interpolate import Akima1DInterpolator
+from scipy.ndimage import median_filter
+
+from alirod_gnc.arrays import Array, Mask
+from alirod_gnc.dynamics.frames import rtn_axes
+from alirod_gnc.dynamics.gravity import MODELS, Gravity
+from alirod_gnc.dynamics.variational import gradients
+from alirod_gnc.navigation.inertial.observer import Observer, orbital_rates
+
+_RECONSTRUCTION = 0.002  # σ on each axis of a burn in an ephemeris, as a fraction of the burn
+_SMALLEST_JUMP = 1e-5  # m/s: less is the rounding of the records
+_SAME_INSTANT = 0.01  # s: records closer than this are the two sides of a jump
+_SAME_BURN = 30.0  # s: a listed burn this near a jump is that jump
+_STRONGEST_NATURAL = 1e-3  # m/s²: beyond J2, nothing but thrust is this strong
+_SMOOTH = 120.0  # s on each side, over which the natural acceleration hardly changes
+_STANDS_OUT = 10.0  # σ, for a burn that is not listed. The Earth's field has heavy tails.
+_DISAGREES = 6.0  # σ
+
+
+class Listed(NamedTuple):
+    """Burns as they were commanded, in order of time."""
+
+    times: Array
+    rtn: Array  # M × 3, m/s along the observer's radial, transverse and normal axes
+
+
+@dataclass(frozen=True)
+class Burns:
+    """In order of time."""
+
+    times: Array
+    delta_v: Array  # M × 3, m/s
+    sigmas: Array  # m/s on each axis
+    commanded_share: Array  # 0 for a burn measured by the ephemeris alone, and 1 for one known from the list alone
+    time_sigmas: Array  # s
+
+    def select(self, which: Array) -> "Burns":
+        return Burns(*(values[which] for values in vars(self).values()))
+
+
+class _Burn(NamedTuple):
+    time: float
+    delta_v: Array
+    sigma: float
+    commanded_share: float = 0.0
+    time_sigma: float = 0.0
+
+
+def reconstruct(observer: Observer, listed: Listed, thruster_error: float) -> Burns:
+    """`thruster_error` is σ on each axis of a flown burn about its command, as a fraction of the burn."""
+    gravity = MODELS[observer.model]
+    misses = observer.misses(gravity)
+    jumps = _jumps(observer, misses)
+    inside = (listed.times >= observer.times[0]) & (listed.times < observer.times[-1])
+    unmatched = inside & (_time_to_nearest(listed.times, np.array([jump.time for jump in jumps])) > _SAME_BURN)
+    times = listed.times[unmatched]
+    commands = _inertial(observer, Listed(times, listed.rtn[unmatched]))
+    found = sorted(
+        jumps + _between_records(observer, misses, times, commands, gravity, thruster_error), key=attrgetter("time")
+    )
+
+    delta_v = np.reshape([burn.delta_v for burn in found], (-1, 3))
+    sigmas = np.hypot([burn.sigma for burn in found], _RECONSTRUCTION * np.linalg.norm(delta_v, axis=1))
+    shares, time_sigmas = [burn.commanded_share for burn in found], [burn.time_sigma for burn in found]
+    return Burns(np.array([burn.time for burn in found]), delta_v, sigmas, np.array(shares), np.array(time_sigmas))
+
+
+def contradicted(observer: Observer, listed: Listed, burns: Burns) -> Array:
+    """The times of the listed burns that differ from those flown by over a quarter, summed over ten minutes."""
+
+    def nearby_sum(times: Array, values: Array) -> Array:
+        so_far = np.cumsum(np.vstack([np.zeros(3), values]), axis=0)
+        return so_far[np.searchsorted(times, listed.times + 300)] - so_far[np.searchsorted(times, listed.times - 300)]
+
+    commands = _inertial(observer, listed)
+    difference = nearby_sum(listed.times, commands) - nearby_sum(burns.times, burns.delta_v)
+    sizes = nearby_sum(listed.times, np.abs(commands))
+    return listed.times[np.linalg.norm(difference, axis=1) > 0.25 * np.linalg.norm(sizes, axis=1)]
+
+
+def _inertial(observer: Observer, listed: Listed) -> Array:
+    return np.einsum("mi,mij->mj", listed.rtn, rtn_axes(observer.at(listed.times, MODELS[observer.model])))
+
+
+def _time_to_nearest(times: Array, others: Array) -> Array:
+    padded = np.concatenate([[-np.inf], others, [np.inf]])
+    after = np.searchsorted(padded, times)
+    return np.minimum(padded[after] - times, times - padded[after - 1])
+
+
+def _jumps(observer: Observer, misses: Array) -> list[_Burn]:
+    """Segments that were fitted apart also differ in position, by δr, and then in velocity by about n·δr."""
+    sigmas = orbital_rates(observer.states[1:]) * np.linalg.norm(misses[:, :3], axis=1)
+    sizes = np.linalg.norm(misses[:, 3:], axis=1)
+    real = (np.diff(observer.times) < _SAME_INSTANT) & (sizes > _SMALLEST_JUMP + 4 * sigmas)
+    return [_Burn(observer.times[k], misses[k, 3:], sigmas[k]) for k in np.flatnonzero(real)]
+
+
+def _between_records(
+    observer: Observer, misses: Array, times: Array, commands: Array, gravity: Gravity, thruster_error: float
+) -> list[_Burn]:
+    """Cases 2 and 3, given the times and the inertial Δv of the listed burns."""
+    spans = np.flatnonzero(np.diff(observer.times) >= _SAME_INSTANT)
+    if not len(spans):
+        return []
+    starts, ends, misses = observer.times[spans], observer.times[spans + 1], misses[spans]
+    edges = np.searchsorted(times, np.append(starts, ends[-1]))  # span k has the listed burns edges[k] to edges[k + 1]
+    h = (ends - starts)[:, None]
+    axes = rtn_axes(observer.states[spans] + observer.states[spans + 1])
+    accelerations = np.einsum("kij,kj->ki", axes, misses[:, 3:] / h)
+    thrusting, natural, spread = _natural_acceleration((starts + ends) / 2, accelerations, np.diff(edges) > 0)
+    natural = np.einsum("ki,kij->kj", natural, axes)
+    gained, moved = misses[:, 3:] - h * natural, misses[:, :3] - h * h / 2 * natural
+    tides = gradients(gravity, np.pad(observer.states[spans + 1, :3], ((0, 0), (0, 3))))
+
+    found = []
+    for k in np.flatnonzero(thrusting):
+        duration, listed = ends[k] - starts[k], slice(edges[k], edges[k + 1])
+        sigma = np.hypot(spread[k] * duration, _SMALLEST_JUMP)
+
+        # By the second record, the gravity gradient G has made (I + G·τ²/2)·Δv of each burn.
+        to_go = (ends[k] - times[listed])[:, None]
+        surplus = gained[k] - np.sum(commands[listed] + to_go**2 / 2 * commands[listed] @ tides[k], axis=0)
+        variances = thruster_error**2 * np.sum(commands[listed] ** 2, axis=1)
+        total = sigma**2 + variances.sum()
+        size = np.linalg.norm(gained[k])
+        if len(variances) and surplus @ surplus < _DISAGREES**2 * total:
+            for time, command, variance in zip(times[listed], commands[listed], variances):
+                gain = variance / total
+                found.append(_Burn(time, command + gain * surplus, gain * sigma, commanded_share=1 - gain))
+        elif size > 3 * sigma:
+            tau = float(np.clip(moved[k] @ gained[k] / size**2, 0, duration))
+            delta_v = gained[k] - tau**2 / 2 * tides[k] @ gained[k]
+            found.append(_Burn(ends[k] - tau, delta_v, sigma, time_sigma=duration * min(sigma / size, 0.3)))
+    return found
+
+
+def _natural_acceleration(times: Array, accelerations: Array, listed: Mask) -> tuple[Mask, Array, Array]:
+    """Which spans hold thrust, and p with its σ in each span, given the mean acceleration over each."""
+    sizes = np.linalg.norm(accelerations, axis=1)
+    jitter = np.median(np.abs(np.diff(sizes))) if len(sizes) > 7 else 0.0  # from noise in the records
+    strong = sizes > _STRONGEST_NATURAL + _STANDS_OUT * jitter
+    calm = accelerations[~(listed | strong)]
+    if len(calm) < 7:  # too few to learn from
+        return listed | strong, np.zeros_like(accelerations), np.full(len(times), _STRONGEST_NATURAL / 5)
+
+    # σ of a span about the mean of its two neighbours, and σ about zero. Each is 1.5 times a median size.
+    roughness = 1.5 * np.median(np.abs(np.diff(calm, 2, axis=0)), axis=0) / 2 + 1e-9
+    size = 1.5 * np.median(np.abs(calm), axis=0).max()
+    half_window = int(np.clip(_SMOOTH / np.median(np.diff(times)), 2, min(200, len(times) // 2)))
+    usual = [median_filter(values, size=2 * half_window + 1, mode="mirror") for values in accelerations.T]
+    departures = accelerations - np.transpose(usual)
+    stands_out = (np.abs(departures) > _STANDS_OUT * roughness.max() + size).any(axis=1)
+    thrusting = listed | strong | stands_out
+
+    free = np.flatnonzero(~thrusting)
+    if len(free) < 5:
+        return thrusting, np.zeros_like(accelerations), np.full(len(times), size)
+    natural = Akima1DInterpolator(times[free], accelerations[free])(np.clip(times, times[free[0]], times[free[-1]]))
+    after = np.searchsorted(free, np.arange(len(times)))
+    missing = np.diff(np.concatenate([[-2], free, [len(times) + 1]]))[after] - 1  # spans in this run of thrust
+    spread = np.minimum(roughness.max() * missing**2, max(2 * size, roughness.max()))
+    return thrusting, natural, spread

@@ -1,0 +1,156 @@
+"""The target's orbit with no initial guess: a search over the range, the fit, and the guards."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from alirod_gnc.dynamics.gravity import Gravity
+from alirod_gnc.navigation.inertial import guards
+from alirod_gnc.navigation.inertial.burns import Burns, Listed, reconstruct
+from alirod_gnc.navigation.inertial.fit import Fit, Priors, Problem, Sightings
+from alirod_gnc.navigation.inertial.guards import Limits
+from alirod_gnc.navigation.inertial.motion import Grid
+from alirod_gnc.navigation.inertial.observer import Observer
+from alirod_gnc.navigation.status import Status
+
+TRIAL_RANGES = np.geomspace(100.0, 1e6, 9)
+
+_SEARCH_SIGHTINGS = 400
+_NEAREST = (0.5, 0.15, 0.04)  # of the first range; see `_set_free`
+_FACTORS = (3.0, 10.0, 30.0)  # of the allowance for unmodelled forces
+_EVIDENCE = 4.0  # the fall in cost for which a larger factor is taken
+
+# What is assumed unless the user says otherwise. Stars fix the camera's attitude in every image, so the bias is
+# only what distortion and timing leave. The thrusters' errors matter only where the ephemeris cannot measure a burn.
+CAMERA_BIAS = 1e-5  # rad
+BURN_NOISE, BURN_SCALE, BURN_MISALIGNMENT = 0.005, 0.01, math.radians(0.3)
+
+
+@dataclass(frozen=True)
+class Stated:
+    """Standard deviations that the user gave. None leaves the choice to the estimator."""
+
+    sigma: bool = False  # whether those of the sightings are the user's
+    camera_bias: float | None = None
+    burn_noise: float | None = None
+    burn_scale: float | None = None
+    burn_misalignment: float | None = None
+    drag: float | None = None
+    velocity_noise: float | None = None  # a spectral density, m²/s³
+    target_size: float = 0.0  # m
+
+
+@dataclass(frozen=True)
+class Solution:
+    status: Status
+    detail: str
+    burns: Burns  # from time 0 to the last sighting
+    grid: Grid | None = None
+    fit: Fit | None = None  # None with the status TOO_FEW_SIGHTINGS or SINGULAR
+
+
+def determine(
+    sightings: Sightings, observer: Observer, listed: Listed, gravity: Gravity, stated: Stated, limits: Limits
+) -> Solution:
+    """The ephemeris must span the sightings, of which the first is at time 0."""
+    count, duration = len(sightings.times), float(sightings.times[-1])
+    burns = _burns(observer, listed, stated)
+    burns = burns.select((burns.times >= 0) & (burns.times < duration))
+    if count < 3:
+        return Solution(Status.TOO_FEW_SIGHTINGS, f"{count} of the 3 sightings that a solution needs", burns)
+
+    grid = Grid(observer, burns, gravity, duration)
+    priors = Priors(
+        camera_bias=_given(stated.camera_bias, CAMERA_BIAS),
+        target_size=stated.target_size,
+        burn_scale=_given(stated.burn_scale, BURN_SCALE),
+        burn_misalignment=_given(stated.burn_misalignment, BURN_MISALIGNMENT),
+        drag=_given(stated.drag, grid.typical_drag),
+        velocity_noise=_given(stated.velocity_noise, 0.0),
+        sigma_stated=stated.sigma,
+    )
+    problem = Problem(grid, sightings, priors)
+    with np.errstate(all="ignore"):  # a wild trial may overflow, and is then dropped
+        try:
+            fit, lead = _search(problem)
+            fit, converged = problem.converge(fit)
+            fit, converged = _with_enough_allowance(problem, fit, converged)
+            status, detail = guards.first_failed(problem, fit, converged, lead, limits)
+        except (np.linalg.LinAlgError, ArithmeticError, ValueError):
+            return Solution(Status.SINGULAR, "the sightings fix no solution: the geometry is singular", burns)
+    return Solution(status, detail, burns, grid, fit)
+
+
+def _given(value: float | None, default: float) -> float:
+    return default if value is None else value
+
+
+def _burns(observer: Observer, listed: Listed, stated: Stated) -> Burns:
+    """An error that the user states applies to every burn, since the ephemeris may be a prediction."""
+    noise = _given(stated.burn_noise, BURN_NOISE)
+    constants = _given(stated.burn_scale, BURN_SCALE), _given(stated.burn_misalignment, BURN_MISALIGNMENT)
+    burns = reconstruct(observer, listed, math.hypot(noise, *constants))
+    shares = burns.commanded_share
+    if stated.burn_noise or stated.burn_scale or stated.burn_misalignment:
+        shares = np.ones_like(shares)
+    spreads = shares * noise * np.linalg.norm(burns.delta_v, axis=1)
+    return replace(burns, sigmas=np.hypot(burns.sigmas, spreads), commanded_share=shares)
+
+
+def _search(problem: Problem) -> tuple[Fit, float]:
+    """The best fit from any trial range, and its lead in cost over the best at a clearly different range."""
+    count = len(problem.sightings.times)
+    chosen = np.unique(np.linspace(0, count - 1, _SEARCH_SIGHTINGS).astype(int))
+    thinned = partial(Problem, problem.grid, problem.sightings.select(chosen), problem.priors)
+    trials = [_at_range(thinned(_NEAREST[0]), trial_range) for trial_range in TRIAL_RANGES]
+    costs = np.array([trial.cost if math.isfinite(trial.cost) else math.inf for trial in trials])
+
+    padded = np.concatenate([[np.inf], costs, [np.inf]])
+    minima = np.flatnonzero((costs < padded[:-2]) & (costs <= padded[2:]))
+    minima = minima[np.argsort(costs[minima])][:3]
+    fits = [_set_free(thinned, trials[k]) for k in minima]
+    fits = sorted((fit for fit in fits if math.isfinite(fit.cost)), key=lambda fit: fit.cost)
+    if not fits:
+        raise np.linalg.LinAlgError("no trial range gives a finite cost")
+    best = fits[0]
+    rivals = [fit.cost for fit in fits if abs(fit.range / best.range - 1) > 0.1]
+    return problem.evaluate(best.nodes, best.forces, best.smoothed), min(rivals, default=math.inf) - best.cost
+
+
+def _at_range(problem: Problem, trial_range: float) -> Fit:
+    fit = problem.first_guess(trial_range)
+    for _ in range(4):
+        fit = problem.improve(fit, hold_range=True)
+    return fit
+
+
+def _set_free(problem_with: Callable[..., Problem], fit: Fit) -> Fit:
+    """Let a trial find its own range.
+
+    Where the pass comes close, a small error is a large angle, so those sightings are given their weight by stages.
+    """
+    for nearest in _NEAREST:
+        if fit.closest_range < nearest * fit.range:
+            problem = problem_with(nearest)
+            fit, _ = problem.converge(problem.evaluate(fit.nodes, fit.forces, fit.smoothed), iterations=5)
+    problem = problem_with()
+    return problem.converge(problem.evaluate(fit.nodes, fit.forces, fit.smoothed))[0]
+
+
+def _with_enough_allowance(problem: Problem, fit: Fit, converged: bool) -> tuple[Fit, bool]:
+    """Raise the allowance for unmodelled forces for as long as that makes the sightings clearly more likely."""
+    for factor in _FACTORS:
+        looser, settled = problem.converge(replace(fit, forces=replace(fit.forces, factor=factor)), iterations=8)
+        if _cost_beside(looser, fit) < _cost_beside(fit, fit) - _EVIDENCE:
+            fit, converged = looser, settled
+        elif not fit.noise.lasting:
+            break
+    return fit, converged
+
+
+def _cost_beside(fit: Fit, reference: Fit) -> float:
+    """The cost, with the residuals counted as the fewer independent ones that the reference finds them to be."""
+    return fit.cost - fit.noise.cost * (1 - 1 / reference.noise.inflation)

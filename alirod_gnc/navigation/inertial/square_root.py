@@ -1,0 +1,81 @@
+"""A square-root information smoother: linear least squares along a chain of states, at a cost linear in its length.
+
+    x₀ = m + S·η        xₖ₊₁ = Aₖ·xₖ + Lₖ·νₖ + cₖ        zₖ = Hₖ·(xₖ, xₖ₊₁) + eₖ
+
+η, each ν and each e are unit Gaussians. A backward pass keeps the cost of all that follows xₖ as ‖R·xₖ − y‖², and
+takes in one more step by a QR factorisation. A forward pass then recovers each ν. No covariance is ever subtracted
+from another, so a direction known to a microradian and a range hardly known at all can stand side by side.
+
+Source of the method: Bierman, Factorization Methods for Discrete Sequential Estimation, 1977.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import solve_triangular
+from scipy.linalg.lapack import dgeqrf
+
+from alirod_gnc.arrays import Array
+
+
+class Chain(NamedTuple):
+    prior_mean: Array  # m, of n states
+    prior_root: Array  # S, n × n; it may be singular
+    transitions: Array  # A, K × n × n
+    noise_roots: Array  # L, K × n × q
+    defects: Array  # c, K × n
+    rows: Array  # a row for each scalar measurement: H by the first p states of xₖ, H by those of xₖ₊₁, then z
+    edges: Array  # step k has the rows from edges[k] to edges[k + 1]
+
+
+class Smoothed(NamedTuple):
+    states: Array  # (K + 1) × n
+    disturbances: Array  # L·ν of each step, K × n
+    covariance: Array  # of x₀
+    prior_cost: float  # ‖η‖² + Σ‖ν‖²
+    log_determinant: float  # of the information about η and every ν; with the cost, it gives the marginal likelihood
+
+
+def smooth(chain: Chain) -> Smoothed:
+    steps, n, q = chain.noise_roots.shape
+    p = chain.rows.shape[1] // 2
+    size = q + n + 1
+
+    # Every row below is a residual, as a linear form in (ν, xₖ, 1).
+    next_states = np.concatenate([chain.noise_roots, chain.transitions, chain.defects[:, :, None]], axis=2)
+    measured = np.zeros((steps, 2 * p + 1, size))
+    measured[:, :p], measured[:, p:-1], measured[:, -1, -1] = np.eye(p, size, q), next_states[:, :p], -1.0
+
+    noise_prior, upper = np.eye(q, size), np.triu(np.ones((n, n + 1)))
+    to_go = np.zeros((n, n + 1))  # (R, −y)
+    noise_rows = np.empty((steps, q, size))
+    edges = chain.edges.tolist()
+    for k in reversed(range(steps)):
+        later = to_go[:, :n].dot(next_states[k])
+        later[:, -1] += to_go[:, -1]
+        now = chain.rows[edges[k] : edges[k + 1]].dot(measured[k])
+        triangle = dgeqrf(np.concatenate([noise_prior, later, now]))[0]
+        noise_rows[k], to_go = triangle[:q], triangle[q : q + n, q:] * upper
+
+    start = np.column_stack([to_go[:, :n] @ chain.prior_root, to_go @ np.append(chain.prior_mean, 1.0)])
+    triangle = np.linalg.qr(np.vstack([np.eye(n, n + 1), start]), mode="r")[:n]
+    inverse = solve_triangular(triangle[:, :n], np.eye(n), check_finite=False)
+    eta, root = -inverse @ triangle[:, -1], chain.prior_root @ inverse
+
+    noise_triangles = np.triu(noise_rows[:, :, :q])
+    noise_laws = -np.linalg.solve(noise_triangles, noise_rows[:, :, q:])  # ν as a linear form in (xₖ, 1)
+    state_laws = chain.noise_roots @ noise_laws + next_states[:, :, q:]
+    states = np.ones((steps + 1, n + 1))
+    states[0, :n] = chain.prior_mean + chain.prior_root @ eta
+    for k in range(steps):
+        states[k + 1, :n] = state_laws[k].dot(states[k])
+    noise = noise_laws @ states[:-1, :, None]
+
+    pivots = np.concatenate([np.diagonal(noise_triangles, axis1=1, axis2=2).ravel(), np.diag(triangle)])
+    return Smoothed(
+        states=states[:, :n],
+        disturbances=(chain.noise_roots @ noise)[:, :, 0],
+        covariance=root @ root.T,
+        prior_cost=float(eta @ eta + np.sum(noise**2)),
+        log_determinant=float(2 * np.log(np.abs(pivots)).sum()),
+    )

@@ -1,0 +1,1 @@
+"""The two kinds of `alirod estimate`, and the result that they share."""
