@@ -78,14 +78,15 @@ class Limit(NamedTuple):
     key: str  # of the summary
     statistic: str
     limit: float
-    failures_allowed: bool = False  # the campaign says how many runs may fail to arrive
+    least_arrivals: float = 1.0  # the share of runs that must arrive, which says how many failures are expected
 
     def __str__(self) -> str:
         sense = "least" if self.statistic == "min" else "most"
         return f"{self.statistic} of {self.key} at {sense} {self.limit:g}"
 
     def check(self, runs: Statistics) -> Check:
-        is_flattered = self.key in _GROW_UNTIL_ARRIVAL and not self.failures_allowed
+        as_expected = runs.count > 0 and runs.arrived / runs.count >= self.least_arrivals
+        is_flattered = self.key in _GROW_UNTIL_ARRIVAL and not as_expected
         measured, unknown = runs.worst_case(self.key, self.statistic, trust_failures=not is_flattered)
         met = measured >= self.limit if self.statistic == "min" else measured <= self.limit
         finding = "no run has this figure" if math.isnan(measured) else f"measured {measured:.4g}"
@@ -93,7 +94,7 @@ class Limit(NamedTuple):
             absent = f"{unknown} of {runs.count} runs did not arrive, and count as breaking the limit"
             finding = absent if math.isinf(measured) else f"{finding}, though {absent}"
             if is_flattered and not met:
-                finding += "; give require.arrived to allow some failures"
+                finding += "; require.arrived says how many may fail"
         return Check(str(self), finding, met)
 
 
@@ -104,17 +105,20 @@ def read(stated: Layer) -> list[Requirement]:
     """The requirements among a campaign's arguments."""
     given = {word.removeprefix(PREFIX): value for word, value in stated.items() if word.startswith(PREFIX)}
     requirements: list[Requirement] = []
-    confidence = None
-    for name, (value, origin) in sorted(given.items(), key=lambda item: item[0] != "confidence"):
+    confidence, share = None, 1.0
+    first = [name for name in ("confidence", "arrived") if name in given]  # the others depend on these
+    for name in dict.fromkeys([*first, *given]):
+        value, origin = given[name]
         try:
             if name == "confidence":
                 confidence = _confidence(value, "arrived" in given)
             elif name == "arrived":
-                requirements.append(Arrivals(_share(value), confidence))
-                if confidence is not None and _share(value) == 1:
+                share = _share(value)
+                requirements.append(Arrivals(share, confidence))
+                if confidence is not None and share == 1:
                     raise ValueError("no number of runs can show 100 % at a confidence; ask for 0.99, say")
             else:
-                requirements.append(_limit(name, value, "arrived" in given))
+                requirements.append(_limit(name, value, share))
         except ValueError as error:
             raise InputError(f"{origin}: {PREFIX}{name}: {error}") from None
     return requirements
@@ -135,7 +139,7 @@ def write_junit(path: Path, checks: list[Check]) -> None:
     ElementTree.ElementTree(root).write(path, encoding="utf-8", xml_declaration=True)
 
 
-def _limit(name: str, value: Any, failures_allowed: bool) -> Limit:
+def _limit(name: str, value: Any, least_arrivals: float) -> Limit:
     key, _, statistic = name.partition(".")
     if key == "arrived":
         raise ValueError("give the share as require.arrived, and its confidence as require.confidence")
@@ -143,7 +147,7 @@ def _limit(name: str, value: Any, failures_allowed: bool) -> Limit:
         raise ValueError(f"the summary has no such figure{suggestion(key, ['arrived', 'confidence', *FIGURES])}")
     if statistic not in STATISTICS:
         raise ValueError(f"end the name with one of .{', .'.join(STATISTICS)}")
-    return Limit(key, statistic, Setting(0.0, "").parse(value), failures_allowed)
+    return Limit(key, statistic, Setting(0.0, "").parse(value), least_arrivals)
 
 
 def _share(value: Any) -> float:
