@@ -1,4 +1,4 @@
-"""Each study gives a table, as a list of rows."""
+"""The paper's numerical studies. Each gives a table, as a list of rows."""
 
 import warnings
 from dataclasses import replace
@@ -91,7 +91,8 @@ class Studies:
                 row = {"series": name, "run": run, "time_s": flown.times[k]}
                 row |= {f"error_{axis}": value for axis, value in zip(trajectory.STATE, error)}
                 row |= {f"bound_{axis}": value for axis, value in zip(trajectory.STATE, bounds[k])}
-                rows.append(row | {"nees": error @ np.linalg.lstsq(flown.covariances[run, k], error, rcond=1e-30)[0]})
+                weighted = np.linalg.lstsq(flown.covariances[run, k], error, rcond=1e-30)[0]
+                rows.append(row | {"nees": error @ weighted})
         return rows
 
     def covariance_evolution(self) -> Rows:
@@ -101,13 +102,8 @@ class Studies:
                 solved = [p for p in flown.covariances[:, k] if np.isfinite(p).all()]
                 figures = [(*lambda_max(p), condition_number(p, self._target)) for p in solved]
                 names = ("lambda_max_position", "lambda_max_velocity", "condition_number")
-                rows.append(
-                    {
-                        "series": name,
-                        "time_s": time,
-                        **dict(zip(names, np.median(figures or [(np.nan, np.nan, np.nan)], axis=0))),
-                    }
-                )
+                medians = np.median(figures or [(np.nan, np.nan, np.nan)], axis=0)
+                rows.append({"series": name, "time_s": time, **dict(zip(names, medians))})
         return rows
 
     def closed_loop(self) -> Rows:
@@ -126,7 +122,10 @@ class Studies:
         return trials.fly(strategy, self._target, self._settings.camera.sigma, seeds, **case)
 
     def _rmae(self, strategy: Strategy, **case: float) -> dict[str, float]:
-        """The median over the runs, and their median absolute deviation. The slower estimator gets a tenth."""
+        """The paper's relative mean absolute error: the mean of ‖x̂₀ − x₀‖ over the later sightings, over the range.
+
+        Returns its median over the runs, and their median absolute deviation. Our slower estimator gets fewer runs.
+        """
         seeds = self._seeds[: max(len(self._seeds) // 10, 2)] if strategy.refined else self._seeds
         flown = self._fly(strategy, seeds=seeds, first=_RMAE_FROM, **case)
         each = 100 * np.linalg.norm(flown.errors, axis=2).mean(axis=1) / case.get("distance", 4850.0)

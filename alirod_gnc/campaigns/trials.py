@@ -35,7 +35,8 @@ class Trials:
 
 def with_noise(exact: Observations, sigma: float, random: np.random.Generator) -> Observations:
     """The paper's noise, of whole angular RMS `sigma`."""
-    angles, bearings = (sigma * random.standard_normal(len(exact.times)), math.tau * random.random(len(exact.times)))
+    angles = sigma * random.standard_normal(len(exact.times))
+    bearings = math.tau * random.random(len(exact.times))
     return replace(exact, directions=np.array(list(map(deflect, exact.directions.tolist(), angles, bearings))))
 
 
@@ -49,25 +50,22 @@ def fly(
     truth: str = "two_body",
     first: int = FIRST,
 ) -> Trials:
-    state, times = distance * np.eye(6)[0], interval * np.arange(len(strategy.burns) + 1)
+    """From rest at `distance` ahead of the target, with a run for each seed."""
+    state = distance * np.eye(6)[0]
+    times = interval * np.arange(len(strategy.burns) + 1)
     exact = sightings_of(MODELS[truth], target, state, times, strategy.burns, per_axis_sigma(sigma))
-    errors, covariances = (
-        np.full((len(seeds), len(times), 6), np.nan),
-        np.full((len(seeds), len(times), 6, 6), np.nan),
-    )
+    errors = np.full((len(seeds), len(times), 6), np.nan)
+    covariances = np.full((len(seeds), len(times), 6, 6), np.nan)
+    method = irod.Method(MODELS[truth])
+    scale = 1 if strategy.refined else 2  # the paper's P₀ takes the whole angular variance for each axis
     for run, seed in enumerate(seeds):
         seen = with_noise(exact, sigma, np.random.default_rng(seed))
         for k in range(first, len(times)):
             so_far = seen.select(slice(k + 1))
-            solution = (
-                irod.determine(so_far, irod.Method(MODELS[truth])) if strategy.refined else closed_form.solve(so_far)
-            )
+            solution = irod.determine(so_far, method) if strategy.refined else closed_form.solve(so_far)
             if solution is not None:
-                errors[run, k], covariances[run, k] = (
-                    solution.state - state,
-                    solution.covariance * (1 if strategy.refined else 2),
-                )
+                errors[run, k] = solution.state - state
+                covariances[run, k] = scale * solution.covariance
     path = Arc(MODELS[truth], target, state, times[-1], times[:-1], strategy.burns).at(times)[0]
-    return Trials(
-        times[first:], errors[:, first:], covariances[:, first:], np.linalg.norm((path - state)[:, :3], axis=1)
-    )
+    deviations = np.linalg.norm((path - state)[:, :3], axis=1)
+    return Trials(times[first:], errors[:, first:], covariances[:, first:], deviations)

@@ -1,14 +1,18 @@
 """One run of a campaign, as a worker flies it."""
 
+from functools import cache
+
 import numpy as np
 
 from alirod_gnc.campaigns.tables import TRACK_POINTS, Result
 from alirod_gnc.formats.summary import Summary
 from alirod_gnc.formats.trajectory import Trajectory, columns
 from alirod_gnc.runs import loop
+from alirod_gnc.runs.progress import say
 from alirod_gnc.settings.mission import Settings
 
 _STRIDE = 16  # epochs, or seconds, between the rows from which a track is interpolated
+_say_once = cache(say)  # a class that fails does so in every run
 
 
 def fly(settings: Settings) -> Result:
@@ -22,7 +26,7 @@ def fly(settings: Settings) -> Result:
         pieces.append(rows[kept])
 
     try:
-        summary = loop.fly(settings, keep)
+        summary = loop.fly(settings, keep, show_traceback=_say_once)
     except Exception as error:
         return failed(settings.seed, f"the run crashed: {type(error).__name__}: {error}")
     if not pieces:

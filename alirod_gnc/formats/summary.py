@@ -15,7 +15,7 @@ class Summary:
     """Errors and distances are against truth. What does not apply is None."""
 
     format_version: int = FORMAT_VERSION
-    outcome: str = "failed"  # arrived, no_handover, aborted, timeout, interrupted or failed
+    outcome: str = "failed"  # arrived, no_handover, aborted, timeout, interrupted, replayed or failed
     reason: str = ""
     seed: int = 0
     steps: int = 0

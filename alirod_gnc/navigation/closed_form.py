@@ -3,6 +3,9 @@
 Each sighting says k_i·l_i = Φ_rr(t_i)·r₀ + Φ_rv(t_i)·v₀ + f_i, where k_i is the range and f_i is the
 displacement from the burns. Two pivot sightings give r₀ and v₀ in terms of their ranges k₀ and k₁. Each
 other range appears in three equations only and is projected out, so the cost is linear in the sightings.
+
+The source is Xie, Romagnoli, Bucchioni and Bemporad, "Active Learning-Based Input Design for Angle-Only Initial
+Relative Orbit Determination". Here l_i is the unit vector from the target to the chaser.
 """
 
 from dataclasses import dataclass
@@ -27,7 +30,8 @@ class ClosedForm:
 
 def solve(observations: Observations) -> ClosedForm | None:
     """The solution, or None if the sightings fix none."""
-    n, times, los = mean_motion(observations.target), observations.times, observations.bearings
+    n = mean_motion(observations.target)
+    times, los = observations.times, observations.bearings
     pivot = _second_pivot(n, times - times[0]) if len(times) >= 3 else None
     if pivot is None:
         return None
@@ -35,7 +39,8 @@ def solve(observations: Observations) -> ClosedForm | None:
     forced = np.einsum("nij,nj->ni", phi, burn_equivalents(observations, times))
 
     # x₀ = G·(k₀·l₀ − f₀, k₁·l₁ − f₁) = C·k + c
-    pivots, others = [0, pivot], np.delete(np.arange(len(times)), [0, pivot])
+    pivots = [0, pivot]
+    others = np.delete(np.arange(len(times)), pivots)
     g = np.linalg.inv(phi[pivots].reshape(6, 6))
     c_matrix = np.stack([g[:, :3] @ los[0], g[:, 3:] @ los[pivot]], axis=1)
     c_vector = -g @ forced[pivots].ravel()
@@ -46,29 +51,31 @@ def solve(observations: Observations) -> ClosedForm | None:
     b = np.einsum("nij,nj->ni", projectors, phi[others] @ c_vector + forced[others])
     left, values, right = np.linalg.svd(a.reshape(-1, 2), full_matrices=False)
     if not values[1] > 1e-13 * max(values[0], 1.0):
-        return None
+        return None  # the two pivot ranges cannot be told apart
     pseudo_inverse = (right.T / values) @ left.T
     state = c_vector - c_matrix @ pseudo_inverse @ b.ravel()
     ranges = np.einsum("ni,ni->n", los, phi @ state + forced)
 
-    # S_i = ∂x₀/∂l_i, to first order
+    # To first order P = Σ (k_i·σ_i)²·S_i·S_iᵀ, where S_i = ∂x₀/∂(k_i·l_i) across the line of sight.
     gain = c_matrix @ pseudo_inverse
     through_pivots = g - gain @ phi[others].reshape(-1, 6) @ g
     sensitivity = np.empty((len(times), 6, 3))
     sensitivity[pivots] = through_pivots.reshape(6, 2, 3).transpose(1, 0, 2)
     sensitivity[others] = gain.reshape(6, -1, 3).transpose(1, 0, 2)
     sensitivity -= (sensitivity @ los[:, :, None]) * los[:, None, :]
-    spread = (sensitivity * (ranges * observations.sigmas)[:, None, None]).transpose(1, 0, 2).reshape(6, -1)
+    weighted = sensitivity * (ranges * observations.sigmas)[:, None, None]
+    root = weighted.transpose(1, 0, 2).reshape(6, -1)
 
     observable = np.linalg.norm(b) > 1e-9 * np.linalg.norm(forced)
-    return ClosedForm(state, spread @ spread.T, ranges, bool(observable))
+    return ClosedForm(state, root @ root.T, ranges, bool(observable))
 
 
 def burn_equivalents(observations: Observations, times: Array) -> Array:
     """For each time, the change of initial state that acts like all the burns before it."""
     back = cw.transition(mean_motion(observations.target), -observations.burn_times)[:, :, 3:]
     each = np.einsum("mij,mj->mi", back, observations.burns)
-    return np.vstack([np.zeros(6), np.cumsum(each, axis=0)])[np.searchsorted(observations.burn_times, times)]
+    so_far = np.vstack([np.zeros(6), np.cumsum(each, axis=0)])
+    return so_far[np.searchsorted(observations.burn_times, times)]
 
 
 def _second_pivot(n: float, times: Array) -> int | None:

@@ -6,7 +6,8 @@ Write the initial state as ρ·u, with ρ the range. To second order the positio
 
 where f is the displacement from the burns and d that from the orbit's curvature. The misfit across
 the sightings is linear in u, which is solved for, and what is left is a quadratic form in (1, 1/ρ, ρ).
-It is measured in angle, so unlike the closed form's it gains nothing by shrinking the range.
+It is measured in angle, so unlike the closed form's it gains nothing by shrinking the range. Eliminating the
+linear unknowns in this way is variable projection (Golub and Pereyra 1973, SIAM J. Numer. Anal. 10).
 """
 
 from dataclasses import dataclass
@@ -23,7 +24,8 @@ RANGES = np.geomspace(1.0, 1e6, 1400)
 _POWERS = np.stack([np.ones_like(RANGES), 1 / RANGES, RANGES])
 _PRODUCTS = (_POWERS[:, None] * _POWERS[None, :]).reshape(9, -1)
 _TOLERATED = 40.0  # mean misfit of a sighting, in σ², that the approximation above may cause
-_RIVAL = 100.0  # how much worse than the best a minimum may be and still be worth refining
+_RUNNER_UP = 100.0  # how much worse than the best a minimum may be and still be worth refining
+_MOST_STARTS = 3
 
 
 @dataclass(frozen=True)
@@ -41,11 +43,14 @@ def search(observations: Observations, gravity: Gravity) -> Starts:
     so_far = np.vstack([np.zeros(6), np.cumsum(effects, axis=0)])
     forced = np.einsum("nij,nj->ni", phi, so_far[np.searchsorted(observations.burn_times, times)])
 
-    # u = (axis + sideways, velocity): five unknowns. The median shrugs off one wild first sighting.
+    # u = (axis + sideways, velocity): five unknowns. The median withstands one outlier among the first three.
     axis = np.median(observations.bearings[:3], axis=0)
     axis = axis / np.linalg.norm(axis) if axis.any() else observations.bearings[0]
     basis = np.zeros((6, 6))
-    basis[:3, :2], basis[3:, 2:5], basis[:3, 5] = np.transpose(across(axis)), np.eye(3) / times[-1], axis
+    basis[:3, :2] = np.transpose(across(axis))
+    basis[3:, 2:5] = np.eye(3) / times[-1]
+    basis[:3, 5] = axis
+    # The columns multiply the five unknowns, and then 1, 1/ρ and ρ. The last, d, is filled in after the first pass.
     columns = np.concatenate([phi @ basis, forced[:, :, None], np.zeros((len(times), 3, 1))], axis=2)
     tangents = np.array(across(observations.bearings.T)).transpose(2, 0, 1) / observations.sigmas[:, None, None]
 
@@ -58,7 +63,7 @@ def search(observations: Observations, gravity: Gravity) -> Starts:
         coefficients = np.vstack([shapes @ _POWERS, _POWERS])
         best = int(np.argmin(misfit))
         stretch = np.clip(np.linalg.norm(columns @ coefficients[:, best], axis=1), 0.02, 50.0)
-        if attempt == 0:
+        if attempt == 0:  # find d by flying the best state so far, at a range where the curvature shows clearly
             probe_range = float(np.clip(RANGES[best], 1e3, 2e4))
             probe = probe_range * basis @ coefficients[:6, np.searchsorted(RANGES, probe_range)]
             curved = Arc(gravity, target, probe, times[-1]).at(times)[0][:, :3]
@@ -66,13 +71,16 @@ def search(observations: Observations, gravity: Gravity) -> Starts:
 
     padded = np.concatenate([[np.inf], misfit, [np.inf]])
     minima = np.flatnonzero((misfit < padded[:-2]) & (misfit <= padded[2:]))
-    minima = minima[misfit[minima] <= 2 * abs(misfit[best]) + _RIVAL]
-    minima = minima[np.argsort(misfit[minima])][:3]
+    minima = minima[misfit[minima] <= 2 * abs(misfit[best]) + _RUNNER_UP]
+    minima = minima[np.argsort(misfit[minima])][:_MOST_STARTS]
     return Starts([RANGES[k] * basis @ coefficients[:6, k] for k in minima], inliers)
 
 
 def _profile(gram: Array) -> tuple[Array, Array]:
-    """The best u as a linear map of (1, 1/ρ, ρ), and the misfit at each range. For one matrix or many."""
+    """The best u as a linear map of (1, 1/ρ, ρ), and the misfit at each range. For one matrix or many.
+
+    With the Gram matrix in blocks [[A, B], [Bᵀ, C]], they are −A⁻¹·B and the quadratic form of C − Bᵀ·A⁻¹·B.
+    """
     inner, cross = gram[..., :5, :5], gram[..., :5, 5:]
     ridge = 1e-13 * np.trace(inner, axis1=-2, axis2=-1)[..., None, None] * np.eye(5)
     shapes = -np.linalg.solve(inner + ridge, cross)
@@ -81,7 +89,7 @@ def _profile(gram: Array) -> tuple[Array, Array]:
 
 
 def _without_outliers(grams: Array) -> Mask:
-    """Drop the sighting that helps most until the rest fit. If that never happens, none is to blame."""
+    """Drop the sighting whose loss helps most, until the rest fit. If they never do, keep them all."""
     keep = np.ones(len(grams), dtype=bool)
     total = grams.sum(axis=0)
     misfit = _profile(total)[1].min()
@@ -91,5 +99,6 @@ def _without_outliers(grams: Array) -> Mask:
         kept = np.flatnonzero(keep)
         without = _profile(total - grams[kept])[1].min(axis=1)
         worst = kept[np.argmin(without)]
-        keep[worst], misfit, total = False, without.min(), total - grams[worst]
+        keep[worst] = False
+        misfit, total = without.min(), total - grams[worst]
     return keep

@@ -79,7 +79,8 @@ def lambda_max(run: Run) -> Plot:
     table, handover = run.trajectory, run.summary.handover_time_s
     solved = table["lambda_max_position"] > 0
     irod = Series("IROD", table["time_s"][solved], table["lambda_max_position"][solved])
-    threshold = run.settings.handover.position_threshold
+    start = next((state for state in run.path().tolist() if math.isfinite(state[0])), [0.0] * 6)
+    threshold = derived.thresholds(run.settings).above_floor(derived.range_floor(run.settings), start).position
     values = [*irod.y[np.isfinite(irod.y)], threshold]
     return Plot(
         TIME,

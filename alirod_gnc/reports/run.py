@@ -12,6 +12,7 @@ from alirod_gnc.reports import calibration, plots
 from alirod_gnc.reports.chart import Chart
 from alirod_gnc.reports.page import Page, Table
 from alirod_gnc.scoring.warnings import warnings_for
+from alirod_gnc.settings import derived
 from alirod_gnc.settings.declaration import flatten
 from alirod_gnc.settings.mission import TABLE
 
@@ -31,7 +32,8 @@ def write_from_folder(folder: Path) -> Path:
 
 def write(path: Path, run: Run) -> Path:
     summary = run.summary
-    page = Page(kind_of(run), verdict_of(run), summary.arrived, summary.reason, summary.key_figures())
+    good = None if summary.outcome == "replayed" else summary.arrived
+    page = Page(_kind(run), verdict_of(run), good, summary.reason, summary.key_figures())
     page.warnings = warnings_of(run)
     if len(run.trajectory["time_s"]):
         sections = [*_charts(run), *calibration.sections(run.calibration)]
@@ -42,7 +44,7 @@ def write(path: Path, run: Run) -> Path:
     return page.write(path)
 
 
-def kind_of(run: Run) -> str:
+def _kind(run: Run) -> str:
     kind = "run" if run.summary.replay_compared_epochs is None else "replay"
     scenario = f" of the scenario {run.scenario}" if run.scenario else ""
     return f"{kind}{scenario}, seed {run.summary.seed}"
@@ -80,12 +82,9 @@ def _charts(run: Run) -> Iterator[Chart]:
 
 def _on_irod(run: Run) -> str:
     note = "IROD is the initial relative orbit determination, and λmax the largest variance of its position."
-    handover, table = run.summary.handover_time_s, run.trajectory
-    if handover is None:
-        return f"{note} It never handed over to the filter."
-    if (table["lambda_max_position"][table["time_s"] == handover] > run.settings.handover.position_threshold).any():
-        return f"{note} It handed over above the threshold, as it may when more burns would not lower λmax."
-    return note
+    if derived.range_floor(run.settings):
+        note += " The threshold is raised by the range error that the assumed thruster errors leave."
+    return note if run.summary.handover_time_s is not None else f"{note} It never handed over to the filter."
 
 
 def _share_inside(run: Run) -> str:

@@ -14,20 +14,23 @@ _NOTE = ".failure"
 
 
 def report_in_a_subprocess(folder: Path) -> bool:
-    """Write report.html without loading the plotting library here. Returns whether it was written."""
+    """Write report.html in a session of its own, where a second Ctrl-C cannot cut it short.
+
+    Returns whether it was written.
+    """
     command = [sys.executable, "-m", "alirod_gnc.cli", "report", str(folder.absolute())]
     return subprocess.run(command, cwd="/", stdout=subprocess.DEVNULL, start_new_session=True).returncode == 0
 
 
 def conclude(folder: Path, summary: Summary, write_report: Callable[[Path], object] = report_in_a_subprocess) -> bool:
     """Write the summary and the report, and print the verdict. Returns whether all was written."""
+    written = False
     try:
         summary.save(folder / "summary.json")
         written = bool(write_report(folder))
-    except OSError as error:
-        summary, written = replace(summary, reason=f"{summary.reason}; {cannot_write(folder, error)}"), False
-    except InputError as error:
-        summary, written = replace(summary, reason=f"{summary.reason}; {error}"), False
+    except (OSError, InputError) as error:
+        trouble = cannot_write(folder, error) if isinstance(error, OSError) else str(error)
+        summary = replace(summary, reason=f"{summary.reason}; {trouble}")
     say(f"{summary.verdict()}\n  {'Results':<12}{folder}", sys.stdout)
     return written
 

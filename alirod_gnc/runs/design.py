@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from alirod_gnc.dynamics.gravity import MODELS
 from alirod_gnc.errors import InputError
 from alirod_gnc.formats import parameter_file
 from alirod_gnc.guidance.design.forecast import Forecast, forecast
-from alirod_gnc.guidance.design.methods import METHODS, Brief
+from alirod_gnc.guidance.design.methods import METHODS, Problem
 from alirod_gnc.guidance.design.motion import Motion, total_delta_v
 from alirod_gnc.guidance.design.search import Box, Choices
 from alirod_gnc.navigation import closed_form
@@ -60,7 +61,7 @@ class Design:
 
     def save(self, path: str | Path, command: str = "") -> None:
         """Write the parameter file, which must be new."""
-        comment = f"Made by: {command}\n\n" * bool(command) + self.describe()
+        comment = f"Made by: {command}\n\n{self.describe()}" if command else self.describe()
         try:
             Path(path).parent.mkdir(parents=True, exist_ok=True)
             with Path(path).open("x", encoding="utf-8") as file:
@@ -70,30 +71,28 @@ class Design:
 
 
 def design(settings: Settings, options: DesignOptions) -> Design:
-    brief = brief_for(settings, options)
-    motion = brief.motion
-    burns = np.round(METHODS[options.method](brief), 12) + 0.0
-    method, thresholds = derived.irod_method(settings), derived.thresholds(settings)
-    target = derived.target_state(settings)
-    expected = forecast(method, thresholds, target, motion.free[:, 0], motion.times, burns, brief.sigma)
+    problem = problem_for(settings, options)
+    motion = problem.motion
+    burns = np.round(METHODS[options.method](problem), 12) + 0.0  # adding zero turns -0.0 into 0.0
+    method, target = derived.irod_method(settings), derived.target_state(settings)
+    rule = partial(derived.thresholds(settings).above_floor, derived.range_floor(settings))
+    expected = forecast(method, rule, target, motion.free[:, 0], motion.times, burns, problem.sigma)
     excursion = motion.excursion(burns)
-    if (
-        options.method == "information"
-        and max(total_delta_v(burns) / brief.budget, excursion / brief.excursion) > 1.001
-    ):
+    share_of_limits = max(total_delta_v(burns) / problem.budget, excursion / problem.excursion)
+    if options.method == "information" and share_of_limits > 1.001:
         raise InputError("budget: no sequence of the allowed burns was found within the budget and the excursion")
     warnings = tuple(_warnings(settings, expected))
     return Design(options.method, settings.excitation.interval, burns, excursion, expected, warnings)
 
 
-def brief_for(settings: Settings, options: DesignOptions) -> Brief:
+def problem_for(settings: Settings, options: DesignOptions) -> Problem:
     horizon = options.horizon or (5 if options.method == "information" else 10)
     if horizon < 3:
         raise InputError(f"horizon: must be at least 3, not {horizon}")
     model = options.model
     if model == "auto":
-        circular = options.method != "information" and settings.target.eccentricity <= 0.005
-        model = "cw" if circular else settings.navigation.model
+        uses_cw = options.method != "information" and settings.target.eccentricity <= 0.005
+        model = "cw" if uses_cw else settings.navigation.model
     target, sigma = derived.target_state(settings), per_axis_sigma(settings.camera.sigma)
     motion = Motion.of(MODELS[model], target, _states(settings, options), settings.excitation.interval, horizon)
 
@@ -102,7 +101,8 @@ def brief_for(settings: Settings, options: DesignOptions) -> Brief:
         positions = motion.states(burns)[len(motion.free) // 2, :, :3]
         directions = -positions / np.linalg.norm(positions, axis=1, keepdims=True)
         sigmas = np.full(horizon + 1, settings.camera.sigma)
-        seen, spread = (Observations(target, motion.times, directions, sigmas, motion.times[:-1], burns), math.inf)
+        seen = Observations(target, motion.times, directions, sigmas, motion.times[:-1], burns)
+        spread = math.inf
         for count in range(min(settings.irod.min_sightings, horizon + 1), horizon + 2):
             solution = closed_form.solve(seen.select(slice(count)))
             spread = lambda_max(solution.covariance)[0] if solution and solution.observable else math.inf
@@ -110,7 +110,7 @@ def brief_for(settings: Settings, options: DesignOptions) -> Brief:
                 return count, spread
         return math.inf, spread
 
-    return Brief(
+    return Problem(
         motion=motion,
         allowed=_allowed(settings, options, horizon),
         weights=derived.exploration_weights(settings),
@@ -129,11 +129,9 @@ def brief_for(settings: Settings, options: DesignOptions) -> Brief:
 def _states(settings: Settings, options: DesignOptions) -> Array:
     if not options.initial_states:
         nominal = derived.initial_state(settings)
-        return (
-            _PAPER_STATES
-            if nominal == Settings().chaser.initial_state
-            else np.outer(np.linspace(0.96, 1.04, 5), nominal)
-        )
+        if nominal == Settings().chaser.initial_state:
+            return _PAPER_STATES
+        return np.outer(np.linspace(0.96, 1.04, 5), nominal)
     states = np.reshape(options.initial_states, (-1, 6))
     for number, state in enumerate(states, 1):
         if not (1 <= math.hypot(*state[:3]) <= 1e6 and math.hypot(*state[3:]) <= 1e3):
@@ -149,7 +147,8 @@ def _allowed(settings: Settings, options: DesignOptions, horizon: int) -> Box | 
     for name in ("lower", "upper"):
         if len(getattr(options, name)) > 3:
             raise InputError(f"{name}: expected 3 numbers, not {len(getattr(options, name))}")
-    upper = np.array(options.upper or [settings.excitation.max_acceleration * settings.excitation.interval] * 3)
+    bound = settings.excitation.max_acceleration * settings.excitation.interval
+    upper = np.array(options.upper or [bound] * 3)
     lower = np.array(options.lower or -upper)
     if (lower > upper).any() or not (lower.any() or upper.any()):
         raise InputError("lower: must not exceed upper on any axis, and the box must hold some burn")
@@ -161,3 +160,6 @@ def _warnings(settings: Settings, expected: Forecast) -> Iterator[str]:
         yield f"this sequence never meets the handover threshold: {expected.objection}"
     if expected.closest < 1.5 * settings.safety.keep_out_radius:
         yield f"it passes {expected.closest:.0f} m from the target; in flight, its burns will be changed to keep clear"
+
+
+brief_for = problem_for

@@ -18,6 +18,8 @@ def say(text: str, stream: TextIO | None = None) -> None:
 
 
 class Progress:
+    """It prints each change of phase or reason, and between them a line now and then."""
+
     def __init__(self) -> None:
         self._shown: Mode | None = None
         self._estimate: Estimate | None = None
@@ -31,10 +33,15 @@ class Progress:
             if shown is None or shown.phase is not value.phase or shown.reason is not value.reason:
                 self._show(value, value.detail)
             elif time.monotonic() > self._due:
-                state = self._estimate.state if self._estimate and value.phase.is_filtered else None
-                moving = state and f"range {math.hypot(*state[:3]):.4g} m, speed {math.hypot(*state[3:]):.3g} m/s"
-                self._show(value, moving or value.detail)
+                self._show(value, self._status(value))
+
+    def _status(self, mode: Mode) -> str:
+        if self._estimate is None or not mode.phase.is_filtered:
+            return mode.detail
+        state = self._estimate.state
+        return f"range {math.hypot(*state[:3]):.4g} m, speed {math.hypot(*state[3:]):.3g} m/s"
 
     def _show(self, mode: Mode, text: str) -> None:
         say(f"{mode.stamp / SECOND:8.0f} s  {mode.phase.name.lower():<15}{text}")
-        self._shown, self._due = mode, time.monotonic() + _QUIET
+        self._shown = mode
+        self._due = time.monotonic() + _QUIET

@@ -8,11 +8,11 @@ import alirod_gnc
 from alirod_gnc.guidance.design.expected_error import ExpectedError
 from alirod_gnc.guidance.design.greedy import GreedyY
 from alirod_gnc.guidance.design.information import Information
-from alirod_gnc.runs.design import brief_for
+from alirod_gnc.runs.design import problem_for
 from alirod_gnc.settings.design import DesignOptions
 
-BRIEF = brief_for(alirod_gnc.load(), DesignOptions(horizon=5))
-INFORMATION = Information(BRIEF.motion, BRIEF.sigma, 1.0, 100.0)
+PROBLEM = problem_for(alirod_gnc.load(), DesignOptions(horizon=5))
+INFORMATION = Information(PROBLEM.motion, PROBLEM.sigma, 1.0, 100.0)
 
 
 def worst_lambda_max(burns):
@@ -21,21 +21,21 @@ def worst_lambda_max(burns):
 
 
 def test_greedy_ys_cost_is_the_papers_sum():
-    total, w = 0.0, BRIEF.weights
-    for start, states in zip(BRIEF.motion.free[:, 0], BRIEF.motion.states(BURNS)):
+    total, w = 0.0, PROBLEM.weights
+    for start, states in zip(PROBLEM.motion.free[:, 0], PROBLEM.motion.states(BURNS)):
         y = sighted(start, model="cw").directions
         total += sum(w.gamma / 30 / (np.sum((y[k] - y[h]) ** 2) + w.epsilon) for k, h in np.ndindex(6, 6) if k != h)
         total += w.rho / 5 * np.sum(((states - start) / 1e3) ** 2 * w.state)
-    assert GreedyY(BRIEF.motion, w).cost(BURNS) == pytest.approx(total / 5, rel=1e-6)
+    assert GreedyY(PROBLEM.motion, w).cost(BURNS) == pytest.approx(total / 5, rel=1e-6)
 
 
 @pytest.mark.parametrize(
     "cost",
     [
-        GreedyY(BRIEF.motion, BRIEF.weights),
+        GreedyY(PROBLEM.motion, PROBLEM.weights),
         ExpectedError(
-            BRIEF.motion,
-            type(BRIEF.weights)(0, 0.01, 0.01, 1, (1,) * 6),
+            PROBLEM.motion,
+            type(PROBLEM.weights)(0, 0.01, 0.01, 1, (1,) * 6),
             1e-10,
             np.random.default_rng(0).normal(0, 7e-5, (3, 5, 6, 3)),
         ),

@@ -1,4 +1,7 @@
-"""The paper's bilevel cost: the mean squared error of a regularised estimator, plus station keeping."""
+"""The paper's bilevel cost: the mean squared error of a regularised estimator, plus station keeping.
+
+It is from the section "Expected State-Estimation Error Minimization".
+"""
 
 import numpy as np
 
@@ -7,16 +10,21 @@ from alirod_gnc.guidance.design.greedy import StationKeeping
 from alirod_gnc.guidance.design.motion import Motion
 from alirod_gnc.guidance.exploration import KM, Weights
 
+_MOST_ITERATIONS = 30
+
 
 class ExpectedError:
-    """The inner problem, min 1/(N+1)·Σ‖y − ŷ‖² + λ‖x̂₀‖², is solved for each noise draw of each state.
+    """The mean of ‖x̂₀ − x₀‖² in km², over the noise draws and the initial states, plus station keeping.
 
-    The gradient passes through its optimum by the implicit function theorem.
+    The estimate x̂₀ minimises the inner cost g = 1/(N+1)·Σ‖y − ŷ‖² + λ‖x̂₀‖², where y are the noisy sightings and ŷ
+    those that x̂₀ predicts. The gradient passes through that optimum by the implicit function theorem:
+    ∂x̂₀/∂u = −(∂²g/∂x̂₀²)⁻¹·∂²g/∂x̂₀∂u.
     """
 
     def __init__(self, motion: Motion, weights: Weights, regularisation: float, noise: Array) -> None:
         """`noise` is draws × M × (N + 1) × 3, and is added to the unit sightings."""
-        self._motion, self._station, self._noise = motion, StationKeeping(motion, weights), noise
+        self._motion, self._noise = motion, noise
+        self._station = StationKeeping(motion, weights)
         self._phi = motion.transitions[:, :, :3]
         self._ridge = regularisation * (motion.horizon + 1) / KM**2
 
@@ -25,20 +33,24 @@ class ExpectedError:
         true = self._motion.states(burns)[..., :3]
         seen = _direction(true)[0] + self._noise
         errors = np.zeros((*seen.shape[:2], 6))
-        for _ in range(30):
+        for _ in range(_MOST_ITERATIONS):
             direction, across = _direction(true + self._shift(errors))
             jacobian = (across @ self._phi).reshape(*errors.shape[:2], -1, 6)
-            misses = (seen - direction).reshape(*errors.shape[:2], -1, 1)
-            pull = (jacobian.swapaxes(2, 3) @ misses)[..., 0] - self._ridge * (self._motion.free[:, 0] + errors)
-            step = _solve(jacobian.swapaxes(2, 3) @ jacobian + self._ridge * np.eye(6), pull)
-            reach = np.linalg.norm(step[..., :3], axis=2) / np.linalg.norm(true[:, 0] + errors[..., :3], axis=2)
-            errors += step / np.maximum(1, 3 * reach)[..., None]
-            if reach.max() < 1e-9:
+            residuals = (seen - direction).reshape(*errors.shape[:2], -1, 1)
+            transposed, estimates = jacobian.swapaxes(2, 3), self._motion.free[:, 0] + errors
+            descent = (transposed @ residuals)[..., 0] - self._ridge * estimates
+            step = _solve(transposed @ jacobian + self._ridge * np.eye(6), descent)
+            ranges = np.linalg.norm(true[:, 0] + errors[..., :3], axis=2)
+            relative_step = np.linalg.norm(step[..., :3], axis=2) / ranges
+            errors += step / np.maximum(1, 3 * relative_step)[..., None]  # at most a third of the range at a time
+            if relative_step.max() < 1e-9:
                 break
         return errors
 
     def __call__(self, burns: Array) -> tuple[float, Array]:
-        errors, true = self.errors(burns), self._motion.states(burns)[..., :3]
+        """The cost and its gradient."""
+        errors = self.errors(burns)
+        true = self._motion.states(burns)[..., :3]
         true_direction, true_across = _direction(true)
         seen, estimated = true_direction + self._noise, true + self._shift(errors)
         direction, across = _direction(estimated)
@@ -58,11 +70,12 @@ class ExpectedError:
         return cost + weight * float(np.sum(errors**2)), gradient + self._motion.by_burns(by_state)
 
     def _shift(self, errors: Array) -> Array:
+        """The change of the position at each sighting that comes of these changes of the initial state."""
         return (self._phi @ errors[:, :, None, :, None])[..., 0]
 
 
 def _direction(positions: Array) -> tuple[Array, Array]:
-    """r/‖r‖ and its derivative."""
+    """d = r/‖r‖, and its derivative (I − d·dᵀ)/‖r‖."""
     ranges = np.linalg.norm(positions, axis=-1, keepdims=True)
     direction = positions / ranges
     return direction, (np.eye(3) - direction[..., None] * direction[..., None, :]) / ranges[..., None]

@@ -1,7 +1,9 @@
-"""What a sequence will give: the IROD, guards and all, run on noise-free sightings."""
+"""What a sequence will give: IROD and the handover rule, run on noise-free sightings."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +14,10 @@ from alirod_gnc.navigation.handover import Thresholds
 from alirod_gnc.navigation.irod import Method, determine
 from alirod_gnc.navigation.observations import Observations
 from alirod_gnc.navigation.status import Status
+
+HandoverRule = Callable[[Any], Thresholds]  # the thresholds that apply to a solution with this state
+
+_PATH_POINTS = 500
 
 
 @dataclass(frozen=True)
@@ -36,18 +42,23 @@ def sightings_of(
 
 
 def forecast(
-    method: Method, thresholds: Thresholds, target: Vector, states: Array, times: Array, burns: Array, sigma: float
+    method: Method, rule: HandoverRule, target: Vector, states: Array, times: Array, burns: Array, sigma: float
 ) -> Forecast:
-    sigmas, objections, closest = np.zeros(len(times)), [""] * len(times), math.inf
+    sigmas = np.zeros(len(times))
+    objections = [""] * len(times)  # at each sighting, that of the first state to have one
+    closest = math.inf
     for state in states:
         seen = sightings_of(method.gravity, target, state, times, burns, sigma)
         for k in range(len(times)):
             solution = determine(seen.select(slice(k + 1)), method)
-            spread = math.sqrt(solution.lambda_max_position) if solution.observable else math.inf
-            sigmas[k] = max(sigmas[k], spread)
-            objection = thresholds.objection(solution.lambda_max_position, solution.lambda_max_velocity)
-            objections[k] = objections[k] or (objection or "" if solution.status is Status.VALID else solution.detail)
-        path = Arc(method.gravity, target, state, times[-1], seen.burn_times, burns)
-        closest = min(closest, np.linalg.norm(path.at(np.linspace(0, times[-1], 500))[0][:, :3], axis=1).min())
+            sigmas[k] = max(sigmas[k], math.sqrt(solution.lambda_max_position) if solution.observable else math.inf)
+            objection = solution.detail
+            if solution.status is Status.VALID:
+                thresholds = rule(solution.state)
+                objection = thresholds.objection(solution.lambda_max_position, solution.lambda_max_velocity) or ""
+            objections[k] = objections[k] or objection
+        arc = Arc(method.gravity, target, state, times[-1], seen.burn_times, burns)
+        positions = arc.at(np.linspace(0, times[-1], _PATH_POINTS))[0][:, :3]
+        closest = min(closest, np.linalg.norm(positions, axis=1).min())
     handover = objections.index("") if "" in objections else None
     return Forecast(times, sigmas, handover, objections[-1], float(closest))

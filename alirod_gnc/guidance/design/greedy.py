@@ -1,4 +1,4 @@
-"""The paper's Greedy-y cost: spread the sightings out while keeping station."""
+"""The paper's Greedy-y cost, from its section "Batch active learning": spread the sightings out, and keep station."""
 
 import numpy as np
 
@@ -8,7 +8,10 @@ from alirod_gnc.guidance.exploration import KM, Weights
 
 
 class StationKeeping:
-    """ρ/(MN)·Σ‖x − x₀‖²_Q + τ/N·Σ‖u‖², which is a quadratic in the burns."""
+    """ρ/(MN)·Σ‖x − x₀‖²_Q + τ/N·Σ‖u‖², over each state x at a sighting and each burn u, in km and km/s.
+
+    The states are linear in the burns, so this is the quadratic uᵀ·H·u + 2·sᵀ·u + c.
+    """
 
     def __init__(self, motion: Motion, weights: Weights) -> None:
         states, horizon = len(motion.free), motion.horizon
@@ -16,16 +19,18 @@ class StationKeeping:
         offset = ((motion.free - motion.free[:, :1]) * root).ravel()
         rows = (motion.forced * root[:, None]).reshape(len(offset), -1)
         self._hessian = rows.T @ rows + weights.tau / (horizon * KM**2) * np.eye(3 * horizon)
-        self._slope, self._constant = rows.T @ offset, float(offset @ offset)
+        self._slope = rows.T @ offset
+        self._constant = float(offset @ offset)
 
     def __call__(self, burns: Array) -> tuple[float, Array]:
+        """The cost and its gradient."""
         u = burns.ravel()
-        half = self._hessian.dot(u) + self._slope
-        return float(u.dot(half + self._slope)) + self._constant, 2 * half.reshape(-1, 3)
+        half_gradient = self._hessian.dot(u) + self._slope
+        return float(u.dot(half_gradient + self._slope)) + self._constant, 2 * half_gradient.reshape(-1, 3)
 
 
 class GreedyY:
-    """γ/(MN(N+1))·ΣΣ 1/(‖y_k − y_h‖² + ε), on noise-free sightings, plus station keeping."""
+    """γ/(MN(N+1))·ΣΣ 1/(‖y_k − y_h‖² + ε), over each pair of noise-free sightings y, plus station keeping."""
 
     def __init__(self, motion: Motion, weights: Weights) -> None:
         states, horizon = len(motion.free), motion.horizon
@@ -41,13 +46,16 @@ class GreedyY:
         """The cost and its gradient."""
         ranges, sightings, closeness = self._spread(burns)
         terms = self._weights * closeness
-        pulls = terms * closeness
-        by_sighting = -4 * (pulls.sum(axis=2, keepdims=True) * sightings - pulls @ sightings)
-        by_position = (by_sighting - sightings * np.sum(sightings * by_sighting, axis=2, keepdims=True)) / ranges
+        # With w the weight of a pair, ∂/∂y_k = −4·Σ_h w·(y_k − y_h)/(‖y_k − y_h‖² + ε)², and ∂y/∂r = (I − y·yᵀ)/‖r‖.
+        factors = terms * closeness
+        by_sighting = -4 * (factors.sum(axis=2, keepdims=True) * sightings - factors @ sightings)
+        radial = np.sum(sightings * by_sighting, axis=2, keepdims=True)
+        by_position = (by_sighting - sightings * radial) / ranges
         cost, gradient = self._station(burns)
         return cost + float(terms.sum()), gradient + by_position.ravel().dot(self._forced).reshape(-1, 3)
 
     def _spread(self, burns: Array) -> tuple[Array, Array, Array]:
+        """The ranges, the sightings, and 1/(‖y_k − y_h‖² + ε) for each pair."""
         positions = self._free + self._forced.dot(burns.ravel()).reshape(self._free.shape)
         ranges = np.sqrt(np.sum(positions * positions, axis=2, keepdims=True))
         sightings = positions / ranges

@@ -1,4 +1,8 @@
-"""The motion that a design works on: several initial states, each linear in the burns."""
+"""The motion that a design works on: several initial states, each linear in the burns.
+
+The state at time t is x(t) = x_free(t) + Σ Φ(t)·Φ(t_k)⁻¹·B·u_k over the burns made before t, where Φ is the transition
+matrix along the free motion and B = [0; I] adds an impulse to the velocity.
+"""
 
 from dataclasses import dataclass
 
@@ -19,13 +23,13 @@ class Motion:
     free: Array  # M × (N + 1) × 6: the states at the sightings, with no burn
     transitions: Array  # M × (N + 1) × 6 × 6
     forced: Array  # M × (N + 1) × 6 × 3N: the derivative of those states by the burns
-    wander: Array  # many × 3 × 3N: the same of the position, between the sightings too
+    departure: Array  # many × 3 × 3N: the same of the position, between the sightings too
 
     @staticmethod
     def of(gravity: Gravity, target: Vector, initial_states: Array, interval: float, horizon: int) -> "Motion":
         times = interval * np.arange(_SAMPLES * horizon + 1) / _SAMPLES
         burn_times = times[:-1:_SAMPLES]
-        made = np.repeat(burn_times < times[:, None], 3, axis=1)[:, None]
+        made = np.repeat(burn_times < times[:, None], 3, axis=1)[:, None]  # 1 where the burn comes before the time
         parts = []
         for state in initial_states:
             arc = Arc(gravity, target, state, times[-1])
@@ -33,16 +37,17 @@ class Motion:
             effects = arc.impulse_effects(burn_times).transpose(1, 0, 2).reshape(6, -1)
             parts.append((states, transitions, transitions @ effects * made))
         free, phi, forced = (np.array(part) for part in zip(*parts))
-        wander = forced[len(forced) // 2, 1:, :3]  # it hardly depends on the state
+        departure = forced[len(forced) // 2, 1:, :3]  # it hardly depends on the state
         free, phi, forced = (part[:, ::_SAMPLES].copy() for part in (free, phi, forced))
-        return Motion(times[::_SAMPLES], free, phi, forced, wander)
+        return Motion(times[::_SAMPLES], free, phi, forced, departure)
 
     @property
     def horizon(self) -> int:
         return len(self.times) - 1
 
     def states(self, burns: Array) -> Array:
-        return self.free + self.forced.reshape(-1, burns.size).dot(burns.ravel()).reshape(self.free.shape)
+        displacements = self.forced.reshape(-1, burns.size).dot(burns.ravel())
+        return self.free + displacements.reshape(self.free.shape)
 
     def by_burns(self, gradient: Array) -> Array:
         """Turn a gradient by the states (M × (N + 1) × 6) into one by the burns."""
@@ -50,7 +55,7 @@ class Motion:
 
     def excursion(self, burns: Array) -> float:
         """The farthest that the burns take the chaser from where it would have drifted."""
-        return float(np.linalg.norm(self.wander @ burns.ravel(), axis=1).max())
+        return float(np.linalg.norm(self.departure @ burns.ravel(), axis=1).max())
 
 
 def total_delta_v(burns: Array) -> float:

@@ -16,13 +16,15 @@ Cost = Callable[[Array], tuple[float, Array]]  # of the burns (N × 3), with its
 
 @dataclass(frozen=True)
 class Box:
+    """Any burns between two bounds on each axis."""
+
     lower: Array  # N × 3, m/s
     upper: Array
 
     @staticmethod
     def of(lower: Array, upper: Array, horizon: int) -> "Box":
         later = (np.arange(horizon) > 0)[:, None]
-        return Box(later * lower + 0.0, later * upper + 0.0)
+        return Box(np.where(later, lower, 0.0), np.where(later, upper, 0.0))
 
     def draw(self, random: np.random.Generator) -> Array:
         return random.uniform(self.lower, self.upper)
@@ -31,9 +33,14 @@ class Box:
         return np.clip(burns, self.lower, self.upper)
 
     def descend(self, cost: Cost, start: Array, tolerance: float = 1e-7) -> Array:
-        """L-BFGS-B, until a step gains less than this share of the cost."""
+        """L-BFGS-B, until a step gains less than this share of the cost.
+
+        The burns are scaled to the box, and the cost to change by about 10⁶ across it. That keeps the cost far above 1,
+        below which SciPy's tolerance would be absolute.
+        """
         size = float(np.abs([self.lower, self.upper]).max())
-        unit = float(np.linalg.norm(cost(start)[1])) * size or 1.0
+        slope = float(np.linalg.norm(cost(start)[1]))
+        unit = slope * size or 1.0
 
         def scaled(z: Array) -> tuple[float, Array]:
             value, gradient = cost(size * z.reshape(-1, 3))
@@ -47,6 +54,8 @@ class Box:
 
 @dataclass(frozen=True)
 class Choices:
+    """Burns from a discrete set."""
+
     burns: Array  # any number × 3, m/s
     horizon: int
 
@@ -55,13 +64,16 @@ class Choices:
 
     def exchange(self, cost: Callable[[Array], float], start: Array) -> Array:
         """Change one burn at a time until no single change helps."""
-        best, least, improved = start, cost(start), True
+        best, least = start, cost(start)
+        improved = True
         while improved:
             improved = False
             for k in range(1, self.horizon):
                 for choice in self.burns:
                     trial = best.copy()
                     trial[k] = choice
-                    if (value := cost(trial)) < least:
-                        best, least, improved = trial, value, True
+                    value = cost(trial)
+                    if value < least:
+                        best, least = trial, value
+                        improved = True
         return best

@@ -60,7 +60,9 @@ class WiringCheck:
         summary = replace(summary, warnings=[*remarks, *summary.warnings])
         if self.mistake is not None:
             return replace(summary, outcome="failed", reason=self.mistake, contact_speed_m_s=None)
-        if summary.outcome not in ("arrived", "interrupted") and self._accuse(self._checks, Occasion.FAILED):
+        if summary.outcome not in ("arrived", "interrupted", "replayed") and self._accuse(
+            self._checks, Occasion.FAILED
+        ):
             return replace(summary, reason=f"{self.mistake} The run ended with: {summary.reason}")
         return summary
 
