@@ -28,6 +28,7 @@ class Run:
     trajectory: Table  # it also has `delta_v`, the size of each burn
     target: Table = _no_rows("target")  # noqa: RUF009
     sightings: Table = _no_rows("sightings")  # noqa: RUF009
+    covariance: Table = _no_rows("covariance")  # noqa: RUF009
     calibration: Table = _no_rows("calibration")  # noqa: RUF009
     scenario: str = ""  # its name, if that is known
 

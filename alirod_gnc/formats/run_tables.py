@@ -17,6 +17,7 @@ Table = dict[str, Any]  # an array for each column. An empty cell is NaN or "".
 LOGS = {
     "target": ["time_s", "x", "y", "z", "vx", "vy", "vz", "dvx", "dvy", "dvz"],
     "sightings": ["time_s", "los_x", "los_y", "los_z", "sigma_rad"],
+    "covariance": ["time_s", "xx", "xy", "xz", "yy", "yz", "zz"],
     "calibration": [
         "time_s", "camera_bias_x", "camera_bias_y", "camera_bias_sigma_x", "camera_bias_sigma_y",
         "stated_sigma", "noise_sigma", "correlated_share", "correlation_time_s",

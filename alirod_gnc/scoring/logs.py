@@ -1,4 +1,4 @@
-"""The tables beside the trajectory: the target's orbit, the sightings, and what navigation learned."""
+"""The tables beside the trajectory: the target's orbit, the sightings, the covariance, and what navigation learned."""
 
 import math
 from bisect import bisect_left
@@ -6,7 +6,7 @@ from bisect import bisect_left
 import numpy as np
 
 from alirod_gnc.arrays import Array, Vector
-from alirod_gnc.components.values import LVLH, SECOND, Burn, Calibration, LineOfSight, Telemetry, Value
+from alirod_gnc.components.values import LVLH, SECOND, Burn, Calibration, Estimate, LineOfSight, Telemetry, Value
 from alirod_gnc.dynamics.rotations import compose, interpolate, rotate
 from alirod_gnc.formats.run_tables import LOGS, Table, from_rows
 from alirod_gnc.settings import derived
@@ -23,6 +23,7 @@ class Logs:
         self._telemetry: list[Telemetry] = []
         self._burns: set[Burn] = set()  # telemetry may repeat one
         self._sightings: dict[int, LineOfSight] = {}
+        self._covariances: dict[int, Array] = {}
         self._calibrations: list[Calibration] = []
         self._taken: float = -math.inf  # the stamp before which the rows have been given out
 
@@ -34,6 +35,8 @@ class Logs:
         elif type(value) is LineOfSight:
             if value.valid:
                 self._sightings.setdefault(value.stamp, value)
+        elif type(value) is Estimate:
+            self._covariances.setdefault(value.stamp, value.covariance)
         elif type(value) is Calibration:
             self._calibrations.append(value)
 
@@ -42,6 +45,7 @@ class Logs:
         rows = {
             "target": self._target_rows(until),
             "sightings": self._sighting_rows(until),
+            "covariance": self._covariance_rows(until),
             "calibration": self._calibration_rows(until),
         }
         self._taken = until
@@ -66,6 +70,13 @@ class Logs:
                 x, y, z = direction
                 rows.append((stamp / SECOND, x / length, y / length, z / length, sighting.sigma))
         return rows
+
+    def _covariance_rows(self, until: float) -> Array:
+        """The upper triangle of the position's covariance."""
+        stamps = sorted(stamp for stamp in self._covariances if stamp < until)
+        matrices = np.reshape([self._covariances.pop(stamp) for stamp in stamps], (-1, 6, 6))
+        rows, columns = np.triu_indices(3)
+        return np.column_stack([[stamp / SECOND for stamp in stamps], matrices[:, rows, columns]])
 
     def _calibration_rows(self, until: float) -> list[Vector]:
         due = [value for value in self._calibrations if value.stamp < until]

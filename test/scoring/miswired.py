@@ -5,10 +5,20 @@ import math
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from alirod_gnc.components.camera import Camera
-from alirod_gnc.components.component import Component
-from alirod_gnc.components.dynamics import Dynamics
-from alirod_gnc.components.values import SECOND, Burn, LineOfSight, Truth
+from alirod_gnc.plugins import (
+    SECOND,
+    Burn,
+    Camera,
+    Component,
+    Dynamics,
+    Ekf,
+    Estimate,
+    Guidance,
+    LineOfSight,
+    Range,
+    RangeSensor,
+    Truth,
+)
 
 UNIX_TIME = 1_790_000_000 * SECOND
 BODY_TO_OPTICAL = np.array([[0.0, -1, 0], [0, 0, -1], [1, 0, 0]])
@@ -217,3 +227,19 @@ IMPERFECT_PLANTS = {
 }
 HARMLESS_PLANTS = {"no_true_burns": {"truth_burns": always(())}, "both_conjugated": {"attitude": conjugate}}
 PLANTS = {name: case for name, (case, _) in WRONG_PLANTS.items()} | IMPERFECT_PLANTS | HARMLESS_PLANTS
+
+
+class FilterInKilometres(Ekf):
+    def receive(self, value):
+        answers = super().receive(value)
+        return [each._replace(state=times(1e-3)(each.state)) if type(each) is Estimate else each for each in answers]
+
+
+class RangeInMillimetres(RangeSensor):
+    def receive(self, truth):
+        return [Range(truth.stamp, 1000 * math.hypot(*truth.state[:3]), 0.0, 0.0, 1e9)]
+
+
+class GuidanceWithNoStamp(Guidance):
+    def receive(self, value):
+        return [command._replace(stamp=0) for command in super().receive(value)]

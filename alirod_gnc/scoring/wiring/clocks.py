@@ -58,7 +58,7 @@ class StampCheck(Check):
             if self._newest is not None and (self._kind is Truth or len(self._epochs) == 1):
                 return self.add(self._newest)
             self._clear_if_right()
-        if kind is not self._kind:
+        if kind is not self._kind or _is_blank(value):
             return False
         self._newest = value
         if not self._epochs:
@@ -148,6 +148,13 @@ class PlantClockCheck(Check):
         if any(math.isclose(stamped, factor * flown, rel_tol=0.1) for factor in _UNITS) and before.stamp < _WALL_CLOCK:
             return f"telemetry has its stamp in the wrong unit: {found}. {cure}; {_UNIT_CURE}"
         return f"telemetry is stamped with the wall clock: {found}. {cure}"
+
+
+def _is_blank(value: Any) -> bool:
+    """Whether a sensor has nothing to report. Such a message may have been sent on behalf of a silent class."""
+    if isinstance(value, Range):
+        return not math.isfinite(value.distance)
+    return isinstance(value, LineOfSight) and not value.valid
 
 
 def _flight_time(before: Telemetry, after: Telemetry) -> float:
