@@ -6,6 +6,7 @@ import pytest
 from support import ROOT, alirod
 
 from alirod_gnc.cli.help import manual
+from alirod_gnc.formats.run_tables import LOGS
 from alirod_gnc.formats.summary import KEYS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -16,8 +17,15 @@ def test_the_parameter_page_is_that_of_the_settings():
 
 
 def test_every_summary_key_is_explained():
-    text = (ROOT / "docs/scenarios.md").read_text() + (ROOT / "docs/bags.md").read_text()
+    text = (ROOT / "docs/outputs.md").read_text()
     assert [key for key in KEYS if f"`{key}`" not in text] == []
+
+
+@pytest.mark.parametrize("log", LOGS)
+def test_every_table_of_a_run_is_explained(log):
+    section = (ROOT / "docs/outputs.md").read_text().partition("## The other tables")[2]
+    assert f"`{log}.csv`" in section
+    assert [column for column in LOGS[log] if f"`{column}`" not in section] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

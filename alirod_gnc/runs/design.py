@@ -18,7 +18,7 @@ from alirod_gnc.guidance.design.methods import METHODS, Problem
 from alirod_gnc.guidance.design.motion import Motion, total_delta_v
 from alirod_gnc.guidance.design.search import Box, Choices
 from alirod_gnc.navigation import closed_form
-from alirod_gnc.navigation.irod import lambda_max
+from alirod_gnc.navigation.irod import Solution, lambda_max
 from alirod_gnc.navigation.observations import Observations
 from alirod_gnc.sensing.camera import per_axis_sigma
 from alirod_gnc.settings import derived
@@ -75,7 +75,9 @@ def design(settings: Settings, options: DesignOptions) -> Design:
     motion = problem.motion
     burns = np.round(METHODS[options.method](problem), 12) + 0.0  # adding zero turns -0.0 into 0.0
     method, target = derived.irod_method(settings), derived.target_state(settings)
-    rule = partial(derived.thresholds(settings).above_floor, derived.range_floor(settings))
+    rule = partial(
+        Solution.shortfall, thresholds=derived.thresholds(settings), range_floor=derived.range_floor(settings)
+    )
     expected = forecast(method, rule, target, motion.free[:, 0], motion.times, burns, problem.sigma)
     excursion = motion.excursion(burns)
     share_of_limits = max(total_delta_v(burns) / problem.budget, excursion / problem.excursion)

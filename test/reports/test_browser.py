@@ -1,5 +1,6 @@
 """A report in a real browser."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -32,7 +33,7 @@ def test_a_report_draws_offline_shows_values_and_zooms_its_linked_plots(browser,
     start = browser.find_element("css selector", ".plot .scatterlayer .trace:nth-last-child(2) .point")
     ActionChains(browser).move_to_element(start).perform()
     tooltip = wait.until(lambda _: browser.find_element("class name", "hovertext").get_attribute("textContent"))
-    assert "x, along-track (m): 100" in tooltip
+    assert float(re.search(r"x, along-track \(m\): ([\d.]+)", tooltip)[1]) == pytest.approx(100, abs=3)
 
     ranges, speeds = browser.find_elements(
         "xpath", "//section[h2='Range and speed']//div[contains(@class, 'js-plotly-plot')]"

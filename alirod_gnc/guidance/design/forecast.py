@@ -3,19 +3,17 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from alirod_gnc.arrays import Array, Vector
 from alirod_gnc.dynamics.arc import Arc
 from alirod_gnc.dynamics.gravity import Gravity
-from alirod_gnc.navigation.handover import Thresholds
-from alirod_gnc.navigation.irod import Method, determine
+from alirod_gnc.navigation.irod import Method, Solution, determine
 from alirod_gnc.navigation.observations import Observations
 from alirod_gnc.navigation.status import Status
 
-HandoverRule = Callable[[Any], Thresholds]  # the thresholds that apply to a solution with this state
+HandoverRule = Callable[[Solution], str | None]  # why a valid solution is too uncertain, if it is
 
 _PATH_POINTS = 500
 
@@ -52,11 +50,8 @@ def forecast(
         for k in range(len(times)):
             solution = determine(seen.select(slice(k + 1)), method)
             sigmas[k] = max(sigmas[k], math.sqrt(solution.lambda_max_position) if solution.observable else math.inf)
-            objection = solution.detail
-            if solution.status is Status.VALID:
-                thresholds = rule(solution.state)
-                objection = thresholds.objection(solution.lambda_max_position, solution.lambda_max_velocity) or ""
-            objections[k] = objections[k] or objection
+            objection = rule(solution) if solution.status is Status.VALID else solution.detail
+            objections[k] = objections[k] or objection or ""
         arc = Arc(method.gravity, target, state, times[-1], seen.burn_times, burns)
         positions = arc.at(np.linspace(0, times[-1], _PATH_POINTS))[0][:, :3]
         closest = min(closest, np.linalg.norm(positions, axis=1).min())
