@@ -68,7 +68,10 @@ def _with_target_flown_again(run: Run) -> Run:
     if not len(times):
         raise ValueError("it ended before its first epoch, so there is nothing to export")
     if settings.dynamics not in ("builtin", "basilisk") or run.summary.replay_compared_epochs is not None:
-        raise ValueError("it holds neither target.csv nor a bag, so the target's orbit is not known")
+        raise ValueError(
+            "it holds neither target.csv nor a bag, so the target's orbit is not known; "
+            "if it is a replay, export the run that was recorded"
+        )
     gravity, drag = derived.true_gravity(settings), derived.true_drag(settings)
     flight = BuiltinFlight(gravity, drag, derived.target_state(settings), derived.initial_state(settings))
     rows = []
