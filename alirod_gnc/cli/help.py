@@ -35,19 +35,6 @@ def flight_help() -> list[str]:
     return [SCENARIO, SEQUENCE, OUT, "", *settings_help()]
 
 
-def not_yet_moved(name: str) -> list[str]:
-    from alirod_gnc.campaigns.plan import CampaignOptions
-
-    return {
-        "design": [*options_help(DesignOptions), *settings_help("seed", "target.", "camera.sigma", "excitation.")],
-        "estimate": [SCENARIO, *settings_help("target.", "chaser.ephemeris", "camera.sigma", "navigation.", "irod.")],
-        "replay": [OUT, *settings_help("real_time_factor", "namespace", "navigation.", "irod.", "handover.", "ekf.")],
-        "campaign": options_help(CampaignOptions),
-        "experiments": [OUT],
-        "report": ["It writes report.html in that folder."],
-    }.get(name) or flight_help()
-
-
 def manual() -> str:
     """The text of docs/parameters.md."""
     from alirod_gnc.campaigns.plan import CampaignOptions  # it is slow to import, and no other help needs it

@@ -28,6 +28,7 @@ COMMANDS = {
     "campaign": Command("runs:=N [name:=value ...]", "Fly a Monte Carlo campaign"),
     "experiments": Command("out:=DIR", "Rerun the paper's studies"),
     "report": Command("DIR", "Write the HTML report of a run, a bag or a campaign"),
+    "view": Command("DIR", "Watch a stored run in 3D, in the browser"),
     "export": Command("DIR out:=DIR", "Write a run as CCSDS ephemerides and tracking data"),
     "compare": Command("DIR DIR... out:=FILE.html", "Put runs or campaigns side by side"),
 }
@@ -83,9 +84,5 @@ def _run(name: str, words: list[str]) -> int:
     if not any(word in _HELP_FLAGS for word in words):
         return module.main(words)
     usage, job = COMMANDS[name]
-    if hasattr(module, "help_lines"):
-        lines = module.help_lines()
-    else:
-        lines = importlib.import_module("alirod_gnc.cli.help").not_yet_moved(name)
-    print("\n".join([f"usage: alirod {name} {usage}", "", f"{job}.", "", *lines]))
+    print("\n".join([f"usage: alirod {name} {usage}", "", f"{job}.", "", *module.help_lines()]))
     return 0

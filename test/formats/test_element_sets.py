@@ -79,6 +79,7 @@ def why_not(text, **others):
         "\n".join(line + "     0.00      1440.0   120.00" for line in two_lines()),
         *(form(OMM) for form in FORMS.values()),
         json.dumps({key: str(value) for key, value in OMM.items()} | {"DECAY_DATE": None}),
+        f"```json\n// from the catalogue\n{json.dumps([OMM], indent=1)}\n```",
         csv(OMM | {"EPOCH": "29/08/2026 06:00:00"}, separator=";").replace(".", ","),
         kvn(OMM | {"EPOCH": "2026-241T06:00:37", "TIME_SYSTEM": "TAI", "BSTAR": "1e-4 [1/ER]"}),
         kvn(OMM | {"MEAN_ANOMALY": OMM["MEAN_ANOMALY"] + 360, "RA_OF_ASC_NODE": OMM["RA_OF_ASC_NODE"] - 720}),

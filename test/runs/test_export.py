@@ -82,6 +82,23 @@ def test_independent_readers_find_the_target_along_the_sightings(exported):
         assert rotated(from_gcrf("EME2000", ours.start), ours.directions) == pytest.approx(measured, abs=1e-11)
 
 
+@pytest.mark.parametrize("name", ["sightings.csv", "sightings.tdm"])
+def test_the_estimate_takes_the_files_back(exported, name):
+    run, out = exported
+    settings = alirod_gnc.load(overrides={"chaser.ephemeris": out / "chaser.oem"})
+    answer = alirod_gnc.estimate(out / name, settings)
+    true_range = np.linalg.norm(run.settings.chaser.initial_state[:3])
+    assert answer["accepted"]
+    assert abs(answer["range_m"] - true_range) < 4 * answer["range_sigma_m"] < 0.04 * true_range
+
+
+def test_a_run_in_memory_gives_the_same_files(exported):
+    run, out = exported
+    files = alirod_gnc.export(alirod_gnc.fly(run.settings), "files")
+    assert sorted(path.name for path in files) == FILES
+    assert Path("files/sightings.csv").read_text() == (out / "sightings.csv").read_text()
+
+
 def test_long_steps_are_filled_with_true_states():
     run, out = flown(Path("run"), alirod_gnc.load("vbar", {"mission.timeout": 1300}))
     first = oem.read(out / "chaser.oem").segments[0]

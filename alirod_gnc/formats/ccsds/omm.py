@@ -27,12 +27,14 @@ _SUPPORTED = {  # the first is meant where a catalogue leaves the keyword out
     "REF_FRAME": ("TEME",),
     "TIME_SYSTEM": ("UTC", "TAI", "TT", "GPS"),
 }
+_ASIDE = re.compile(r"^[ \t]*(```|//).*", re.MULTILINE)  # a Markdown fence, or a comment in JSON
 
 _Record = tuple[str, dict[str, str]]  # where a set is in the file, and its values by keyword
 
 
 def parse(text: str) -> list[Listing] | None:
     """Every element set in the text, or None if it is no OMM. Raises ValueError if the whole file is broken."""
+    text = _ASIDE.sub("", text)
     if syntax.is_xml(text) or syntax.kind_of(text):
         records = _from_messages(text)
     elif re.match(r'\s*(\{\s*["}]|\[\s*[{\]])', text):
