@@ -11,7 +11,8 @@ from alirod_gnc.settings.declaration import Given
 
 def help_lines() -> list[str]:
     classes = ("nodes.irod", "nodes.ekf", "nodes.mode_manager")
-    settings = settings_help("real_time_factor", "namespace", "navigation.", "irod.", "handover.", "ekf.", *classes)
+    own = ("real_time_factor", "namespace", "view")
+    settings = settings_help(*own, "navigation.", "irod.", "handover.", "ekf.", *classes)
     note = "The recorded settings apply, under those given here. A plug-in class runs only if you name it."
     return [note, "", OUT, *settings]
 

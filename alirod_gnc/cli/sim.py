@@ -1,11 +1,13 @@
 """`alirod sim`: the mission in one process."""
 
 from alirod_gnc.cli.help import flight_help
+from alirod_gnc.components.values import Value
 from alirod_gnc.formats import run_folder, scenario
 from alirod_gnc.formats.run import RunWriter
 from alirod_gnc.formats.summary import Summary
 from alirod_gnc.process import Stop
-from alirod_gnc.runs import conclusion, loop
+from alirod_gnc.reports.view.live import LiveView
+from alirod_gnc.runs import conclusion, loop, view_extra
 from alirod_gnc.runs.graph import checked
 from alirod_gnc.runs.progress import Progress
 
@@ -19,13 +21,22 @@ def main(words: list[str]) -> int:
     out, label = scenario.take(arguments, "out"), scenario.label(arguments)
     settings = checked(scenario.gather(arguments))
     loop.check_in_process(settings)
+    if settings.view:
+        view_extra.check_installed()
     stop = Stop()  # until here Ctrl-C ends the command at once, even while a class is being imported
     results = run_folder.create_for_run(out, label, settings)
+    progress, view = Progress(), LiveView(settings, results)
+
+    def watch(value: Value) -> None:
+        progress.add(value)
+        view.add(value)
+
     try:
-        summary = loop.fly(settings, RunWriter(results), Progress().add, stop, verbose=True)
+        summary = loop.fly(settings, RunWriter(results), watch, stop, verbose=True)
     except OSError as error:
         summary = Summary(reason=conclusion.cannot_write(results, error), seed=settings.seed)
     from alirod_gnc.reports.run import write_from_folder  # the plotting library is slow to import
 
     written = conclusion.conclude(results, summary, write_from_folder)
+    view.close(summary, stop)
     return 0 if written and summary.arrived else 1

@@ -131,9 +131,9 @@ def resolve(given: Layer, others: Iterable[str] = ()) -> Settings:
 
 
 def dump(settings: Settings) -> str:
-    """The text of scenario.yaml."""
+    """The text of scenario.yaml. Flying it again opens no view unless the user asks for one again."""
     comment = "Every setting of one run. To fly it again: alirod run scenario:=<this file>"
-    return parameter_file.dump(flatten(settings), comment)
+    return parameter_file.dump(flatten(replace(settings, view=False)), comment)
 
 
 def _without_sim_time(given: Layer) -> Layer:

@@ -149,6 +149,7 @@ class Player(ScorerNode):
         self._compare(value)
         if isinstance(value, Truth | Telemetry | LineOfSight | Range | Command):
             self.scoring.add(value)
+            self.show(value)
         if isinstance(value, Truth | Telemetry | LineOfSight | Range):
             self.publish(value)
         if isinstance(value, LineOfSight):

@@ -104,6 +104,7 @@ class Recorder(ScorerNode):
             self._heard[kind] = now
             if self._bag is not None:
                 self._bag.write(kind, value.stamp, data)
+                self._bag.write_transforms(value)
             self.scoring.scorer.now = sent / SECOND
             self.follow(value)
             self.publish_odometry(value)

@@ -19,7 +19,7 @@ from alirod_gnc.formats import run_folder, scenario
 from alirod_gnc.formats.parameter_file import literal
 from alirod_gnc.formats.summary import Summary
 from alirod_gnc.process import SUPERVISOR
-from alirod_gnc.runs import conclusion, node_reports
+from alirod_gnc.runs import conclusion, node_reports, view_extra
 from alirod_gnc.runs.progress import say
 from alirod_gnc.settings import checks
 from alirod_gnc.settings.declaration import Given, parse_all
@@ -29,7 +29,7 @@ from alirod_gnc.settings.readers import REPLAYED
 if TYPE_CHECKING:
     from alirod_gnc.formats.bag.reader import Bag
 
-_REPLAY_ARGUMENTS = ("namespace", "real_time_factor", "patience")  # a replay takes these from its command line alone
+_REPLAY_ARGUMENTS = ("namespace", "real_time_factor", "patience", "view")  # taken from its command line alone
 _PLAYED = ("dynamics", "sensor", "nodes.range_sensor", "lockstep")  # the player takes the place of these
 _EXTRAS = {"basilisk": ("Basilisk", "bsk"), "brahe": ("brahe", "brahe")}  # a plant's module, and its package
 _DOMAINS = 102  # those whose ports are safe on Linux
@@ -166,12 +166,16 @@ def _rangefinder_of(bag: "Bag", given: scenario.Layer) -> scenario.Layer:
 def _graph(
     settings: Settings, scorer: Process, nodes: Iterable[str], out: str | None, label: str, parent: str | None
 ) -> Graph:
+    if settings.view:
+        view_extra.check_installed()
     namespace = _absolute(settings.namespace, parent or "")
     must_stay = parent is not None or any(map(settings.is_external, nodes))
     domain, claim = _claim_domain(namespace, must_stay)
     folder = run_folder.create_for_run(out, label, settings)
     path = folder.absolute()
     arguments = ["--params-file", f"{path}/scenario.yaml", "-p", f"out:={path}", *scorer.ros_arguments]
+    if settings.view:  # scenario.yaml never asks for it
+        arguments += ["-p", "view:=true"]
     processes = [Process(scorer.executable, scorer.name, arguments)]
     processes += [_process(node, settings) for node in nodes if not settings.is_external(node)]
     environment = {"ROS_DOMAIN_ID": str(domain), SUPERVISOR: str(os.getpid()), node_reports.FOLDER: str(path)}

@@ -14,7 +14,7 @@ from support import SHORT, alirod, refusal, short, summary_in
 
 import alirod_gnc
 from alirod_gnc.components.plugin.adapters import build
-from alirod_gnc.plugins import LineOfSight, Mode, Range
+from alirod_gnc.plugins import SECOND, Command, LineOfSight, Mode, Range
 from alirod_gnc.runs import loop
 
 SUBCLASSES = "\n".join(
@@ -45,6 +45,11 @@ PLACES = {
 
 def table(run):
     return {name: repr(column.tolist()) for name, column in run.trajectory.items()}
+
+
+def early_nees(**settings):
+    """Of the filter's first epochs, which depend on all that came before."""
+    return float(loop.fly(short(mission__timeout=150, **settings)).nees_mean)
 
 
 def camera(answer):
@@ -212,7 +217,7 @@ def test_a_plant_from_scratch_opens_the_first_epoch_with_observe():
             def receive(self, command):
                 return self.inner.receive(command)
         """)
-    assert loop.fly(short(dynamics=name)).nees_mean == loop.fly(short()).nees_mean
+    assert early_nees(dynamics=name) == early_nees()
 
 
 def test_the_mission_times_out_under_a_mode_manager_that_never_ends_it():
@@ -243,7 +248,7 @@ def test_a_class_gets_its_inputs_in_one_order_however_they_arrive():
             def receive(self, value):
                 self.seen.append((type(value).__name__, value.stamp))
         """)
-    flown = list(loop.messages(loop.assemble(short(range_sensor__max_range=50))))
+    flown = list(loop.messages(loop.assemble(short(range_sensor__max_range=50, mission__timeout=150))))
     orders = []
     for seed in range(3):
         part = build("guidance", short(nodes__guidance=name, range_sensor__max_range=50))
@@ -260,6 +265,19 @@ def test_a_class_gets_its_inputs_in_one_order_however_they_arrive():
     ]
 
 
+def test_a_controller_that_reads_no_mode_still_ends_the_mission_with_it():
+    name = written("""
+        class Mine(Component):
+            reads = (IrodSolution, Estimate)
+
+            def receive(self, value):
+                return Command(value.stamp, (0, 1e-3, 0))
+        """)
+    flown = loop.messages(loop.assemble(short(nodes__guidance=name, mission__timeout=4)))
+    commands = [(value.stamp / SECOND, value.coast, value.last) for value in flown if type(value) is Command]
+    assert commands == [(0, 2, False), (2, 2, False), (4, 2, True)]
+
+
 def test_a_class_that_changes_its_inputs_in_place_changes_nobody_elses():
     name = written("""
         class Mine(ModeManager):
@@ -268,7 +286,7 @@ def test_a_class_that_changes_its_inputs_in_place_changes_nobody_elses():
                 value.covariance[:] = 0
                 return modes
         """)
-    assert loop.fly(short(nodes__mode_manager=name)).nees_mean == loop.fly(short()).nees_mean
+    assert early_nees(nodes__mode_manager=name) == early_nees()
 
 
 def test_a_range_is_rounded_as_its_message_rounds_it_and_a_skipped_epoch_is_infinite():

@@ -61,7 +61,8 @@ def test_other_libraries_read_every_epoch_from_the_definitions_inside(recorded):
         others = list(make_reader(file, decoder_factories=[DecoderFactory()]).iter_decoded_messages())
     assert Counter(message.channel.topic for message in others) == counts
     for _, channel, record, message in others:
-        stamp = message.clock if channel.topic == "/clock" else message.header.stamp
+        stamped = message.transforms[0] if channel.topic == "/tf" else message
+        stamp = message.clock if channel.topic == "/clock" else stamped.header.stamp
         assert record.log_time == stamp.sec * 10**9
     assert [message.clock.sec for topic, message in messages if topic == "/clock"] == table["time_s"].tolist()
 

@@ -10,7 +10,8 @@ import yaml
 from mcap.writer import Writer
 
 from alirod_gnc import __version__
-from alirod_gnc.components.values import SECOND, Calibration, Range, Telemetry, Truth
+from alirod_gnc.components.values import SECOND, Calibration, Range, Telemetry, Truth, Value
+from alirod_gnc.formats.bag import transforms
 from alirod_gnc.formats.bag.types import CLOCK_TOPIC, CLOCK_TYPE, FORMAT_VERSION, SCENARIO_RECORD, type_name, typestore
 
 _FILE = "bag_0.mcap"
@@ -54,6 +55,8 @@ class BagWriter:
         self._writer.add_metadata(SCENARIO_RECORD, {"format_version": str(FORMAT_VERSION), "scenario": scenario})
         self._qos = yaml.safe_dump([_QOS])
         self._clock = self._open(CLOCK_TOPIC, CLOCK_TYPE)
+        self._tf = self._open(transforms.TF_TOPIC, transforms.TF_TYPE)
+        self._namespace = topics[Telemetry].rpartition("/")[0]
         self._channels = {kind: self._open(topics[kind], type_name(kind)) for kind in topics if kind not in _OPTIONAL}
         self._first: int | None = None  # log time
         self._now = 0  # the log time of the latest epoch
@@ -75,6 +78,11 @@ class BagWriter:
                 self._clock_stamp = stamp
                 self._add(self._clock, time, _CLOCK_MESSAGE.pack(_CDR_HEADER, *divmod(stamp, SECOND)))
         self._add(channel, min(time, self._now) if self._now else time, data)  # a stray stamp must not run ahead
+
+    def write_transforms(self, value: Value) -> None:
+        """Put the frames that a value gives on /tf, at the log time of the message just written for it."""
+        if data := transforms.serialised(value, self._namespace):
+            self._add(self._tf, self._channels[type(value)].log_time, data)
 
     def flush(self) -> None:
         self._writer.flush()
@@ -101,7 +109,7 @@ class BagWriter:
 
     def _information(self) -> dict[str, Any]:
         """The contents of metadata.yaml."""
-        channels = [*self._channels.values(), self._clock]
+        channels = [*self._channels.values(), self._clock, self._tf]
 
         def span() -> dict[str, Any]:
             first = self._first or 0

@@ -11,8 +11,8 @@ from alirod_gnc.nodes.ros.messages import set_stamp, set_vector
 
 
 class Converter:
-    def __init__(self, node: Any, message_type: type, topic: str) -> None:
-        self._publisher, self._message = node.create_publisher(message_type, topic, 100), message_type()
+    def __init__(self, node: Any, message_type: type, topic: str, depth: int = 100) -> None:
+        self._publisher, self._message = node.create_publisher(message_type, topic, depth), message_type()
         self.wanted = False
 
     def look_for_subscribers(self) -> None:

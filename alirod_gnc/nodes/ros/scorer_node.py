@@ -12,9 +12,11 @@ from alirod_gnc.errors import InputError
 from alirod_gnc.formats import run_folder
 from alirod_gnc.formats.run import RunWriter
 from alirod_gnc.formats.summary import Summary
+from alirod_gnc.nodes.ros.displays import Displays
 from alirod_gnc.nodes.ros.node import BaseNode
 from alirod_gnc.nodes.ros.parameters import Invocation
 from alirod_gnc.process import Stop
+from alirod_gnc.reports.view.live import LiveView
 from alirod_gnc.runs import conclusion, node_reports
 from alirod_gnc.runs.progress import Progress, say
 from alirod_gnc.scoring.stream import StreamScorer
@@ -34,6 +36,7 @@ class ScorerNode(BaseNode):
         self.failure: str | None = None
         self._progress, self._reminded = Progress(), -_REMINDER
         self._nodes_up_at = 0.0  # a monotonic time
+        self._view, self._displays = LiveView(self.settings, self.folder), Displays(self.node, self.settings)
 
     def start(self) -> None:
         """Open the files."""
@@ -53,7 +56,16 @@ class ScorerNode(BaseNode):
     def follow(self, value: Value) -> None:
         self.scoring.add(value)
         self._progress.add(value)
+        self.show(value)
         self.stamp = value.stamp
+
+    def show(self, value: Value) -> None:
+        self._view.add(value)
+        self._displays.add(value)
+
+    def housekeep(self, now: float) -> None:
+        super().housekeep(now)
+        self._displays.refresh()
 
     def check_wait(self, kind: type, waited: float, fatal: bool = True) -> None:
         """Say what is overdue after a few seconds, and give up when `patience` runs out."""
@@ -85,11 +97,13 @@ class ScorerNode(BaseNode):
             with self._noting_failure():
                 self.spin()
             summary = self.close()
+        self._displays.refresh(at_once=True)
         self.shut_down()
         is_explained = summary.outcome == "failed" and summary.reason
         if self.failure and not is_explained:  # even an arrival, if its results could not be written
             summary = replace(summary, outcome="failed", reason=self.failure)
         written = conclusion.conclude(self.folder, summary)
+        self._view.close(summary, self.stop)
         return 0 if written and self.succeeded(summary) else 1
 
     @contextmanager
