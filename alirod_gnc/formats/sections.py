@@ -103,7 +103,7 @@ def _nested(mapping: yaml.MappingNode, source: str, path: str, depth: int) -> It
             yield Section(path, origin, value, yaml_tree.is_aliased(mapping))
         elif yaml_tree.is_aliased(value) and not _holds_a_section(value, depth):
             continue  # it stands here only to carry its anchor
-        elif _may_name_a_node(key, value) and depth < yaml_tree.MAX_DEPTH:
+        elif isinstance(value, yaml.MappingNode) and depth < yaml_tree.MAX_DEPTH and not _is_misspelt(key, value):
             name = key.value.strip()
             joined = f"{path.rstrip('/')}/{name.lstrip('/')}" if path else name
             yield from _nested(value, source, joined, depth + 1)
@@ -111,9 +111,9 @@ def _nested(mapping: yaml.MappingNode, source: str, path: str, depth: int) -> It
             raise InputError(f"{origin}: {key.value}: settings go under `/**:` and then `{PARAMETERS_KEY}:`")
 
 
-def _may_name_a_node(key: yaml.Node, value: yaml.Node) -> bool:
-    is_misspelt_key = suggestion(key.value, [PARAMETERS_KEY]) and not _holds_a_section(value, 0)
-    return isinstance(value, yaml.MappingNode) and not is_misspelt_key
+def _is_misspelt(key: yaml.Node, value: yaml.Node) -> bool:
+    """Whether a key is meant for `ros__parameters`, and is not the name of a node or a namespace."""
+    return bool(suggestion(key.value, [PARAMETERS_KEY])) and not _holds_a_section(value, 0)
 
 
 def _holds_a_section(node: yaml.Node, depth: int) -> bool:
