@@ -21,6 +21,7 @@ def generate_launch_description():
             "sensor",
             "lockstep",
             "real_time_factor",
+            "view",
             "shutdown",
         ],
         nodes=[
