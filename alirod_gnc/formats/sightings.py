@@ -67,10 +67,11 @@ def lines(data: Sightings) -> Iterator[str]:
 
 def _from_tdm(text: str) -> Sightings:
     track, places = tdm.parse(text)
-    order = np.argsort(track.times, kind="stable")
+    order: Array = np.argsort(track.times, kind="stable")
     times, places = track.times[order], places[order]
-    if len(repeats := np.flatnonzero(np.diff(times) == 0)):
-        raise ValueError(f"line {places[repeats[0] + 1]}: an earlier segment has a sighting at the same time")
+    repeated = places[1:][np.diff(times) == 0]
+    if len(repeated):
+        raise ValueError(f"line {repeated[0]}: an earlier segment has a sighting at the same time")
     start = track.start + times[0]
     data = Sightings(times - times[0], track.directions[order], places, np.empty(0), np.empty((0, 3)))
     return replace(data, inertial=True, start=start, observer=track.observer, target=track.target)
@@ -81,7 +82,8 @@ def _from_table(text: str) -> Sightings:
         raise ValueError(f"the file has more than the limit of {MAX_ROWS:,} rows")
     cells = _Cells(text)
     directions, burns = _directions(cells), _burns(cells)
-    has_sighting, has_burn = ~np.isnan(directions[:, 0]), burns.any(axis=1)
+    has_sighting = ~np.isnan(directions[:, 0])
+    has_burn = np.linalg.norm(burns, ord=1, axis=1) > 0
     if not has_sighting.any():
         raise ValueError("there is no sighting in it")
     times, start = cells.times(needed=has_sighting | has_burn, origins=has_sighting)

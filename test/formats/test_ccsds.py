@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import ccsds_ndm
 import numpy as np
 import pytest
 
@@ -10,6 +9,8 @@ from alirod_gnc.dynamics.time import Epoch
 from alirod_gnc.errors import InputError
 from alirod_gnc.formats import sightings
 from alirod_gnc.formats.ccsds import oem
+
+ccsds_ndm = pytest.importorskip("ccsds_ndm")
 
 HEADER = "CREATION_DATE = 2026-01-01T00:00:00\nORIGINATOR = TEST\n"
 METADATA = """META_START

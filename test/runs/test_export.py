@@ -3,10 +3,8 @@
 import shutil
 from pathlib import Path
 
-import ccsds_ndm
 import numpy as np
 import pytest
-from brahe.ccsds import OEM
 from support import FIXTURES, alirod, refusal, short
 
 import alirod_gnc
@@ -63,12 +61,19 @@ def test_each_burn_begins_a_segment_and_has_its_row_in_the_table(exported):
     assert in_rtn == pytest.approx(columns(run.trajectory, BURN)[made][:, [2, 0, 1]], abs=1e-5)
 
 
-def test_independent_readers_find_the_target_along_the_sightings(exported):
+def test_brahe_opens_the_ephemerides(exported):
+    reader = pytest.importorskip("brahe.ccsds").OEM
+    for path in (exported[1] / "chaser.oem", exported[1] / "target.oem"):
+        counts = [segment.num_states for segment in reader.from_file(str(path)).segments]
+        assert counts == [len(segment.times) for segment in oem.read(path).segments]
+
+
+def test_an_independent_reader_finds_the_target_along_the_sightings(exported):
+    ccsds_ndm = pytest.importorskip("ccsds_ndm")
     run, out = exported
     positions = {}
     for name in ("chaser", "target"):
         segments = ccsds_ndm.from_file(str(out / f"{name}.oem")).segments
-        assert len(OEM.from_file(str(out / f"{name}.oem")).segments) == len(segments)
         positions[name] = {s.epoch: np.array([s.x, s.y, s.z]) for part in segments for s in part.data.state_vector}
     observations = ccsds_ndm.from_file(str(out / "sightings.tdm")).segments[0].data.observations
     measured = direction_of(*np.radians([o.value for o in observations]).reshape(-1, 2).T)
