@@ -31,9 +31,7 @@ def define(arguments: scenario.Layer, runs: int) -> tuple[Plan, dict[str, str]]:
 
     values = flatten(settings)
     plan = Plan({name: Given(value, "scenario") for name, value in values.items()}, runs, stated)
-    for point in plan.points:
-        overrides = {name: Given(value, "sweep") for name, value in plan.at_point(point).items()}
-        loop.check_in_process(graph.checked(scenario.gather(overrides, plan.base), warn=False))
+    _check_points(plan)
 
     lines = [f"{name}: {json.dumps(_stored(name, plan), ensure_ascii=False)}" for name in stated]
     common = parameter_file.dump(values, "What the runs of a campaign have in common.")
@@ -60,6 +58,19 @@ def stored(folder: Path) -> Plan:
     options, arguments = scenario.split(plans.read(folder / "campaign.yaml"), CampaignOptions)
     stated = {name: value for name, value in arguments.items() if name.startswith(PREFIXES) or name in CATALOGUE}
     return Plan(scenario.read(folder / "scenario.yaml"), options.runs, stated)
+
+
+def _check_points(plan: Plan) -> None:
+    """Refuse a point of the sweeps that cannot be flown, before any is."""
+    by_parts = {}
+    for point in plan.points:
+        overrides = {name: Given(value, "sweep") for name, value in plan.at_point(point).items()}
+        settings = graph.checked(scenario.gather(overrides, plan.base), warn=False)
+        loop.check_in_process(settings)
+        if swept_parts := tuple(point[name] for name in CHOSEN_BY.values() if name in point):
+            by_parts[swept_parts] = settings
+    for settings in by_parts.values():
+        graph.check_classes(settings, settings.nodes_in_use())
 
 
 def _holds(path: Path, text: str) -> bool:

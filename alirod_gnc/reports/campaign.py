@@ -1,6 +1,5 @@
 """The report of a campaign, as a page and as text for the terminal."""
 
-import math
 import shlex
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,7 +12,7 @@ from alirod_gnc.formats.summary import warning_line
 from alirod_gnc.reports import campaign_plots
 from alirod_gnc.reports.campaign_plots import LABELS, short
 from alirod_gnc.reports.chart import Chart
-from alirod_gnc.reports.page import Page, Table
+from alirod_gnc.reports.page import Page, Table, number
 
 _HEADLINE_FIGURES = ("delta_v_m_s", "handover_position_error_m", "final_position_error_m", "nees_mean")
 _DETAILED_POINTS = 12  # of the sweeps: with more, none gets a table of percentiles
@@ -44,10 +43,6 @@ def describe(folder: Path, findings: Findings) -> str:
     if "delta_v_m_s" in overall.worst:
         lines.append(f"  Most fuel: {_command(folder, overall.worst['delta_v_m_s'])}")
     return "\n".join([*lines, f"  Results: {folder}"])
-
-
-def number(value: float) -> str:
-    return "–" if math.isnan(value) else f"{value:.4g}"
 
 
 def stated_values(findings: Findings) -> dict[str, str]:

@@ -73,6 +73,8 @@ def figure(plot: Plot) -> dict[str, Any]:
         "barmode": "overlay",
         "shapes": [*(_line(level, "y") for level in plot.levels), *(_line(event, "x") for event in plot.events)],
     }
+    if plot.log_x:
+        layout["xaxis"]["nticks"] = 3
     if plot.equal:
         layout["yaxis"]["scaleanchor"] = "x"
     if layout["yaxis"]["type"] == "category":
@@ -129,7 +131,7 @@ def _axis(label: str, log: bool, limits: tuple[float, float] | None, columns: li
     axis |= {"showline": True, "linecolor": "#999999", "exponentformat": "none"}
     axis["type"] = "category" if any(map(_is_text, columns)) else "log" if log else "linear"
     if log:
-        axis |= {"tickformat": "~g", "nticks": 6}
+        axis |= {"tickformat": "~g", "nticks": 4}
     if limits is not None:
         axis["range"] = [math.log10(limit) if log else float(limit) for limit in limits]
     return axis

@@ -1,5 +1,6 @@
 """Filling the page's template. All text is escaped."""
 
+import math
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from alirod_gnc import __version__
 from alirod_gnc.reports import interactive
 from alirod_gnc.reports.chart import Chart
 
+_WIDEST_CELL = 50  # characters, on a terminal
 _FRAME = "The LVLH frame has x along-track, y along the orbit normal and z radially outward. Errors are against truth."
 
 
@@ -22,9 +24,24 @@ class Table(NamedTuple):
 
     def as_text(self) -> list[str]:
         """The lines that a terminal shows."""
-        rows = [self.header, *self.rows]
+        rows = [[_clipped(cell) for cell in row] for row in (self.header, *self.rows)]
         widths = [max(map(len, column)) for column in zip(*rows)]
         return ["  " + "   ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def number(value: float, sign: str = "") -> str:
+    """To four digits for a table, or to three with the sign "+". It is a dash for NaN."""
+    if math.isnan(value):
+        return "–"
+    if value == 0:
+        return "0"
+    return f"{value:{sign}.0f}" if 999 < abs(value) < 1e9 else f"{value:{sign}.{3 if sign else 4}g}"
+
+
+def _clipped(cell: str) -> str:
+    """A long cell loses its middle, because a path is known by its end and a list by its start."""
+    half = _WIDEST_CELL // 2
+    return cell if len(cell) <= _WIDEST_CELL else f"{cell[:half]}…{cell[-half:]}"
 
 
 @dataclass

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from alirod_gnc.formats import scenario
 from alirod_gnc.formats.parameter_file import literal
 from alirod_gnc.formats.run import Run
 from alirod_gnc.formats.trajectory import ESTIMATE, SIGMA, STATE, columns
@@ -14,7 +15,6 @@ from alirod_gnc.reports.page import Page, Table
 from alirod_gnc.scoring.warnings import warnings_for
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.declaration import flatten
-from alirod_gnc.settings.mission import TABLE
 
 PLOTTED_ROWS = 1500
 NEES_NOTE = (
@@ -39,15 +39,17 @@ def write(path: Path, run: Run) -> Path:
         sections = [*_charts(run), *calibration.sections(run.calibration)]
         # The modes say why a run failed, so they then come first.
         page.sections = [*sections, _mode_table(run)] if summary.arrived else [_mode_table(run), *sections]
-    changed = [[name, literal(value)] for name, value in flatten(run.settings).items() if value != TABLE[name].default]
-    page.sections.append(Table("Settings that differ from the defaults", ["Name", "Value"], changed, code=1))
+    defaults = flatten(scenario.load())
+    changed = [[name, literal(value)] for name, value in flatten(run.settings).items() if value != defaults.get(name)]
+    if changed:
+        page.sections.append(Table("Settings that differ from the defaults", ["Name", "Value"], changed, code=1))
     return page.write(path)
 
 
 def _kind(run: Run) -> str:
     kind = "run" if run.summary.replay_compared_epochs is None else "replay"
-    scenario = f" of the scenario {run.scenario}" if run.scenario else ""
-    return f"{kind}{scenario}, seed {run.summary.seed}"
+    named = f" of the scenario {run.scenario}" if run.scenario else ""
+    return f"{kind}{named}, seed {run.summary.seed}"
 
 
 def verdict_of(run: Run) -> str:

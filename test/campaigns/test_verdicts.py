@@ -87,6 +87,7 @@ def test_the_bound_is_the_share_at_which_so_many_successes_are_just_unlikely():
         (["normal.plugin.gain:=1"], "give plugin.gain a value"),
         (["plugin.gain:=high", "uniform.plugin.gain:=[1,2]"], "only a real number"),
         (["sweep.sensor:=[builtin,external]"], "needs ROS"),
+        (["sweep.sensor:=[builtin,absent.py:Camera]"], "absent.py"),
         (["sweep.target.name:=[ALPHA]"], "this needs target.tle"),
     ],
 )

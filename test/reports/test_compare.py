@@ -38,7 +38,7 @@ def test_campaigns_on_the_same_seeds_show_a_difference_that_their_scatter_would_
     out = alirod("compare", ours, mine, "out:=c.html").out
     low, high = stats.ttest_rel(LUCK - SAVING, LUCK).confidence_interval()
     assert fuel_line(out)[4:] == [f"{low:+.3g} to {high:+.3g}", "20", "better"]
-    assert "mine is better in: Δv." in text_of("c.html")
+    assert "mine is better in Δv." in text_of("c.html")
     assert "ekf.variance_scale" in out
 
 
@@ -52,13 +52,13 @@ def test_campaigns_on_other_seeds_are_not_paired():
 def test_runs_are_paired_by_seed_at_like_points_of_the_sweeps():
     ours = campaign("ours", np.concatenate([LUCK, 2 * LUCK]), "sweep.camera.sigma:=[1e-4,2e-4]", points=2)
     mine = campaign("mine", 2 * LUCK[5:], "seed:=5", "sweep.camera.sigma:=[2e-4]")
-    assert fuel_line(alirod("compare", ours, mine).out)[3:] == ["+0", "+0 to +0", "15", "the same"]
+    assert fuel_line(alirod("compare", ours, mine).out)[3:] == ["0", "0 to 0", "15", "the same"]
 
 
 def test_giving_up_early_is_no_saving():
     mine = made_up("mine", [stopped()] * 15 + [arrived(delta_v_m_s=size) for size in LUCK[15:].tolist()])
     out = alirod("compare", campaign("ours", LUCK), mine).out
-    assert "mine is worse in: arrivals." in out
+    assert "mine is worse in arrivals." in out
     assert fuel_line(out)[-2:] == ["5", "the same"]
 
 

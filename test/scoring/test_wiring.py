@@ -94,6 +94,11 @@ def test_no_draw_of_every_fault_at_once_is_accused(seed):
     assert check.explain(alirod_gnc.Summary(reason="as it was")).reason == "as it was"
 
 
+def test_a_miswired_plant_is_blamed_and_not_the_sensor_that_trusts_it(no_solving):
+    settings = plugged("dynamics", "Plant", "truth_conjugated", sensor=f"{FILE}:OurCamera")
+    assert "in the plant: truth's attitude quaternion" in loop.fly(settings).reason
+
+
 def test_the_check_changes_nothing_in_a_run_that_it_passes():
     ours, checked = loop.fly(short()), loop.fly(plugged("sensor", "OurCamera", scenario=SHORT))
     assert ours.arrived

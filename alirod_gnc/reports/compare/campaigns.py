@@ -10,11 +10,11 @@ from alirod_gnc.campaigns.differences import Comparison, Difference
 from alirod_gnc.campaigns.findings import Findings
 from alirod_gnc.campaigns.statistics import Statistics
 from alirod_gnc.reports import colours
-from alirod_gnc.reports.campaign import number, stated_values
+from alirod_gnc.reports.campaign import stated_values
 from alirod_gnc.reports.campaign_plots import HEIGHT, LABELS, PLOTTED, needs_log
 from alirod_gnc.reports.chart import Chart, Plot, Series
 from alirod_gnc.reports.compare import heading
-from alirod_gnc.reports.page import Page, Table
+from alirod_gnc.reports.page import Page, Table, number
 from alirod_gnc.settings.declaration import flatten
 
 _ARRIVED = "arrived (%)"
@@ -93,8 +93,8 @@ def _differences(where: str, baseline: _Side, other: _Side) -> Table:
 
 
 def _row(label: str, difference: Difference) -> list[str]:
-    interval = "–" if math.isnan(difference.low) else f"{difference.low:+.3g} to {difference.high:+.3g}"
-    numbers = [number(difference.baseline), number(difference.other), f"{difference.value:+.3g}"]
+    interval = "–" if math.isnan(difference.low) else f"{number(difference.low, '+')} to {number(difference.high, '+')}"
+    numbers = [number(difference.baseline), number(difference.other), number(difference.value, "+")]
     return [label, *numbers, interval, str(difference.size), _finding(label, difference)]
 
 
@@ -115,8 +115,8 @@ def _conclusion(where: str, name: str, table: Table) -> str:
     clauses = []
     for finding in ("better", "worse", "higher", "lower"):
         if figures := [row[0].partition(" (")[0] for row in table.rows if row[-1] == finding]:
-            clauses.append(f"{finding} in: {', '.join(figures).replace('arrived', 'arrivals')}")
-    return f"{name}{where} is {'; and '.join(clauses)}." if clauses else f"{name}{where} shows no clear difference."
+            clauses.append(f"{finding} in {', '.join(figures).replace('arrived', 'arrivals')}")
+    return f"{name}{where} is {'; '.join(clauses)}." if clauses else f"{name}{where} shows no clear difference."
 
 
 def _distributions(where: str, sides: list[_Side]) -> Iterator[Chart]:

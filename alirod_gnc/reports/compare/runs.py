@@ -9,11 +9,10 @@ from alirod_gnc.arrays import Array
 from alirod_gnc.formats.run import Run
 from alirod_gnc.formats.trajectory import ESTIMATE, SIGMA, STATE, columns
 from alirod_gnc.reports import colours, plots
-from alirod_gnc.reports.campaign import number
 from alirod_gnc.reports.campaign_plots import LABELS
 from alirod_gnc.reports.chart import Chart, Plot, Series, Style
 from alirod_gnc.reports.compare import heading
-from alirod_gnc.reports.page import Page, Table
+from alirod_gnc.reports.page import Page, Table, number
 from alirod_gnc.reports.run import NEES_NOTE, verdict_of, warnings_of
 from alirod_gnc.settings.declaration import flatten
 
@@ -39,7 +38,7 @@ def _figures(runs: dict[str, Run]) -> Table:
 
 def _with_difference(value: float, baseline: float) -> str:
     difference = value - baseline
-    return number(value) if np.isnan(difference) else f"{number(value)} ({difference:+.3g})"
+    return number(value) if np.isnan(difference) else f"{number(value)} ({number(difference, '+')})"
 
 
 def _charts(runs: dict[str, Run]) -> Iterator[Chart]:

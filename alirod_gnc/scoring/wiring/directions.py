@@ -57,6 +57,12 @@ def angles(first: Array, second: Array) -> Array:
     return np.arctan2(np.linalg.norm(np.cross(first, second, axis=0), axis=0), np.sum(first * second, axis=0))
 
 
+def turns(first: Array, second: Array) -> Array:
+    """The angle of the rotation between unit quaternions, a column each. q and -q are the same attitude."""
+    chords = np.minimum(np.linalg.norm(first - second, axis=0), np.linalg.norm(first + second, axis=0))
+    return 4 * np.arcsin(np.minimum(chords / 2, 1))
+
+
 def slips_in_lvlh(truth: Geometry, optical_frame: str) -> list[Slip]:
     """For a sensor that states lvlh as its frame."""
     inertial = np.array(Lvlh.of(truth.target).offset((*truth.lvlh, 0.0, 0.0, 0.0))[:3])

@@ -10,7 +10,7 @@ from alirod_gnc.components.values import LVLH, Command, LineOfSight, Telemetry, 
 from alirod_gnc.dynamics.earth import MU, RADIUS
 from alirod_gnc.dynamics.rotations import compose, rotate
 from alirod_gnc.scoring.wiring.conventions import QUATERNIONS
-from alirod_gnc.scoring.wiring.directions import angles
+from alirod_gnc.scoring.wiring.directions import angles, turns
 from alirod_gnc.scoring.wiring.evidence import SPACING, Check, Occasion, best_explanation
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
@@ -92,8 +92,9 @@ class AttitudeCheck(Check):
     reads = (Truth, Telemetry, Command, LineOfSight)
     part = "plant"
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, has_our_camera: bool) -> None:
         self._mount = derived.camera_mount(settings)
+        self._truth_is_used = has_our_camera  # the user's own sensor may take the attitude from elsewhere
         self._truth: Truth | None = None
         self._telemetry: Telemetry | None = None
         self._pointing: Vector = ()
@@ -127,10 +128,19 @@ class AttitudeCheck(Check):
         if not self._matters or len(self._samples) < (_ENOUGH + 1 if occasion < Occasion.FAILED else 2):
             return None
         true, reported, pointing = (np.array(column, dtype=float).T for column in zip(*self._samples))
+        slip = self._slip_in_one(true, reported, pointing)
+        if slip is not None:
+            may_be_harmless = slip.startswith("truth") and not self._truth_is_used
+            return None if may_be_harmless and occasion < Occasion.FAILED else slip
+        # The same slip in both does no harm until it turns the camera away from the target.
+        return self._slip_in_both() if occasion is Occasion.FAILED or not self._sighted else None
+
+    def _slip_in_one(self, true: Array, reported: Array, pointing: Array) -> str | None:
+        """Its first word is the topic that is to blame."""
         if not (np.abs(np.linalg.norm(true, axis=0) - 1) < 1e-3).any():
             return "truth's attitude is no unit quaternion. Publish the same attitude as in telemetry"
-        errors = _turns(true, reported)
-        errors_if = [(slip, _turns(np.array(slip.apply(true)), reported)) for slip in QUATERNIONS]
+        errors = turns(true, reported)
+        errors_if = [(slip, turns(np.array(slip.apply(true)), reported)) for slip in QUATERNIONS]
         if found := best_explanation(errors, errors_if, _LEAST_ERROR, min(_ENOUGH, len(errors))):
             true_miss, reported_miss = (np.nansum(self._misses(attitude, pointing)) for attitude in (true, reported))
             blamed = "telemetry's attitude quaternion, against truth's,"
@@ -138,10 +148,9 @@ class AttitudeCheck(Check):
                 blamed = "truth's attitude quaternion, against telemetry's,"
             return f"{blamed} is {found.what}. Mend that: {found.cure}"
         for name, unset, other in (("telemetry", reported, true), ("truth", true, reported)):
-            if (unset[0] == 1).all() and (_turns(unset, other) > 0.1).any():
+            if (unset[0] == 1).all() and (turns(unset, other) > 0.1).any():
                 return f"{name}'s attitude is left at the identity. Publish the same attitude in truth and in telemetry"
-        # The same slip in both does no harm until it turns the camera away from the target.
-        return self._slip_in_both() if occasion is Occasion.FAILED or not self._sighted else None
+        return None
 
     def remark(self) -> str | None:
         slip = self._slip_in_both() if len(self._samples) > _ENOUGH else None
@@ -160,9 +169,3 @@ class AttitudeCheck(Check):
     def _misses(self, attitudes: Components, pointing: Array) -> Array:
         """The angle from the boresight that each attitude gives to the commanded one."""
         return angles(np.array(rotate(compose(attitudes, self._mount), (0.0, 0.0, 1.0))), pointing)
-
-
-def _turns(first: Array, second: Array) -> Array:
-    """The angle of the rotation between unit quaternions, a column each. q and -q are the same attitude."""
-    chords = np.minimum(np.linalg.norm(first - second, axis=0), np.linalg.norm(first + second, axis=0))
-    return 4 * np.arcsin(np.minimum(chords / 2, 1))

@@ -9,7 +9,7 @@ import numpy as np
 from alirod_gnc.arrays import Array, Vector
 from alirod_gnc.components.values import LVLH, LineOfSight, Range, Telemetry, Truth
 from alirod_gnc.scoring.wiring.clocks import SAME_EPOCH
-from alirod_gnc.scoring.wiring.directions import Geometry, angles, fitted_slips, slips_in_lvlh, slips_in_optical
+from alirod_gnc.scoring.wiring.directions import Geometry, angles, fitted_slips, slips_in_lvlh, slips_in_optical, turns
 from alirod_gnc.scoring.wiring.evidence import SPACING, Check, Occasion, best_explanation
 from alirod_gnc.sensing.camera import per_axis_sigma
 from alirod_gnc.settings import derived
@@ -100,10 +100,8 @@ class SightingCheck(Check):
         truth, telemetry = (history.at(sighting.stamp) for history in self._history.values())
         if truth is None or not 0 < math.hypot(*truth.state[:3]) < math.inf:
             return False
-        if not abs(math.hypot(*truth.attitude) - 1) < 1e-3:
-            truth = truth._replace(attitude=(math.nan,) * 4)
-            if frame != LVLH:
-                return False
+        if frame != LVLH and not _has_a_sound_attitude(truth, telemetry):
+            return False  # the plant is at fault
         self._pairs.append(
             _Pair(sighting._replace(frame=frame), truth, telemetry.target if telemetry else [np.nan] * 6)
         )
@@ -178,6 +176,12 @@ class SightingCheck(Check):
         if 0 < stated < 1e-6 and scatter > 300 * stated and 0.2 < math.sqrt(stated) / scatter < 5:
             return f"{found}, so sigma looks like a variance. {_SIGMA_CURE}"
         return None
+
+
+def _has_a_sound_attitude(truth: Truth, telemetry: Telemetry | None) -> bool:
+    if not abs(math.hypot(*truth.attitude) - 1) < 1e-3:
+        return False
+    return telemetry is None or bool(turns(np.array(truth.attitude), np.array(telemetry.attitude)) < _LARGEST_BIAS)
 
 
 class RangeCheck(Check):
