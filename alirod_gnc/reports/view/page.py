@@ -16,7 +16,7 @@ import viser
 from alirod_gnc.guidance.corridor import Corridor
 from alirod_gnc.reports.view import panel, scene, wireframes
 from alirod_gnc.reports.view.scene import FRAMINGS, STYLES, Window
-from alirod_gnc.reports.view.track import Track
+from alirod_gnc.reports.view.track import Track, positions
 
 HOST = "127.0.0.1"
 FRAME_INTERVAL = 0.1  # s between pictures
@@ -29,7 +29,6 @@ _AXES = scene.Style("Axes", "#999999", 1.5)
 _AXES_CORNER, _AXIS_LENGTH = np.array([-1.1, 0.0, -1.0]), 0.25
 # Labels in the picture stay within ASCII, which the font that viser carries is sure to have.
 _AXIS_NAMES = ("x along-track", "y normal", "z radial")
-_LABELS = {"target": "Target", "chaser": "Chaser"}
 _DOT_RADII = {"target": 0.018, "truth": 0.018, "estimate": 0.013}
 
 
@@ -64,7 +63,7 @@ class Page:
         if not (len(self._track.rows) and self.is_watched):
             return
         rows = self._track.until(self._chosen_time(elapsed))
-        wanted = (len(rows), rows[-1]["time"], self._framing.value)
+        wanted = (len(self._track.rows), rows[-1]["time"], self._framing.value)
         if wanted != self._drawn:
             self._drawn = wanted
             with self._server.atomic(), np.errstate(all="ignore"):  # a diverged filter's numbers may overflow
@@ -89,10 +88,8 @@ class Page:
             name: world.add_icosphere(f"/{name}_dot", radius, STYLES[name].rgb, subdivisions=2, visible=False)
             for name, radius in _DOT_RADII.items()
         }
-        self._labels = {
-            name: world.add_label(f"/{name}_label", text, anchor="bottom-center", visible=False)
-            for name, text in _LABELS.items()
-        }
+        self._target_label = world.add_label("/target_label", "Target", anchor="top-center", visible=False)
+        self._chaser_label = world.add_label("/chaser_label", "Chaser", anchor="bottom-center", visible=False)
         steps = _AXIS_LENGTH * np.eye(3)
         lines("/axes", _AXES, np.concatenate([wireframes.arrow(_AXES_CORNER, step) for step in steps]))
         for name, step in zip(_AXIS_NAMES, steps):
@@ -142,7 +139,8 @@ class Page:
 
     def _draw(self, rows: np.ndarray, shown: Window) -> None:
         lines = self._limits | scene.overlays(rows, shown)
-        lines |= {name: scene.path(rows, name, shown) for name in ("truth", "estimate")}
+        lines |= {name: scene.path(rows[name][:, :3], shown) for name in ("truth", "estimate")}
+        lines["ahead"] = scene.path(positions(self._track.rows[len(rows) - 1 :]), shown)
         lines["grid"] = wireframes.grid(shown.centre, 1.4 * shown.radius, shown.grid_spacing)
         for name, segments in lines.items():
             visible = wireframes.within((segments - shown.centre) / shown.radius, np.zeros(3), _REACH)
@@ -153,9 +151,9 @@ class Page:
         for name, dot in self._dots.items():
             _place(dot, places[name])
         chaser = places["truth"] if np.isfinite(places["truth"]).all() else places["estimate"]
-        above = np.array([0.0, 0.0, 0.04])
-        _place(self._labels["target"], places["target"] + above)
-        _place(self._labels["chaser"], chaser + above)
+        above = np.array([0.0, 0.0, 0.08])
+        _place(self._target_label, places["target"] - above)
+        _place(self._chaser_label, chaser + above)
         self._readout.content = panel.readout(rows[-1], shown)
 
 

@@ -30,8 +30,9 @@ class Style(NamedTuple):
 
 STYLES = {
     "truth": Style("True path", colours.BLUE, 3.0),
+    "ahead": Style("Path still to come", "#b3d5e8", 1.5),
     "estimate": Style("Estimated path", colours.ORANGE, 2.0),
-    "covariance": Style(f"{SIGMAS:g}σ ellipsoid", colours.ORANGE, 1.0),
+    "covariance": Style(f"{SIGMAS:g}σ ellipsoid", colours.SKY, 1.5),
     "line_of_sight": Style("Line of sight", colours.GREY, 1.5),
     "burns": Style("Burns", colours.PURPLE, 2.0),
     "keep_out": Style("Keep-out sphere", colours.RED, 1.0),
@@ -79,9 +80,8 @@ def points(rows: np.ndarray) -> dict[str, Array]:
     return {"target": np.zeros(3), "truth": rows[-1]["truth"][:3], "estimate": rows[-1]["estimate"][:3]}
 
 
-def path(rows: np.ndarray, name: str, shown: Window) -> Array:
-    """The path of `truth` or `estimate`, without the points that are too close together to tell apart."""
-    places = rows[name][:, :3]
+def path(places: Array, shown: Window) -> Array:
+    """A line through these places, without those that are too close together to tell apart."""
     cells = np.floor(places / (shown.radius / 500))
     moved = np.ones(len(places), dtype=bool)
     moved[1:-1] = (cells[1:-1] != cells[:-2]).any(axis=1)
