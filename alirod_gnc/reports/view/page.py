@@ -29,7 +29,8 @@ _AXES = scene.Style("Axes", "#999999", 1.5)
 _AXES_CORNER, _AXIS_LENGTH = np.array([-1.1, 0.0, -1.0]), 0.25
 # Labels in the picture stay within ASCII, which the font that viser carries is sure to have.
 _AXIS_NAMES = ("x along-track", "y normal", "z radial")
-_DOT_RADII = {"target": 0.018, "truth": 0.018, "estimate": 0.013}
+_DOT_WIDTH = 11.0  # pixels
+_DASH, _CROSS = 0.04, 0.045  # window radii. The estimate is dashed and crossed, so that it shows on top of the truth.
 
 
 class _LocalServer(viser.ViserServer):
@@ -84,10 +85,9 @@ class Page:
 
         self._lines = {name: lines(f"/{name}", style) for name, style in STYLES.items() if name != "target"}
         self._lines["grid"] = lines("/grid", _GRID)
-        self._dots = {
-            name: world.add_icosphere(f"/{name}_dot", radius, STYLES[name].rgb, subdivisions=2, visible=False)
-            for name, radius in _DOT_RADII.items()
-        }
+        # A dot is a very short, wide line. It then keeps its size under zoom, and moves in step with the other lines.
+        for name, width in (("target", _DOT_WIDTH), ("truth", _DOT_WIDTH), ("estimate", 2.0)):
+            self._lines[f"{name}_place"] = lines(f"/{name}_place", STYLES[name]._replace(width=width))
         self._target_label = world.add_label("/target_label", "Target", anchor="top-center", visible=False)
         self._chaser_label = world.add_label("/chaser_label", "Chaser", anchor="bottom-center", visible=False)
         steps = _AXIS_LENGTH * np.eye(3)
@@ -142,17 +142,20 @@ class Page:
         lines |= {name: scene.path(rows[name][:, :3], shown) for name in ("truth", "estimate")}
         lines["ahead"] = scene.path(positions(self._track.rows[len(rows) - 1 :]), shown)
         lines["grid"] = wireframes.grid(shown.centre, 1.4 * shown.radius, shown.grid_spacing)
+        places = scene.points(rows)
+        for name, place in places.items():
+            arm = _CROSS if name == "estimate" else 1e-4
+            lines[f"{name}_place"] = wireframes.cross(place, arm * shown.radius)
         for name, segments in lines.items():
-            visible = wireframes.within((segments - shown.centre) / shown.radius, np.zeros(3), _REACH)
+            visible = wireframes.within((segments - shown.centre) / shown.radius, _REACH)
+            if name == "estimate":
+                visible = wireframes.dashed(visible, _DASH)
             self._lines[name].points = visible.astype(np.float32)
             self._lines[name].visible = len(visible) > 0
 
-        places = {name: (place - shown.centre) / shown.radius for name, place in scene.points(rows).items()}
-        for name, dot in self._dots.items():
-            _place(dot, places[name])
-        chaser = places["truth"] if np.isfinite(places["truth"]).all() else places["estimate"]
+        target, chaser = (np.array([places["target"], positions(rows[-1:])[0]]) - shown.centre) / shown.radius
         above = np.array([0.0, 0.0, 0.08])
-        _place(self._target_label, places["target"] - above)
+        _place(self._target_label, target - above)
         _place(self._chaser_label, chaser + above)
         self._readout.content = panel.readout(rows[-1], shown)
 

@@ -29,9 +29,9 @@ class Style(NamedTuple):
 
 
 STYLES = {
-    "truth": Style("True path", colours.BLUE, 3.0),
+    "truth": Style("True path", colours.BLUE, 2.5),
     "ahead": Style("Path still to come", "#b3d5e8", 1.5),
-    "estimate": Style("Estimated path", colours.ORANGE, 2.0),
+    "estimate": Style("Estimated path", colours.ORANGE, 4.0),
     "covariance": Style(f"{SIGMAS:g}σ ellipsoid", colours.SKY, 1.5),
     "line_of_sight": Style("Line of sight", colours.GREY, 1.5),
     "burns": Style("Burns", colours.PURPLE, 2.0),
@@ -130,6 +130,6 @@ def _burns(rows: np.ndarray, shown: Window) -> Array:
     sizes = np.where(is_near & np.isfinite(sizes), sizes, 0.0)
     largest = sizes.max()
     chosen = [k for k in np.argsort(sizes)[-_MOST_BURNS:] if sizes[k] > _SMALLEST_BURN * largest]
-    lengths = {k: 0.25 * shown.radius * math.sqrt(sizes[k] / largest) for k in chosen}
+    lengths = {k: 0.18 * shown.radius * math.sqrt(sizes[k] / largest) for k in chosen}
     arrows = [wireframes.arrow(places[k], rows["burn"][k] / sizes[k] * lengths[k]) for k in chosen]
     return np.concatenate([wireframes.NOTHING, *arrows])

@@ -9,6 +9,7 @@ from alirod_gnc.guidance.corridor import Corridor
 
 NOTHING = np.empty((0, 2, 3))
 _SIDES = 48  # of a circle
+_MOST_DASHES = 1000
 _RAYS = 8  # along the corridor's wall
 
 
@@ -16,6 +17,24 @@ def polyline(points: Array) -> Array:
     """It has a gap wherever a point is not finite."""
     segments = np.stack([points[:-1], points[1:]], axis=1)
     return segments[np.isfinite(segments).all(axis=(1, 2))]
+
+
+def dashed(segments: Array, dash: float) -> Array:
+    """The same line with every other `dash` of its length left out. A very long line gets longer dashes."""
+    steps = segments[:, 1] - segments[:, 0]
+    lengths = np.linalg.norm(steps, axis=1)
+    dash = max(dash, lengths.sum() / _MOST_DASHES)
+    counts = np.ceil(4 * lengths / dash).astype(int)  # each segment is cut into pieces of a quarter dash or less
+    owner = np.repeat(np.arange(len(segments)), counts)
+    place_in_owner = np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+    step = steps[owner] / counts[owner, None]
+    starts = segments[owner, 0] + place_in_owner[:, None] * step
+    travelled = np.cumsum(np.linalg.norm(step, axis=1))
+    return np.stack([starts, starts + step], axis=1)[travelled // dash % 2 == 0]
+
+
+def cross(centre: Array, arm: float) -> Array:
+    return np.stack([centre - arm * np.eye(3), centre + arm * np.eye(3)], axis=1)
 
 
 def sphere(radius: float) -> Array:
@@ -72,15 +91,15 @@ def grid(centre: Array, half_width: float, spacing: float) -> Array:
     return np.array(radial + along_track)
 
 
-def within(segments: Array, centre: Array, radius: float) -> Array:
-    """The parts of the segments that lie inside a ball.
+def within(segments: Array, radius: float) -> Array:
+    """The parts of the segments that lie within this radius of the origin.
 
-    A segment is a + t d for t from 0 to 1. Its line is nearest the centre at t₀, and in the ball for t₀ ± half a chord.
+    A segment is a + t d for t from 0 to 1. Its line is nearest the origin at t₀, and inside for t₀ ± half a chord.
     """
     start, step = segments[:, 0], segments[:, 1] - segments[:, 0]
     squared_length = np.maximum(np.sum(step**2, axis=1), 1e-30)
-    nearest = np.sum((centre - start) * step, axis=1) / squared_length
-    squared_miss = np.sum((start + nearest[:, None] * step - centre) ** 2, axis=1)
+    nearest = -np.sum(start * step, axis=1) / squared_length
+    squared_miss = np.sum((start + nearest[:, None] * step) ** 2, axis=1)
     half_chord = np.sqrt(np.maximum(radius**2 - squared_miss, 0) / squared_length)
     span = np.clip(np.column_stack([nearest - half_chord, nearest + half_chord]), 0, 1)
     clipped = start[:, None] + span[..., None] * step[:, None]
