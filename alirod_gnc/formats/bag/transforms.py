@@ -4,6 +4,7 @@
 """
 
 import math
+from typing import Any
 
 from alirod_gnc.arrays import ZERO, Vector
 from alirod_gnc.components.values import LVLH, SECOND, Estimate, Truth, Value
@@ -25,7 +26,7 @@ def serialised(value: Value, namespace: str) -> bytes | None:
     return bytes(typestore().serialize_cdr(typestore().types[TF_TYPE](transforms), TF_TYPE))
 
 
-def _transform(stamp: int, parent: str, child: str, translation: Vector, rotation: Vector) -> object:
+def _transform(stamp: int, parent: str, child: str, translation: Vector, rotation: Vector) -> Any:
     types = typestore().types
     w, x, y, z = rotation
     time = types["builtin_interfaces/msg/Time"](*divmod(stamp, SECOND))

@@ -36,7 +36,7 @@ class Displays:
 
     def __init__(self, node: Any, settings: Settings) -> None:
         self._settings = settings
-        self._pictures = [
+        self._pictures: list[PathConverter | MarkerConverter] = [
             PathConverter(node, "truth"),
             PathConverter(node, "estimate"),
             MarkerConverter(node, settings),

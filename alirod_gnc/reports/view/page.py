@@ -96,7 +96,7 @@ class Page:
             world.add_label(f"/axis_{name[0]}", name, position=_AXES_CORNER + 1.1 * step, anchor="center-left")
 
     def _add_controls(self, live: bool) -> None:
-        gui = self._server.gui
+        gui: Any = self._server.gui  # mypy takes the values of viser's controls for read-only
         gui.configure_theme(control_layout="fixed", control_width="large", show_logo=False, show_share_button=False)
         self._heading = gui.add_html(panel.heading(self._title, "Waiting for the first epoch."))
         self._slider = gui.add_slider("Time (s)", 0.0, 1.0, 1.0, 0.0)

@@ -30,7 +30,7 @@ class Style(NamedTuple):
 
 STYLES = {
     "truth": Style("True path", colours.BLUE, 2.5),
-    "ahead": Style("Path still to come", "#b3d5e8", 1.5),
+    "ahead": Style("Path still to come", "#8fa6bd", 1.5),
     "estimate": Style("Estimated path", colours.ORANGE, 4.0),
     "covariance": Style(f"{SIGMAS:g}σ ellipsoid", colours.SKY, 1.5),
     "line_of_sight": Style("Line of sight", colours.GREY, 1.5),

@@ -12,7 +12,6 @@ from alirod_gnc.formats.trajectory import BURN, COLUMNS, ESTIMATE, SIGMA, STATE,
 from alirod_gnc.reports.view.samples import UNKNOWN, Sample
 
 COVARIANCE_FILE = "covariance.csv"
-_COVARIANCE = ["time_s", "xx", "xy", "xz", "yy", "yz", "zz"]
 _SIGHTING = ["time_s", "los_x", "los_y", "los_z"]
 
 
@@ -21,15 +20,17 @@ def samples_in(folder: Path) -> Iterator[Sample]:
 
     Its ellipsoids then lie along the axes, with the σ of each, and its lines of sight are the true ones.
     """
-    covariances, sightings = _Log(folder / COVARIANCE_FILE, _COVARIANCE), _Log(folder / "sightings.csv", _SIGHTING)
+    covariances, sightings = (
+        _Log(folder / COVARIANCE_FILE, run_tables.LOGS["covariance"]),
+        _Log(folder / "sightings.csv", _SIGHTING),
+    )
     has_logs = (folder / "target.csv").exists()
     mode = detail = ""
     for row in _rows(folder / "trajectory.csv", COLUMNS):
         time, truth = row["time_s"], _pick(row, STATE)
         if row["reason"] or row["mode"] != mode:  # a reason is written only when it changes
             mode, detail = row["mode"], row["reason"]
-        xx, yy, zz = (sigma * sigma for sigma in _pick(row, SIGMA[:3]))
-        covariance = covariances.latest(time) or (xx, 0.0, 0.0, yy, 0.0, zz)
+        covariance = covariances.latest(time) or _uncorrelated(_pick(row, SIGMA[:3]))
         sighting = sightings.latest(time) if has_logs else (-truth[0], -truth[1], -truth[2])
         burn = tuple(0.0 if math.isnan(part) else part for part in _pick(row, BURN))
         yield Sample(time, mode, detail, truth, _pick(row, ESTIMATE), covariance, sighting or (UNKNOWN,) * 3, burn)
@@ -66,6 +67,11 @@ def _rows(path: Path, names: list[str]) -> Iterator[dict]:
             if not math.isfinite(float(row["time_s"])):
                 raise InputError(f"{path}, line {line}: time_s: expected a finite number")
             yield row
+
+
+def _uncorrelated(sigmas: Vector) -> Vector:
+    xx, yy, zz = (sigma * sigma for sigma in sigmas)
+    return (UNKNOWN,) * 6 if math.isnan(xx) else (xx, 0.0, 0.0, yy, 0.0, zz)
 
 
 def _pick(row: dict, names: list[str]) -> Vector:
