@@ -11,7 +11,8 @@ from alirod_gnc.components.component import Component
 from alirod_gnc.components.plugin.failure import PluginError
 from alirod_gnc.errors import suggestion
 
-_LOCK = threading.Lock()  # for the next two, as Dask flies several runs at once in one process
+_LOCK = threading.Lock()  # one file is run at a time, though Dask flies several runs at once in a process
+_LONGEST_WAIT = 5.0  # s
 _FOLDERS: set[Path] = set()  # of the files loaded so far
 _ALREADY_IMPORTED: set[str] = set()  # the modules that were there before the first of them
 
@@ -54,10 +55,14 @@ def _run_file(path: Path) -> ModuleType:
         raise PluginError(f"is missing: cannot read the file: {error.strerror}") from None
     module = ModuleType(f"alirod_plugin_{path.stem}")
     module.__file__ = str(path)
-    with _LOCK:
+    locked = _LOCK.acquire(timeout=_LONGEST_WAIT)  # a file that hangs keeps the lock for ever
+    try:
         _search_first(path.parent)
         sys.modules[module.__name__] = module  # dataclasses and pickle look for it there
-    exec(compile(source, path, "exec", dont_inherit=True), vars(module))
+        exec(compile(source, path, "exec", dont_inherit=True), vars(module))
+    finally:
+        if locked:
+            _LOCK.release()
     return module
 
 
@@ -67,8 +72,10 @@ def _search_first(folder: Path) -> None:
         _ALREADY_IMPORTED.update(sys.modules)
     _FOLDERS.add(folder)
     for name in set(sys.modules) - _ALREADY_IMPORTED:
-        file = getattr(getattr(sys.modules.get(name), "__spec__", None), "origin", None)
-        if file and "." not in name and file.endswith(f"/{name}.py") and Path(file).parent in _FOLDERS:
-            del sys.modules[name]
+        spec = getattr(sys.modules.get(name), "__spec__", None)
+        file = Path(getattr(spec, "origin", None) or "")
+        is_sibling = file.name == f"{name}.py" and file.parent in _FOLDERS
+        if is_sibling and not getattr(spec, "_initializing", False):  # another thread may be importing it now
+            sys.modules.pop(name, None)
     sys.path[:] = [str(folder), *(entry for entry in sys.path if entry != str(folder))]
     importlib.invalidate_caches()
