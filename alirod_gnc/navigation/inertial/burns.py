@@ -30,6 +30,7 @@ from alirod_gnc.navigation.inertial.observer import Observer, orbital_rates
 _RECONSTRUCTION = 0.002  # σ on each axis of a burn in an ephemeris, as a fraction of the burn
 _SMALLEST_JUMP = 1e-5  # m/s: less is the rounding of the records
 _SAME_INSTANT = 0.01  # s: records closer than this are the two sides of a jump
+_SAME_PLACE = 0.01  # m
 _SAME_BURN = 30.0  # s: a listed burn this near a jump is that jump
 _STRONGEST_NATURAL = 1e-3  # m/s²: beyond J2, nothing but thrust is this strong
 _SMOOTH = 120.0  # s on each side, over which the natural acceleration hardly changes
@@ -109,10 +110,15 @@ def _time_to_nearest(times: Array, others: Array) -> Array:
 
 
 def _jumps(observer: Observer, misses: Array) -> list[_Burn]:
-    """Segments that were fitted apart also differ in position, by δr, and then in velocity by about n·δr."""
-    sigmas = orbital_rates(observer.states[1:]) * np.linalg.norm(misses[:, :3], axis=1)
-    sizes = np.linalg.norm(misses[:, 3:], axis=1)
-    real = (np.diff(observer.times) < _SAME_INSTANT) & (sizes > _SMALLEST_JUMP + 4 * sigmas)
+    """Segments that were fitted apart also differ in position, by δr.
+
+    Their velocities then differ by about n·δr even with no burn, or by as much as the records' own noise.
+    """
+    joins = np.diff(observer.times) < _SAME_INSTANT
+    gaps, sizes = np.linalg.norm(misses[:, :3], axis=1), np.linalg.norm(misses[:, 3:], axis=1)
+    jitter = np.median(np.abs(np.diff(misses[~joins, 3:], axis=0))) if (~joins).sum() > 1 else 0.0
+    sigmas = np.hypot(orbital_rates(observer.states[1:]) * gaps, np.where(gaps > _SAME_PLACE, jitter, 0.0))
+    real = joins & (sizes > _SMALLEST_JUMP + 4 * sigmas)
     return [_Burn(observer.times[k], misses[k, 3:], sigmas[k]) for k in np.flatnonzero(real)]
 
 
