@@ -54,7 +54,7 @@ def test_files_as_people_write_them_mean_the_same(data):
         (HEAD + "    excitation.interval: 2784", "half period"),
         (HEAD + "    out: here", "out: this is an argument of a command"),
         (HEAD + "\tseed: 1", "spaces, not tabs"),
-        (HEAD + "    format_version: 2", "newer alirod_gnc"),
+        (HEAD + "    format_version: 3", "newer alirod_gnc"),
         ("camra:\n  ros__parameters:\n    camera.sigma: 1e-4", "did you mean camera?"),
         ("ekf:\n  ros__parameters:\n    camera.sigma: 1e-4", "the ekf node does not read this"),
         ("/**:\n  ros_parameters:\n    seed: 1", "ros__parameters"),
