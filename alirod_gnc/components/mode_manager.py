@@ -202,6 +202,9 @@ class ModeManager(Component):
         is_stuck = estimate.stamp - max(self._last_far, self._phase_began) > self._settings.approach.max_hold * SECOND
         if not is_stuck and (sigma < 10 * tolerance or self._fits_the_cone(estimate, distance)):
             return mode
+        if 3 * sigma < _TOLERANCE_SHARE * tolerance:
+            detail = f"the controller made no contact within approach.max_hold, and is still {distance:.2g} m away"
+            return _become(mode, Phase.RETREAT, Reason.OUT_OF_TIME, detail)
         detail = (
             f"navigation cannot support contact: position σ is {sigma:.2g} m at a range of {distance:.2g} m, and "
             f"contact needs under {_TOLERANCE_SHARE * tolerance / 3:.2g} m. A bright spot off the target's centre "
