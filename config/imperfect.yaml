@@ -8,7 +8,7 @@
     camera.correlation_time: 60.0
     camera.stated_sigma_ratio: 0.5
     camera.bias: 2.0e-4
-    navigation.camera_bias: 5.0e-4    # its default, which would otherwise copy camera.bias
+    navigation.camera_bias: 1.0e-3    # its default, which would otherwise copy camera.bias
     camera.bias_swing: 1.0e-4
     camera.spot_offset: 0.3
     camera.spot_period: 5570.0        # once an orbit, as the Sun goes round

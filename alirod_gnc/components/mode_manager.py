@@ -106,12 +106,10 @@ class ModeManager(Component):
             self._first_contact = min(self._first_contact, estimate.stamp)
             if estimate.stamp - self._first_contact >= self._settings.approach.confirmation_time * SECOND:
                 return _become(mode, Phase.ARRIVED, Reason.NOMINAL, "the estimate is at the target, within tolerance")
-        if (alarm := self._alarm(mode, estimate, distance)) is not None:
+        if alarm := self._navigation_alarm(mode, estimate, distance) or self._corridor_alarm(mode, estimate, distance):
             return alarm
-        if not self._flies_corridor:
+        if not self._flies_corridor or mode.phase is Phase.FINAL_APPROACH:
             return mode
-        if mode.phase is Phase.FINAL_APPROACH:
-            return self._in_corridor(mode, estimate, distance)
         if distance < corridor.radius and wants_contact:
             return _become(mode, Phase.FINAL_APPROACH, Reason.NOMINAL, "the controller entered the keep-out sphere")
         at_rest = speed < 0.02 * corridor.speed_limit(corridor.hold_range)
@@ -129,7 +127,7 @@ class ModeManager(Component):
         trusted = not estimate.diverged and estimate.nis < _UNSURPRISED
         return trusted and fastest < _TOLERANCE_SHARE * self._settings.mission.velocity_tolerance
 
-    def _alarm(self, mode: Mode, estimate: Estimate, distance: float) -> Mode | None:
+    def _navigation_alarm(self, mode: Mode, estimate: Estimate, distance: float) -> Mode | None:
         safety, corridor = self._settings.safety, self._corridor
         if estimate.diverged:
             detail = "the filter diverged: its innovations contradict its covariance"
@@ -142,6 +140,12 @@ class ModeManager(Component):
         if estimate.stamp - estimate.last_sighting > timeout * SECOND:
             detail = f"the target was lost: no usable line_of_sight from the sensor for {timeout:g} s"
             return _become(mode, Phase.RETREAT, Reason.TARGET_LOST, detail)
+        if mode.phase is Phase.FINAL_APPROACH and safety.separate_scale:
+            return self._accuracy_alarm(mode, estimate, distance)
+        return None
+
+    def _corridor_alarm(self, mode: Mode, estimate: Estimate, distance: float) -> Mode | None:
+        corridor = self._corridor
         if distance < corridor.radius and self._flies_corridor and self._own_controller:
             too_fast = math.hypot(*estimate.state[3:]) > corridor.speed_limit(distance)
             if too_fast or mode.phase is not Phase.FINAL_APPROACH or corridor.cone_clearance(estimate.state[:3]) < 0:
@@ -192,16 +196,14 @@ class ModeManager(Component):
             return Reason.VELOCITY_UNCERTAIN, f"velocity σ is {velocity:.2g} m/s, too large to be sure of being at rest"
         return None
 
-    def _in_corridor(self, mode: Mode, estimate: Estimate, distance: float) -> Mode:
+    def _accuracy_alarm(self, mode: Mode, estimate: Estimate, distance: float) -> Mode | None:
         """Back away when the cone has narrowed to the navigation error, or when contact cannot be confirmed."""
-        if not self._settings.safety.separate_scale:
-            return mode
         tolerance, sigma = self._settings.mission.position_tolerance, position_sigma(estimate.covariance)
         if distance > 10 * max(tolerance, sigma):
             self._last_far = estimate.stamp
         is_stuck = estimate.stamp - max(self._last_far, self._phase_began) > self._settings.approach.max_hold * SECOND
         if not is_stuck and (sigma < 10 * tolerance or self._fits_the_cone(estimate, distance)):
-            return mode
+            return None
         if 3 * sigma < _TOLERANCE_SHARE * tolerance:
             detail = f"the controller made no contact within approach.max_hold, and is still {distance:.2g} m away"
             return _become(mode, Phase.RETREAT, Reason.OUT_OF_TIME, detail)

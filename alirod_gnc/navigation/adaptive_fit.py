@@ -94,7 +94,7 @@ class _Linearised:
 
 def refit(fit: Fit, allowances: Allowances | None) -> AdaptiveFit:
     """Go on from a fit that took the errors to be independent. With no `allowances` the stated σ is believed."""
-    trial = fit.trial
+    trial = _at_the_measured_range(fit.trial)
     model = _Linearised(trial, fit, allowances)
     noise = model.likeliest_noise() if allowances else Noise(1.0, WHITE)
     for iteration in range(_ITERATIONS):
@@ -143,6 +143,16 @@ def refit(fit: Fit, allowances: Allowances | None) -> AdaptiveFit:
         trial=trial,
     )
     return AdaptiveFit(refitted, _learned(refitted, noise), sensing_covariance)
+
+
+def _at_the_measured_range(trial: Trial) -> Trial:
+    """Without burns the first fit has the shape of the orbit, at any size."""
+    readings = trial.problem.observations.ranges
+    if not len(readings):
+        return trial
+    predicted = np.linalg.norm(trial.motion(readings[:, 0])[0][:, :3], axis=1)
+    ratio = float(np.median(readings[:, 1] / predicted))
+    return trial if 0.8 < ratio < 1.25 else trial.problem.trial(ratio * trial.guess[:6])
 
 
 def _learned(fit: Fit, noise: Noise) -> Learned:

@@ -40,7 +40,7 @@ _EVIDENCE = 0.5  # of each log likelihood counts, because real noise has heavier
 _FARTHEST_BEHIND = 25.0  # no log weight falls farther below the best, so that a sensor may change its ways
 _OVERTAKES = 1.5  # the lead in log weight with which a member becomes the centre of the lineup
 _NEGLIGIBLE = 0.02  # of the greatest weight: such a member is left out of the estimate
-_BENEFIT_OF_DOUBT = math.log(1e3)  # the log odds with which a point target is presumed, when one is
+_BENEFIT_OF_DOUBT = math.log(150)  # the log odds with which a point target is presumed, when one is
 
 # The parts of the state that would grow in proportion if the whole relative orbit were larger
 _SCALES = np.ones(SIZE)
@@ -278,24 +278,25 @@ class FilterBank:
         return Belief(mean, within + (offsets.T * weights).dot(offsets))
 
     @staticmethod
-    def _corrected(bank: Bank, crosses: Array, surprises: Array, accepted: Mask, located: Mask) -> Bank:
+    def _corrected(bank: Bank, crosses: Array, surprises: Array, accepted: Mask, linear: Mask) -> Bank:
         """The Kalman update for whitened measurements: with C = L⁻¹·H·P, x ← x + Cᵀ·L⁻¹·ν and P ← P − Cᵀ·C.
 
         Bearings cannot tell the state x from λ·x, so the covariance is long in the direction of x. If it stayed put
         while x moved by δ, the next sighting would seem to reveal the range. So it is carried along by
-        J = I + δ·rᵀ/‖r‖², as it would be in the modified polar coordinates of Aidala and Hammel (1983).
+        J = I + δ·gᵀ, where g is the gradient of the logarithm of the range, as it would be in the modified polar
+        coordinates of Aidala and Hammel (1983). A member that was not `linear` has its covariance in place already.
         """
         crosses = crosses * accepted[:, None, None]
         changes = (surprises[:, None, :] @ crosses)[:, 0]
         covariances = bank.covariances - _transposed(crosses) @ crosses
 
-        positions = bank.means[:, :3]
-        squared = np.einsum("ki,ki->k", positions, positions)
-        small = located & (np.einsum("ki,ki->k", changes[:, :3], changes[:, :3]) < squared / 4)
-        by_state = positions * (small / np.maximum(squared, 1e-30))[:, None]
-        with_range = (by_state[:, None, :] @ covariances[:, :3])[:, 0]
+        sights, turns = bank.means.dot(_TO_SPOT.T), changes.dot(_TO_SPOT.T)
+        squared = np.einsum("ki,ki->k", sights, sights)
+        small = linear & (np.einsum("ki,ki->k", turns, turns) < squared / 4)
+        by_state = (sights * (small / np.maximum(squared, 1e-30))[:, None]).dot(_TO_SPOT)
+        with_range = (by_state[:, None, :] @ covariances)[:, 0]
         moves = changes * _SCALES
-        with_range += moves * np.einsum("ki,ki->k", by_state, with_range[:, :3])[:, None] / 2
+        with_range += moves * np.einsum("ki,ki->k", by_state, with_range)[:, None] / 2
         pair = np.stack([moves, with_range], axis=1)
         covariances += _transposed(pair) @ pair[:, ::-1]
         return bank._replace(means=bank.means + changes, covariances=covariances)

@@ -45,7 +45,7 @@ class Navigation:
         readers=_ABOARD,
     )
     camera_bias: float = setting(
-        5e-4,
+        1e-3,
         "Navigation estimates the boresight's bias, starting from this σ. With 0 it allows for no drift either.",
         "rad",
         follows="camera.bias",
