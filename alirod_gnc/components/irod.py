@@ -88,9 +88,9 @@ class Irod(Estimator):
         )
         solution = determine(observations, self._method, self._seconds(stamp))
         # The mode manager sees only the whole covariance, and cannot tell which part more burns would remove.
-        objection = self._thresholds.objection(*solution.sensing_lambda_max)
+        objection = solution.sensing_objection(self._thresholds, self._method.range_floor)
         if solution.status is Status.VALID and objection:
-            solution = replace(solution, status=Status.SCALE_UNOBSERVED, detail=f"with perfect thrusters, {objection}")
+            solution = replace(solution, status=Status.SCALE_UNOBSERVED, detail=objection)
         self._solution, self._current = solution, solution.current
 
     def _seconds(self, stamp: int) -> float:

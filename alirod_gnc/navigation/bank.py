@@ -38,6 +38,8 @@ _SAME_PLACE, _ANOTHER_PLACE = 1e-5, 10.0  # m from its prediction: the target is
 _GRAVITY_ERROR_TIME = 200.0  # s for which the lumps of the Earth's field pull one way
 _EVIDENCE = 0.5  # of each log likelihood counts, because real noise has heavier tails than a Gaussian
 _FARTHEST_BEHIND = 25.0  # no log weight falls farther below the best, so that a sensor may change its ways
+_WARM_UP = 12  # sightings in which the members find the size of their noise, before they are compared
+_FASTEST_GAIN = 1.5  # on the best member in one measurement, so that a brief upset of that one does not unseat it
 _OVERTAKES = 1.5  # the lead in log weight with which a member becomes the centre of the lineup
 _NEGLIGIBLE = 0.02  # of the greatest weight: such a member is left out of the estimate
 _BENEFIT_OF_DOUBT = math.log(150)  # the log odds with which a point target is presumed, when one is
@@ -60,7 +62,8 @@ class Bank(NamedTuple):
     camera_noise: NoiseLevel
     range_noise: NoiseLevel
     renewed: Array  # the share of the correlated noise's variance that is new since the last sighting
-    stated_sigma: float
+    stated_sigma: float = math.nan
+    sightings: int = 0
 
 
 class FilterBank:
@@ -77,7 +80,7 @@ class FilterBank:
         means[:, : calibration.SIZE] = handover.mean
         covariances = lineup.initial_covariances(handover.covariance, mean_motion(target))
         level = NoiseLevel.as_stated(count)
-        return Bank(lineup, means, covariances, lineup.log_prior(), level, level, np.ones(count), math.nan)
+        return Bank(lineup, means, covariances, lineup.log_prior(), level, level, np.ones(count))
 
     def predict(self, bank: Bank, target: Vector, duration: float) -> tuple[Bank, Vector]:
         """x ← F·x and P ← F·P·Fᵀ + Q. The members are close, so all are linearised about the centre's path."""
@@ -172,6 +175,7 @@ class FilterBank:
             camera_noise=bank.camera_noise.after(nis / 2, fresh_share, accepted),
             renewed=np.where(accepted, 0.0, bank.renewed),
             stated_sigma=sigma,
+            sightings=bank.sightings + 1,
         )
         vector = tuple(innovations[best].dot(axes).tolist())
         return self._recentred(updated), Innovation(vector, float(nis[best]), bool(accepted[best]))
@@ -250,8 +254,15 @@ class FilterBank:
                 covariances[k, NOISE] = covariances[k, :, NOISE] = 0.0
                 variance = member.shape.correlated_share * bank.camera_noise.scale[by_shape[k]]
                 means[k, NOISE], covariances[k, NOISE, NOISE] = 0.0, variance * np.eye(2)
-        levels = bank.camera_noise.of(by_shape), bank.range_noise.of(by_world)
-        return Bank(new, means, covariances, log_weights, *levels, bank.renewed[by_shape], bank.stated_sigma)
+        return bank._replace(
+            lineup=new,
+            means=means,
+            covariances=covariances,
+            log_weights=log_weights,
+            camera_noise=bank.camera_noise.of(by_shape),
+            range_noise=bank.range_noise.of(by_world),
+            renewed=bank.renewed[by_shape],
+        )
 
     def _weights(self, bank: Bank) -> Array:
         logs = self._presumed(bank)
@@ -261,10 +272,12 @@ class FilterBank:
 
     def _weighed(self, bank: Bank, nis: Array, log_density: Array, accepted: Mask) -> Array:
         """An outlier is as likely under one member as under another: as a measurement at the best one's gate."""
-        as_outlier = log_density[self._best(bank)] - self._gate / 2
-        logs = bank.log_weights + _EVIDENCE * np.where(
-            accepted, np.maximum(log_density - nis / 2, as_outlier), as_outlier
-        )
+        if bank.sightings < _WARM_UP:
+            return bank.log_weights
+        best = self._best(bank)
+        as_outlier = log_density[best] - self._gate / 2
+        likelihoods = np.where(accepted, np.maximum(log_density - nis / 2, as_outlier), as_outlier)
+        logs = bank.log_weights + np.minimum(_EVIDENCE * (likelihoods - likelihoods[best]), _FASTEST_GAIN)
         return np.maximum(logs - logs.max(), -_FARTHEST_BEHIND)
 
     @staticmethod

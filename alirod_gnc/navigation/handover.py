@@ -13,6 +13,7 @@ import numpy as np
 from alirod_gnc.arrays import Array, Vector
 
 FLOOR_MARGIN = 2.0  # more burns would not help much once the σ of the range is within this many times its floor
+_MOST_RELAXED = 5.0  # times the threshold
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,11 @@ class Thresholds:
         """Raised by what thrusters of this `Priors.range_floor` leave unknown of this state."""
         position, velocity = (FLOOR_MARGIN * floor * math.hypot(*part) for part in (state[:3], state[3:6]))
         return Thresholds(self.position + position**2, self.velocity + velocity**2)
+
+    def for_sensing(self, floor: float, state: Vector) -> "Thresholds":
+        """For the covariance that perfect thrusters would leave, which need not be far under the floor."""
+        position = (floor * math.hypot(*state[:3])) ** 2
+        return Thresholds(min(max(position, self.position), _MOST_RELAXED * self.position), self.velocity)
 
     def objection(self, lambda_max_position: float, lambda_max_velocity: float) -> str | None:
         """Why a solution with these λmax is too uncertain, or None if it is not."""

@@ -44,12 +44,16 @@ class Solution:
     learned: Learned | None = None
     sensing_lambda_max: tuple[float, float] = (0.0, 0.0)  # were the thrusters perfect; zeros if not worked out
 
+    def sensing_objection(self, thresholds: Thresholds, range_floor: float) -> str | None:
+        """Why more burns would still help, or None if they would not."""
+        objection = thresholds.for_sensing(range_floor, self.state.tolist()).objection(*self.sensing_lambda_max)
+        return objection and f"even with perfect thrusters, {objection}"
+
     def shortfall(self, thresholds: Thresholds, range_floor: float) -> str | None:
-        """Why it is too uncertain for a handover, or None. What more burns can remove must meet the thresholds."""
+        """Why it is too uncertain for a handover, or None."""
         whole = thresholds.above_floor(range_floor, self.state.tolist())
-        return whole.objection(self.lambda_max_position, self.lambda_max_velocity) or thresholds.objection(
-            *self.sensing_lambda_max
-        )
+        objection = whole.objection(self.lambda_max_position, self.lambda_max_velocity)
+        return objection or self.sensing_objection(thresholds, range_floor)
 
 
 def determine(observations: Observations, method: Method, now: float | None = None) -> Solution:

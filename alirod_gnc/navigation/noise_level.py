@@ -5,7 +5,8 @@ is the sensor's new noise. A step of recursive maximum likelihood on the logarit
 
     I ← λ·I + a²,    ln s ← ln s + a·(q − 1) / I
 
-where I is the information so far and λ forgets. A measurement that the state's own doubt swamps teaches nothing.
+where I is the information so far and λ forgets. A measurement that the state's own doubt outweighs teaches nothing.
+But when q stays far too large, all of it is put down to the noise, rejected or not, and the past is forgotten.
 """
 
 from typing import NamedTuple
@@ -19,7 +20,8 @@ _FORGETTING = 1 - 1 / 100
 _TRUST = 4.0  # the stated σ counts for as much as this many measurements
 _MOST_SURPRISE = 10.0  # the largest q that counts
 _SCALE_LIMITS = (1 / 3**2, WORST_UNDERSTATEMENT**2)
-_RUN = 3  # this many rejections in a row are taken as noise, and not as outliers
+_RECENT = 1 / 4  # the weight of the latest q in the running mean
+_SWAMPED = 5.5  # a running mean that takes three great surprises in a row, and which outliers seldom give
 
 
 class NoiseLevel(NamedTuple):
@@ -27,19 +29,22 @@ class NoiseLevel(NamedTuple):
 
     scale: Array  # the true variance over the stated one
     information: Array
-    rejections: Array  # in a row
+    recent_surprise: Array  # a running mean of q
 
     @staticmethod
     def as_stated(count: int) -> "NoiseLevel":
-        return NoiseLevel(np.ones(count), np.full(count, _TRUST), np.zeros(count))
+        return NoiseLevel(np.ones(count), np.full(count, _TRUST), np.ones(count))
 
     def of(self, members: list[int]) -> "NoiseLevel":
         return NoiseLevel(*(values[members] for values in self))
 
     def after(self, surprise: Array, fresh_share: Array, accepted: Mask) -> "NoiseLevel":
-        rejections = np.where(accepted, 0, self.rejections + 1)
-        share = np.where(accepted | (rejections >= _RUN), np.minimum(fresh_share, 1.0), 0.0)
-        information = np.maximum(_FORGETTING * self.information, _TRUST) + share**2
-        growth = 1 + share * (np.minimum(surprise, _MOST_SURPRISE) - 1) / information
+        surprise = np.minimum(surprise, _MOST_SURPRISE)
+        recent = self.recent_surprise + _RECENT * (surprise - self.recent_surprise)
+        share, remembered = accepted * np.minimum(fresh_share, 1.0), _FORGETTING * self.information
+        if (swamped := recent > _SWAMPED).any():
+            share[swamped], remembered[swamped] = 1.0, _TRUST
+        information = np.maximum(remembered, _TRUST) + share**2
+        growth = 1 + share * (surprise - 1) / information
         lowest, highest = _SCALE_LIMITS
-        return NoiseLevel(np.minimum(np.maximum(self.scale * growth, lowest), highest), information, rejections)
+        return NoiseLevel(np.minimum(np.maximum(self.scale * growth, lowest), highest), information, recent)
