@@ -14,7 +14,9 @@ from alirod_gnc.navigation.observations import Observations
 from alirod_gnc.navigation.refinement import Fit, Problem
 
 _SEARCH_SIGHTINGS = 64
-_WIDENINGS = (1.0, 2.5, 6.0, 15.0, 40.0)  # of the stated σ, tried in turn while the fit is poor
+_WIDENINGS = (2.5, 6.0, 15.0, 40.0)  # of the stated σ, tried in turn while the fit is poor
+_FEWEST_TO_TELL = 5  # sightings, before the residuals say anything of the noise
+_HOPELESS = 25.0  # a reduced χ² that is not worth the slow search of another fit
 
 
 class BestFit(NamedTuple):
@@ -59,16 +61,23 @@ def best_fit_at_any_noise(
     count, span = len(observations.times), float(observations.times[-1])
     wander = math.sqrt(allowances.drift_density * span / 6)  # the RMS of a random walk about its mean
     degrees_of_freedom = max(2 * count - 6, 1)
-    best, least = None, math.inf
-    for widening in _WIDENINGS:
+
+    def widened_fit(widening: float) -> BestFit:
+        return best_fit(
+            replace(observations, sigmas=widening * np.hypot(observations.sigmas, wander)), gravity, priors, now
+        )
+
+    best = widened_fit(1.0)
+    least, misfit = best.fit.cost, best.fit.chi_square
+    for widening in _WIDENINGS if count >= _FEWEST_TO_TELL else ():
         penalty = degrees_of_freedom * math.log(widening**2)
         if least <= penalty + degrees_of_freedom:
             break
-        widened = replace(observations, sigmas=widening * np.hypot(observations.sigmas, wander))
-        found = best_fit(widened, gravity, priors, now)
+        if misfit > _HOPELESS * degrees_of_freedom * widening**2:
+            continue
+        found = widened_fit(widening)
         if found.fit.cost + penalty < least:
             best, least = found, found.fit.cost + penalty
-    assert best is not None
     trial = Problem(observations, gravity, priors, now).trial(best.fit.initial, best.fit.trial.burn_noise)
     return best._replace(fit=replace(best.fit, trial=trial))
 
