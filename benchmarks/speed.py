@@ -26,7 +26,7 @@ import alirod_gnc
 from alirod_gnc.components.values import Estimate
 from alirod_gnc.guidance.design.greedy import GreedyY
 from alirod_gnc.runs import loop
-from alirod_gnc.runs.design import brief_for
+from alirod_gnc.runs.design import problem_for
 from alirod_gnc.settings.design import DesignOptions
 
 ALIROD = [sys.executable, "-m", "alirod_gnc.cli"]
@@ -84,8 +84,8 @@ def mpc():
 
 
 def greedy():
-    brief = brief_for(alirod_gnc.load("paper"), DesignOptions())
-    objective, costs = GreedyY(brief.motion, brief.weights), {"gradient": [], "swarm": []}
+    problem = problem_for(alirod_gnc.load("paper"), DesignOptions())
+    objective, costs = GreedyY(problem.motion, problem.weights), {"gradient": [], "swarm": []}
 
     def solves_a_second(name, solve, starts):
         start = time.perf_counter()
@@ -97,9 +97,9 @@ def greedy():
     compare(
         "Greedy-y",
         "solves/s",
-        lambda: solves_a_second("gradient", lambda start: brief.allowed.descend(objective, start), brief.draws(30)),
+        lambda: solves_a_second("gradient", lambda start: problem.allowed.descend(objective, start), problem.draws(30)),
         lambda: solves_a_second(
-            "swarm", lambda seed: peers.swarm(objective.cost, brief.allowed, seed), [len(costs["swarm"])]
+            "swarm", lambda seed: peers.swarm(objective.cost, problem.allowed, seed), [len(costs["swarm"])]
         ),
     )
     ours, best = np.array(costs["gradient"]), min(costs["swarm"])
