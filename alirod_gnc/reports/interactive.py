@@ -140,10 +140,11 @@ def _axis(label: str, log: bool, limits: tuple[float, float] | None, columns: li
 def _line(level: Level, axis: str) -> dict[str, Any]:
     across = "x" if axis == "y" else "y"
     value = float(level.value)
+    label = {"text": _text(level.name), "font": {"color": level.colour, "size": 11}}
     return {
         "type": "line",
         "line": {"color": level.colour, "width": 1.3, "dash": "dash"},
-        "label": {"text": _text(level.name), "textposition": "end", "font": {"color": level.colour, "size": 11}},
+        "label": label | {"textposition": "start" if axis == "y" else "middle"},
         f"{across}ref": "paper",
         f"{across}0": 0,
         f"{across}1": 1,

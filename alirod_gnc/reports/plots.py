@@ -70,9 +70,8 @@ def corridor(run: Run) -> Plot:
         Series("hold point", zone.hold_point[[across]], zone.hold_point[[up]], PURPLE, "diamond"),
         TARGET._replace(name=""),
     ]
-    return Plot(
-        AXES[across], AXES[up], series, equal=True, x_range=(-1.9 * reach, 1.9 * reach), y_range=(-reach, reach)
-    )
+    width, height = (-1.9 * reach, 1.9 * reach), (-reach, reach)
+    return Plot(AXES[across], AXES[up], series, equal=True, x_range=width, y_range=height, height=350)
 
 
 def lambda_max(run: Run) -> Plot:

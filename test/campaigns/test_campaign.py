@@ -94,7 +94,7 @@ def test_requirements_from_a_file_gate_the_exit_status_and_junit():
     Path("plan.yaml").write_text(stated + "require:\n  arrived: 99 %\n  delta_v_m_s: {max: 50}\n", encoding="utf-8-sig")
     assert alirod("campaign", "campaign:=plan.yaml", "out:=c").status == 1
     cases = ElementTree.parse("c/junit.xml").findall(".//testcase")
-    assert [case.find("failure") is not None for case in cases] == [False, True, False, False, False]
+    assert [case.find("failure") is not None for case in cases] == [False, True, True, False, False]
     assert rows("c")[0]["camera.frame_id"] == "'=<b>"
     report = Path("c/report.html").read_text()
     assert "mission.timeout of 100 s passed" in report
@@ -102,7 +102,7 @@ def test_requirements_from_a_file_gate_the_exit_status_and_junit():
 
 
 def test_a_crash_is_a_failed_row(monkeypatch):
-    monkeypatch.setattr(loop, "assemble", lambda settings: 1 / 0)
+    monkeypatch.setattr(loop, "assemble", lambda *_: 1 / 0)
     assert worker.fly(short()).summary.reason == "the run crashed: ZeroDivisionError: division by zero"
 
 
