@@ -162,6 +162,3 @@ def _warnings(settings: Settings, expected: Forecast) -> Iterator[str]:
         yield f"this sequence never meets the handover threshold: {expected.objection}"
     if expected.closest < 1.5 * settings.safety.keep_out_radius:
         yield f"it passes {expected.closest:.0f} m from the target; in flight, its burns will be changed to keep clear"
-
-
-brief_for = problem_for
