@@ -31,6 +31,7 @@ from alirod_gnc.navigation.inertial.motion import (
 from alirod_gnc.navigation.inertial.observer import orbital_rates
 from alirod_gnc.navigation.inertial.residuals import Noise
 from alirod_gnc.navigation.inertial.square_root import Chain, Smoothed, smooth
+from alirod_gnc.navigation.residual_axes import across_in_plane
 
 _FIRST_SIGMA = 3e-3  # rad: how well the first guess is taken to follow the sightings
 _LARGEST_GROWTH = 0.6  # of the range, in one iteration
@@ -218,11 +219,3 @@ class Problem:
         mean = -first
         mean[OFFSET] = 0.0
         return mean, root
-
-
-def across_in_plane(directions: Array, normals: Array) -> Array:
-    """Two unit vectors across each sighting (N × 2 × 3): one in the orbit's plane, and one toward its normal."""
-    in_plane = np.cross(normals, directions)
-    sizes = np.linalg.norm(in_plane, axis=1, keepdims=True)
-    in_plane = np.where(sizes > 1e-6, in_plane / np.maximum(sizes, 1e-6), np.transpose(across(directions.T)[0]))
-    return np.stack([in_plane, np.cross(directions, in_plane)], axis=1)
