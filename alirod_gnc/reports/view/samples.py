@@ -68,9 +68,9 @@ class Sampler:
 
         last_stamp, completed = last[0].stamp, _with_states(last[1], last[0].stamp, due)
         reports = due[Truth] or due[Telemetry]
-        burns = {burn for report in reports for burn in report.burns if burn.stamp >= last_stamp}
+        burns = [burn.delta_v for report in reports for burn in report.burns if burn.stamp >= last_stamp]
         if burns:
-            completed = completed._replace(burn=tuple(map(math.fsum, zip(*(burn.delta_v for burn in burns)))))
+            completed = completed._replace(burn=tuple(map(sum, zip(*burns))))
         return [sample] if completed is last[1] else [completed, sample]
 
     def _in_lvlh(self, sighting: LineOfSight) -> Vector:
