@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alirod_gnc.arrays import Array
+from alirod_gnc.arrays import Array, Components
 from alirod_gnc.dynamics.frames import rtn_axes
 from alirod_gnc.dynamics.gravity import Gravity
 from alirod_gnc.dynamics.propagation import nystrom_step
@@ -94,7 +94,7 @@ class Grid:
         These are by the offset at the start, by an acceleration along the target's radial, transverse and normal
         axes, by β, and by an acceleration along the inertial axes.
         """
-        h = self.durations / _SUBSTEPS
+        h: Components = self.durations / _SUBSTEPS
         pairs = np.stack([self.observer[:-1], offsets], axis=1)  # the observer, then the offset
         motion = np.stack([pairs[:, :, :3].reshape(-1, 6), pairs[:, :, 3:].reshape(-1, 6)], axis=1)
         derivatives = np.tile(np.eye(6, 13), (len(h), 1, 1))

@@ -58,7 +58,7 @@ def smooth(chain: Chain) -> Smoothed:
         noise_rows[k], to_go = triangle[:q], triangle[q : q + n, q:] * upper
 
     start = np.column_stack([to_go[:, :n] @ chain.prior_root, to_go @ np.append(chain.prior_mean, 1.0)])
-    triangle = np.linalg.qr(np.vstack([np.eye(n, n + 1), start]), mode="r")[:n]
+    triangle = np.triu(dgeqrf(np.vstack([np.eye(n, n + 1), start]))[0][:n])
     inverse = solve_triangular(triangle[:, :n], np.eye(n), check_finite=False)
     eta, root = -inverse @ triangle[:, -1], chain.prior_root @ inverse
 
