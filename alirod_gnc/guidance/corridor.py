@@ -30,7 +30,10 @@ class Corridor:
         return self.contact_speed + self.speed_slope * distance
 
     def cone_clearance(self, position: Components) -> Components:
-        """The distance inside the cone's wall; negative outside."""
+        """The distance inside the cone's wall; negative outside.
+
+        It is a·sin θ + (mouth − l)·cos θ, at the distance a along the axis and l from it, for the half-angle θ.
+        """
         (x, y, z), (a, b, c) = position, self.axis
         axial = a * x + b * y + c * z
         lateral = abs(x * x + y * y + z * z - axial * axial) ** 0.5
@@ -40,14 +43,14 @@ class Corridor:
         """For each position, the radius of a ball around it that is allowed; negative if it is not."""
         return np.maximum(np.linalg.norm(positions, axis=-1) - self.radius, self.cone_clearance(positions.T))
 
-    def doubt(self, state: Vector, covariance: Array) -> float:
+    def margin_share(self, state: Vector, covariance: Array) -> float:
         """The margin for navigation error as a fraction of the range, which angles-only errors scale with."""
         spread = self.sigmas * position_sigma(covariance)
         return spread / max(math.hypot(*state[:3]), spread, 1e-9)
 
     def guarded_radius(self, state: Vector, covariance: Array) -> float:
         """The estimated range to stay beyond so that the true one stays out of the sphere."""
-        return self.radius / (1 - min(self.doubt(state, covariance), 0.6))
+        return self.radius / (1 - min(self.margin_share(state, covariance), 0.6))
 
     def for_scale_error(self, scale: float) -> "Corridor":
         """The corridor to keep to, so that a true state which is off by a factor of this σ keeps to the real one."""

@@ -1,4 +1,7 @@
-"""Where free drift leads, and the smallest change of burn that keeps it clear of the target."""
+"""Where free drift leads, and the smallest change of burn that keeps it clear of the target.
+
+A burn u made now moves the position at time t by Φ_rv(t)·u, so many burns are tried on one propagation.
+"""
 
 import itertools
 import math
@@ -35,8 +38,10 @@ class Drift:
         """For each burn, how badly the path fails to stay beyond `radius` and to end beyond `final_range`."""
         paths = self._path + np.moveaxis(self._response @ burns.T, 2, 0)
         ranges = np.linalg.norm(closest_between(paths[:, :-1], paths[:, 1:]), axis=2)
-        intrusion = np.maximum(min(radius, 0.999 * math.hypot(*self._path[0])) - ranges, 0).max(axis=1)
-        return intrusion + np.maximum(final_range - np.linalg.norm(paths[:, -1], axis=1), 0)
+        floor = min(radius, 0.999 * math.hypot(*self._path[0]))  # a path that starts inside need only not go deeper
+        intrusion = np.maximum(floor - ranges, 0).max(axis=1)
+        end_ranges = np.linalg.norm(paths[:, -1], axis=1)
+        return intrusion + np.maximum(final_range - end_ranges, 0)
 
     def clear_burn(self, wanted: Array, radius: float, final_range: float = 0.0) -> Array:
         """The burn nearest to the wanted one that has no shortfall, or else the least."""

@@ -27,7 +27,8 @@ def cuts(gravity: Gravity, target: Vector, state: Vector, times: Array, burns: A
     """For a plan with these burns at these times.
 
     Each burn of the plan in turn is the first to be missed. Where the orbit of drift that follows comes
-    within `radius`, a tangent plane pushes it out, for a failure at any time since the burn before.
+    within `radius`, a tangent plane pushes it out, for a failure at any time since the burn before:
+    nᵀ·(r + Σ Φ_rv·δu) ≥ radius, where r is the nearest point of that drift, n = r/‖r‖ and δu the change of each burn.
     """
     rows, bounds, previous, shortfall = [], [], 0, 0.0
     for missed in np.flatnonzero(np.linalg.norm(burns[1:], axis=1) > _SLIGHT) + 1:
@@ -36,7 +37,8 @@ def cuts(gravity: Gravity, target: Vector, state: Vector, times: Array, burns: A
         states, transitions = arc.at(times[missed] + np.linspace(0, period(target), _SAMPLES))
         nearest = closest_between(states[:-1, :3], states[1:, :3])
         k = int(np.argmin(np.linalg.norm(nearest, axis=1)))
-        if (miss := math.hypot(*nearest[k])) < 0.9 * radius:
+        miss = math.hypot(*nearest[k])
+        if miss < 0.9 * radius:
             outward, shortfall = nearest[k] / max(miss, 1e-9), max(shortfall, radius - miss)
             gains = outward @ transitions[k, :3] @ arc.impulse_effects(times[:missed])
             for failure in range(previous + 1, missed + 1):

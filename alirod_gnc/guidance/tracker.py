@@ -1,4 +1,8 @@
-"""Following a plan: its burns as planned, with corrections from the MPC when they are needed."""
+"""Following a plan: its burns as planned, with corrections from the MPC when they are needed.
+
+The deviation e from the plan obeys e ← Φ·(e + [0, δu]) over one tick, for a correction δu. The MPC keeps each component
+of e inside the tube's room, at the least weighted sum of ‖e‖² and ‖δu‖².
+"""
 
 import math
 
@@ -11,7 +15,7 @@ from alirod_gnc.guidance.mpc import Costs, Limits, Mpc
 from alirod_gnc.guidance.planner import Plan
 from alirod_gnc.guidance.uncertainty import position_sigma, velocity_sigma
 
-_LOOK_AHEAD = 6  # ticks over which a deviation is judged
+_LOOK_AHEAD = 6  # ticks over which a deviation is predicted
 _DEADBAND = 0.2  # of the tube
 _SETTLING = 16.0  # ticks in which a correction of the tube's size costs as much as the error
 
@@ -28,13 +32,14 @@ class Tube:
         ahead = np.arange(tick, tick + horizon + 1)
         last = len(plan.burns) - 1
         states = plan.states[np.minimum(ahead[1:], last)]
-        self.burns = plan.burns[np.minimum(ahead[:-1], last)] * (ahead[:-1] <= last)[:, None]
+        is_planned = ahead[:-1] <= last
+        self.burns = plan.burns[np.minimum(ahead[:-1], last)] * is_planned[:, None]
         self.error = np.array(state) - plan.states[tick]
         self.noise = position_sigma(covariance)
 
         ranges, speeds = np.linalg.norm(states[:, :3], axis=1), np.linalg.norm(states[:, 3:], axis=1)
-        margins = corridor.doubt(state, covariance) * np.minimum(ranges, math.hypot(*state[:3]))
-        position = (corridor.clearance(states[:, :3]) - margins) / math.sqrt(3)
+        margins = corridor.margin_share(state, covariance) * np.minimum(ranges, math.hypot(*state[:3]))
+        position = (corridor.clearance(states[:, :3]) - margins) / math.sqrt(3)  # a cube inside that ball
         nearest = np.maximum(ranges - math.sqrt(3) * position - margins, 0)
         speed_room = corridor.speed_limit(nearest) - speeds - corridor.sigmas * velocity_sigma(covariance)
         velocity = np.where(nearest < 0.999 * corridor.radius, speed_room / math.sqrt(3), np.inf)
@@ -53,7 +58,8 @@ class Tracker:
         """Whether the plan's own burns keep the chaser well inside the tube, or as near as navigation can tell."""
         drift, room = np.abs(self._mpc.free[:_LOOK_AHEAD] @ tube.error), tube.room[:_LOOK_AHEAD]
         allowed = np.minimum(np.maximum(_DEADBAND * room[:, :3], tube.noise), room[:, :3])
-        return bool((drift[:, :3] <= allowed).all() and (drift[:, 3:] <= 0.5 * room[:, 3:]).all())
+        is_in_place, is_at_speed = (drift[:, :3] <= allowed).all(), (drift[:, 3:] <= 0.5 * room[:, 3:]).all()
+        return bool(is_in_place and is_at_speed)
 
     def correction(self, tube: Tube) -> Array | None:
         """What to add to the planned burn, or None if no correction stays in the tube."""

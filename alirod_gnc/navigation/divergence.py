@@ -1,4 +1,8 @@
-"""Telling from its innovations that a filter has diverged."""
+"""Telling from its innovations that a filter has diverged.
+
+The normalised innovation squared (NIS) is νᵀ·S⁻¹·ν, for the innovation ν and its covariance S. The test is on its mean
+over a window (Bar-Shalom, Li and Kirubarajan, Estimation with Applications to Tracking and Navigation, section 5.4).
+"""
 
 from collections import deque
 

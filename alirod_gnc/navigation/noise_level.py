@@ -17,7 +17,8 @@ from alirod_gnc.arrays import Array, Mask
 from alirod_gnc.navigation.hypotheses import WORST_UNDERSTATEMENT
 
 _FORGETTING = 1 - 1 / 100
-_TRUST = 4.0  # the stated σ counts for as much as this many measurements
+_FIRST_SCALE = 4.0  # too much noise is soon unlearned, but too little leaves its mark on the estimate for good
+_TRUST = 4.0  # that first guess counts for as much as this many measurements
 _MOST_SURPRISE = 10.0  # the largest q that counts
 _SCALE_LIMITS = (1 / 3**2, WORST_UNDERSTATEMENT**2)
 _RECENT = 1 / 4  # the weight of the latest q in the running mean
@@ -32,8 +33,8 @@ class NoiseLevel(NamedTuple):
     recent_surprise: Array  # a running mean of q
 
     @staticmethod
-    def as_stated(count: int) -> "NoiseLevel":
-        return NoiseLevel(np.ones(count), np.full(count, _TRUST), np.ones(count))
+    def at_first(count: int) -> "NoiseLevel":
+        return NoiseLevel(np.full(count, _FIRST_SCALE), np.full(count, _TRUST), np.ones(count))
 
     def of(self, members: list[int]) -> "NoiseLevel":
         return NoiseLevel(*(values[members] for values in self))
@@ -41,10 +42,11 @@ class NoiseLevel(NamedTuple):
     def after(self, surprise: Array, fresh_share: Array, accepted: Mask) -> "NoiseLevel":
         surprise = np.minimum(surprise, _MOST_SURPRISE)
         recent = self.recent_surprise + _RECENT * (surprise - self.recent_surprise)
-        share, remembered = accepted * np.minimum(fresh_share, 1.0), _FORGETTING * self.information
+        share = accepted * np.minimum(fresh_share, 1.0)
+        remembered = np.where(accepted, np.maximum(_FORGETTING * self.information, _TRUST), self.information)
         if (swamped := recent > _SWAMPED).any():
             share[swamped], remembered[swamped] = 1.0, _TRUST
-        information = np.maximum(remembered, _TRUST) + share**2
+        information = remembered + share**2
         growth = 1 + share * (surprise - 1) / information
         lowest, highest = _SCALE_LIMITS
         return NoiseLevel(np.minimum(np.maximum(self.scale * growth, lowest), highest), information, recent)

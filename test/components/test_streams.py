@@ -114,6 +114,15 @@ def test_sightings_in_lvlh_give_the_same_estimate(flown):
     assert states(navigate(stream)[0])[-1] == pytest.approx(states(flown)[-1], abs=1e-8)
 
 
+@pytest.mark.parametrize("offset", [-3_000_000, 3_000_000])
+def test_stamps_a_few_milliseconds_off_and_a_leading_slash_change_nothing(flown, offset):
+    def off(value):
+        value = value._replace(frame="/" + value.frame)
+        return value._replace(stamp=value.stamp + offset) if isinstance(value, LineOfSight) else value
+
+    assert states(navigate(map(off, inputs(flown)))[0]) == states(flown)
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_time_that_jumps_back_starts_everything_again(flown, seed):
     outputs, counts = navigate(skewed_topics(inputs(flown)[:150] + inputs(flown), seed))

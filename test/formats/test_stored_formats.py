@@ -46,6 +46,30 @@ def test_the_bag_replays():
     assert summary_in("again")["replay_position_difference_m"] < 1e-3  # to the bit only on the same machine
 
 
+def test_a_version_1_scenario_hands_over_as_it_did():
+    stored = alirod_gnc.open_run(STORED / "run")
+    flown = alirod_gnc.fly(stored.settings)
+    assert flown.summary.arrived
+    until_the_plan = flown.trajectory["time_s"] <= stored.summary.handover_time_s  # solvers may break ties otherwise
+    for column in ("time_s", "x", "est_x", "sigma_x"):
+        expected = stored.trajectory[column][: until_the_plan.sum()]
+        assert flown.trajectory[column][until_the_plan] == pytest.approx(expected, rel=1e-6, nan_ok=True)
+
+
+def test_a_partial_version_1_scenario_turns_the_new_behaviour_off_and_a_sequence_does_not():
+    Path("s.yaml").write_text("/**:\n  ros__parameters:\n    format_version: 1\n    thruster.noise: 0.02\n")
+    old = alirod_gnc.load("s.yaml", {"camera.bias": 1e-4})
+    assumed = old.navigation
+    assert (assumed.adaptive, assumed.burn_noise, assumed.burn_scale_error, assumed.camera_bias) == (
+        False,
+        0.02,
+        0,
+        1e-4,
+    )
+    assert (old.mission.max_step, old.guidance.dither) == (1, 0)
+    assert alirod_gnc.load("vbar", {"sequence": STORED / "sequence.yaml"}).navigation.adaptive
+
+
 def test_the_campaign_opens():
     shutil.copytree(STORED / "campaign", "campaign")
     assert alirod("report", "campaign").status == 0

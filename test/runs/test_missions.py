@@ -10,7 +10,7 @@ from alirod_gnc.formats.trajectory import BURN, STATE, columns
 from alirod_gnc.runs import loop
 from alirod_gnc.settings.mission import TABLE
 
-SCENARIOS = sorted(path.stem for path in (ROOT / "config").glob("*.yaml") if path.stem != "paper")
+SCENARIOS = sorted(path.stem for path in (ROOT / "config").glob("*.yaml") if path.stem not in ("paper", "imperfect"))
 
 
 def arrived_safely(summary):
@@ -36,8 +36,12 @@ def test_each_shipped_scenario_arrives_safely_on_little_fuel(name):
     assert summary.end_time_s - summary.handover_time_s == pytest.approx(settings.approach.duration, abs=100)
 
 
-def test_the_filter_is_consistent_from_handover_to_contact():
-    assert 3 < np.mean([loop.fly(short(seed=seed)).nees_mean for seed in range(12)]) < 9
+@pytest.mark.parametrize("adaptive", [False, True])
+def test_the_filter_is_consistent_from_handover_to_contact(adaptive):
+    """The true errors have the sizes that navigation assumes."""
+    errors = {"thruster__noise": 0.01, "thruster__scale_error": 0.02, "thruster__misalignment_deg": 0.5}
+    flights = [short(seed=seed, navigation__adaptive=adaptive, camera__bias=3e-4, **errors) for seed in range(8)]
+    assert 3 < np.mean([loop.fly(settings).nees_mean for settings in flights]) < 9
 
 
 @pytest.mark.parametrize(
@@ -62,6 +66,7 @@ def test_it_arrives_in_spite_of(changes):
 
 def test_navigation_and_guidance_are_given_no_truth():
     secret = [name for name in TABLE if name.startswith(("chaser.", "truth.", "thruster.", "target.", "seed"))]
+    secret += [name for name in TABLE if name.startswith("camera.") and "frame" not in name and "mount" not in name]
     for node in ("irod", "ekf", "mode_manager", "guidance"):
         assert not set(secret) & set(short().values_for(node))
         assert short().seen_by(node).chaser == alirod_gnc.Settings().chaser

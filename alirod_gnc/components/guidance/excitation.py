@@ -19,7 +19,7 @@ from alirod_gnc.navigation.status import Status
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 
-_MOST_BOLDNESS = 1000.0  # times γ
+_MOST_GROWTH = 1000.0  # of γ
 _USABLE_SCALE_SIGMA = 0.2  # a solution this good is fit to steer by, though not to hand over
 
 
@@ -77,12 +77,11 @@ class ExcitationController:
         else:
             state, reference = belief.mean[:6], np.array(solution.state)
         transition = cw.transition(n, excitation.interval)
-        bound, weights = (
-            excitation.max_acceleration * excitation.interval,
-            derived.exploration_weights(self._settings),
-        )
-        boldness = min(excitation.gamma_growth ** min(index - len(self._sequence), 100), _MOST_BOLDNESS)
-        weights = replace(weights, gamma=boldness * weights.gamma)
+        bound = excitation.max_acceleration * excitation.interval
+        weights = derived.exploration_weights(self._settings)
+        burns_so_far = min(index - len(self._sequence), 100)
+        growth = min(excitation.gamma_growth**burns_so_far, _MOST_GROWTH)
+        weights = replace(weights, gamma=growth * weights.gamma)
         burn = exploration.next_burn(transition, state, reference, np.array(self._bearings), bound, weights)
         return burn, Source.ACTIVE_LEARNING
 

@@ -35,7 +35,7 @@ class Guidance(Component):
         self._timeline, self._phase, self._answered, self._last_burn = timeline, Phase.IROD, NEVER, NEVER
         self._excitation = ExcitationController(self._settings, self.health)
         self._retreat = RetreatController(self._settings)
-        self._closer: PaperController | ApproachController | None = None
+        self._approach: PaperController | ApproachController | None = None
         (self._dither,) = random_streams(0, self.name, 1)
 
     def receive(self, value: Mode | IrodSolution | Estimate) -> Sequence[Command]:
@@ -71,10 +71,10 @@ class Guidance(Component):
     def _answer(self, mode: Mode) -> Command | None:
         if mode.phase.is_last:
             return Command(mode.stamp, coast=self._settings.mission.step, last=True)
-        inputs, key = self._inputs(mode), (mode.stamp, mode.timeline)
-        while inputs and (inputs[0].timeline, inputs[0].stamp) < key[::-1]:
+        inputs, epoch = self._inputs(mode), (mode.timeline, mode.stamp)
+        while inputs and (inputs[0].timeline, inputs[0].stamp) < epoch:
             inputs.popleft()
-        if not inputs or inputs[0][:2] != key:
+        if not inputs or (inputs[0].timeline, inputs[0].stamp) != epoch:
             return None
         value = inputs.popleft()
         # Free-running, a burn may still be on its way. Until navigation has seen it, it must not be made twice.
@@ -104,13 +104,12 @@ class Guidance(Component):
 
     def _coast(self, mode: Mode, estimate: Estimate) -> float:
         """Long steps suit a far target, but only up to the next tick, and only while the sensor keeps to the epochs."""
-        mission, closer = self._settings.mission, self._closer
-        on_plan = isinstance(closer, ApproachController) and mode.phase not in (Phase.IROD, Phase.RETREAT)
-        if not (on_plan and self._settings.lockstep and estimate.last_sighting == estimate.stamp):
+        mission, approach = self._settings.mission, self._approach
+        is_in_step = self._settings.lockstep and estimate.last_sighting == estimate.stamp
+        if not (isinstance(approach, ApproachController) and is_in_step) or mode.phase is Phase.RETREAT:
             return mission.step
-        assert isinstance(closer, ApproachController)
         time_to_go = math.hypot(*estimate.state[:3]) / max(math.hypot(*estimate.state[3:]), 1e-9)
-        longest = min(mission.max_step, closer.until_next_tick(estimate.stamp), _STEP_SHARE * time_to_go)
+        longest = min(mission.max_step, approach.until_next_tick(estimate.stamp), _STEP_SHARE * time_to_go)
         return mission.step * max(math.floor(longest / mission.step + 1e-9), 1)
 
     def _steer(self, mode: Mode, estimate: Estimate, may_burn: bool) -> Command:
@@ -118,15 +117,15 @@ class Guidance(Component):
         delta_v: Vector = ZERO
         source = Source.COAST
         if mode.phase is Phase.IROD:
-            self._excitation, self._closer = ExcitationController(settings, self.health), None
+            self._excitation, self._approach = ExcitationController(settings, self.health), None
             delta_v, source = self._retreat.stop_closing(estimate), Source.AVOIDANCE
         elif may_burn and mode.phase is Phase.RETREAT:
             delta_v, source = self._retreat.burn(estimate)
         elif may_burn:
-            if self._closer is None:
+            if self._approach is None:
                 kind = PaperController if settings.guidance.controller == "paper" else ApproachController
-                self._closer = kind(settings, self.health, estimate)
-            delta_v, source = self._closer.burn(estimate, mode.phase)
+                self._approach = kind(settings, self.health, estimate)
+            delta_v, source = self._approach.burn(estimate, mode.phase)
 
         coast, position, velocity = self._coast(mode, estimate), estimate.state[:3], estimate.state[3:]
         toward = [-p - (v + dv) * coast for p, v, dv in zip(position, velocity, delta_v)]

@@ -38,7 +38,8 @@ class RetreatController:
             speed = min(0.5 * corridor.speed_limit(distance), _CRUISE)
             if corridor.cone_clearance(estimate.state[:3]) >= 0:
                 axis = np.array(corridor.axis)
-                heading = np.array(unit(axis * (distance + corridor.mouth) - position + (position @ axis) * axis))
+                outward, along = axis * (distance + corridor.mouth), (position @ axis) * axis
+                heading = np.array(unit(outward - position + along))
             else:
                 heading = position / distance
             burn = speed * heading - velocity
