@@ -28,6 +28,7 @@ SETTINGS = alirod_gnc.load()
 TARGET, SIGMA = derived.target_state(SETTINGS), SETTINGS.camera.sigma
 BURNS = np.reshape(SETTINGS.excitation.delta_v, (-1, 3))
 TIMES = 600.0 * np.arange(len(BURNS) + 1)
+ASSUMED_ERRORS = ("burn_noise", "burn_scale_error", "burn_misalignment_deg", "camera_bias", "target_size")
 STATES = {
     "ahead, at rest": [4850, 0, 0, 0, 0, 0],
     "behind, at rest": [-4850, 0, 0, 0, 0, 0],
@@ -54,9 +55,11 @@ def against_the_bound(case, runs=1000):
     bound = math.sqrt(np.trace(np.linalg.inv(jacobian.T @ jacobian)[:3, :3]))
     sigmas = np.full(len(TIMES), SIGMA / math.sqrt(2))
     exact = Observations(TARGET, TIMES, true_directions(model, state), sigmas, TIMES[:-1], BURNS)
+    zeroed = {f"navigation.{name}": 0 for name in ASSUMED_ERRORS}
+    method = derived.irod_method(alirod_gnc.load("vbar", {**zeroed, "navigation.model": model}))
     squares, nees = [], []
     for seed in range(runs):
-        solution = determine(with_noise(exact, SIGMA, np.random.default_rng(seed)), Method(MODELS[model]))
+        solution = determine(with_noise(exact, SIGMA, np.random.default_rng(seed)), method)
         error = solution.state - state
         squares.append(error[:3] @ error[:3])
         nees.append(error @ np.linalg.solve(solution.covariance, error))

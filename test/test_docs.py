@@ -1,5 +1,9 @@
 import json
+import os
 import re
+import subprocess
+import sys
+from pathlib import Path
 
 import matplotlib
 import pytest
@@ -36,6 +40,19 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+def test_the_commands_run_as_typed(page):
+    """The README's two `make` commands are run by .ci/run."""
+    Path("examples").symlink_to(ROOT / "examples")
+    environment = {**os.environ, "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])}
+    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+    commands = [line for block in blocks for line in block.splitlines() if not line.startswith("make ")]
+    assert len(commands) > 5
+    for command in commands:
+        done = subprocess.run(command, shell=True, env=environment, capture_output=True, text=True, timeout=600)
+        assert (done.returncode, "Traceback" in done.stderr) == (0, False), f"{command}\n{done.stdout}{done.stderr}"
 
 
 def test_the_python_example_flies():

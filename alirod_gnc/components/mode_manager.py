@@ -203,7 +203,8 @@ class ModeManager(Component):
             self._last_far = estimate.stamp
         is_stuck = estimate.stamp - max(self._last_far, self._phase_began) > self._settings.approach.max_hold * SECOND
         is_slight = sigma < min(max(distance, 2 * tolerance), 10 * tolerance)  # such as probing may yet remove
-        if not is_stuck and (is_slight or self._fits_the_cone(estimate, distance)):
+        may_go_on = is_slight or not self._own_controller or self._fits_the_cone(estimate, distance)
+        if may_go_on and not is_stuck:
             return None
         if 3 * sigma < _TOLERANCE_SHARE * tolerance:
             detail = f"the controller made no contact within approach.max_hold, and is still {distance:.2g} m away"
