@@ -108,6 +108,8 @@ def _timing(settings: Settings) -> Iterator[Fault]:
 def _geometry(settings: Settings) -> Iterator[Fault]:
     if math.hypot(*settings.safety.axis) < 1e-9:
         yield ("safety.axis",), "the corridor's axis must not be zero"
+    if settings.mission.goal == "hold" and settings.guidance.controller == "paper":
+        yield ("mission.goal", "guidance.controller"), "the paper's controller flies to contact, and has no hold point"
     if settings.approach.hold_range < 1.25 * settings.safety.keep_out_radius:
         yield (
             ("approach.hold_range", "safety.keep_out_radius"),

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from support import ROOT, short
+from support import ROOT, refusal, short
 
 import alirod_gnc
 from alirod_gnc.components.values import SECOND, Calibration, Command, Estimate, Mode, Phase, Source
@@ -64,6 +64,10 @@ def test_a_hold_that_navigation_cannot_confirm_is_given_up_with_the_accuracy():
     summary = loop.fly(short(mission__goal="hold", approach__hold_tolerance=0.05, approach__max_hold=60))
     assert summary.outcome == "aborted"
     assert "too large to hold within 0.3 m" in summary.reason
+
+
+def test_the_papers_controller_cannot_be_asked_to_hold():
+    assert "has no hold point" in refusal("sim", "scenario:=paper", "mission.goal:=hold")
 
 
 def test_a_rangefinder_shrinks_the_range_error_inside_its_reach():
