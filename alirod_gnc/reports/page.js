@@ -33,7 +33,7 @@ function link(plots) {
 async function drawAll() {
   await loadPlotly();
   for (const section of document.querySelectorAll(".plots")) {
-    const plots = [...section.querySelectorAll(".plot")];
+    const plots = [...section.querySelectorAll("div.plot")];
     for (const plot of plots) {
       const figure = JSON.parse(plot.querySelector("script").textContent);
       await Plotly.newPlot(plot, figure.data, figure.layout, CONFIG);
@@ -45,7 +45,7 @@ async function drawAll() {
 }
 
 drawAll().catch((error) => {
-  for (const plot of document.querySelectorAll(".plot:not(.js-plotly-plot)")) {
+  for (const plot of document.querySelectorAll("div.plot:not(.js-plotly-plot)")) {
     plot.textContent = `This browser cannot draw the plot: ${error}`;
   }
 });

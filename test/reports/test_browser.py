@@ -27,7 +27,7 @@ def test_a_report_draws_offline_shows_values_and_zooms_its_linked_plots(browser,
     wait = WebDriverWait(browser, 120, 0.1)
     wait.until(lambda _: browser.execute_script("return document.body.dataset.drawn"))
     assert len(browser.find_elements("css selector", ".plot .cartesianlayer")) == len(
-        browser.find_elements("class name", "plot")
+        browser.find_elements("css selector", "div.plot")
     )
 
     start = browser.find_element("css selector", ".plot .scatterlayer .trace:nth-last-child(2) .point")
