@@ -1,4 +1,4 @@
-"""What version 1 of each format looked like. These fixtures are never rewritten: every release must open them."""
+"""What each version of the formats looked like. These fixtures are never rewritten: every release must open them."""
 
 import json
 import shutil
@@ -13,41 +13,51 @@ import alirod_gnc
 from alirod_gnc.formats.bag.types import typestore
 from alirod_gnc.settings.declaration import flatten
 
-STORED = FIXTURES / "v1"
+VERSION_1 = FIXTURES / "v1"
+
+
+@pytest.fixture(params=[1, 2])
+def version(request):
+    return request.param
+
+
+@pytest.fixture
+def folder(version):
+    return FIXTURES / f"v{version}"
 
 
 @pytest.mark.parametrize(("path", "argument"), [("run/scenario.yaml", "scenario"), ("sequence.yaml", "sequence")])
-def test_every_stored_setting_is_read(path, argument):
-    stored = yaml.safe_load((STORED / path).read_text())["/**"]["ros__parameters"]
+def test_every_stored_setting_is_read(path, argument, folder, version):
+    stored = yaml.safe_load((folder / path).read_text())["/**"]["ros__parameters"]
     settings = (
-        alirod_gnc.load(STORED / path) if argument == "scenario" else alirod_gnc.load("vbar", {argument: STORED / path})
+        alirod_gnc.load(folder / path) if argument == "scenario" else alirod_gnc.load("vbar", {argument: folder / path})
     )
     read = json.loads(json.dumps(flatten(settings)))
-    assert stored.pop("format_version") == 1
+    assert stored.pop("format_version") == version
     assert {name: read[name] for name in stored} == stored
 
 
-def test_the_summary_and_the_trajectory_open_whole():
-    run, stored = alirod_gnc.open_run(STORED / "run"), summary_in(STORED / "run")
+def test_the_summary_and_the_trajectory_open_whole(folder):
+    run, stored = alirod_gnc.open_run(folder / "run"), summary_in(folder / "run")
     assert {key: getattr(run.summary, key) for key in stored} == stored
     assert len(run.trajectory["time_s"]) == stored["steps"]
 
 
-def test_the_messages_are_those_that_the_bag_was_written_with():
-    topics = yaml.safe_load((STORED / "run/bag/metadata.yaml").read_text())["rosbag2_bagfile_information"]
+def test_the_messages_are_those_that_the_bag_was_written_with(folder):
+    topics = yaml.safe_load((folder / "run/bag/metadata.yaml").read_text())["rosbag2_bagfile_information"]
     for topic in (entry["topic_metadata"] for entry in topics["topics_with_message_count"]):
         assert typestore().hash_rihs01(topic["type"]) == topic["type_description_hash"]
 
 
-def test_the_bag_replays():
-    with Process(*ALIROD, "replay", STORED / "run/bag", "out:=again") as process:
+def test_the_bag_replays(folder):
+    with Process(*ALIROD, "replay", folder / "run/bag", "out:=again") as process:
         process.finish()
-    assert summary_in("again")["steps"] == summary_in(STORED / "run")["steps"]
+    assert summary_in("again")["steps"] == summary_in(folder / "run")["steps"]
     assert summary_in("again")["replay_position_difference_m"] < 1e-3  # to the bit only on the same machine
 
 
 def test_a_version_1_scenario_hands_over_as_it_did():
-    stored = alirod_gnc.open_run(STORED / "run")
+    stored = alirod_gnc.open_run(VERSION_1 / "run")
     flown = alirod_gnc.fly(stored.settings)
     assert flown.summary.arrived
     until_the_plan = flown.trajectory["time_s"] <= stored.summary.handover_time_s  # solvers may break ties otherwise
@@ -67,10 +77,10 @@ def test_a_partial_version_1_scenario_turns_the_new_behaviour_off_and_a_sequence
         1e-4,
     )
     assert (old.mission.max_step, old.guidance.dither) == (1, 0)
-    assert alirod_gnc.load("vbar", {"sequence": STORED / "sequence.yaml"}).navigation.adaptive
+    assert alirod_gnc.load("vbar", {"sequence": VERSION_1 / "sequence.yaml"}).navigation.adaptive
 
 
-def test_the_campaign_opens():
-    shutil.copytree(STORED / "campaign", "campaign")
+def test_the_campaign_opens(folder):
+    shutil.copytree(folder / "campaign", "campaign")
     assert alirod("report", "campaign").status == 0
     assert "2 of 2 arrived" in Path("campaign/report.html").read_text()
