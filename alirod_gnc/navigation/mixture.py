@@ -26,6 +26,7 @@ _FASTEST_GAIN = 1.5  # on the best member in one measurement, so that a brief up
 _OVERTAKES = 1.5  # the lead in log weight with which a member becomes the centre of the lineup
 _NEGLIGIBLE = 0.02  # of the greatest weight: such a member is left out of the estimate
 _BENEFIT_OF_DOUBT = math.log(150)  # the log odds with which a point target is presumed, when one is
+_REFUTED = 0.2  # of the greatest weight: what a spot must reach, despite that presumption, before it is heeded
 
 
 class Bank(NamedTuple):
@@ -115,6 +116,8 @@ class Mixture:
     def _weights(self, bank: Bank) -> Array:
         logs = self._presumed(bank)
         weights = np.exp(logs - logs.max())
+        if self._presume_point and weights[bank.lineup.extended].max(initial=0.0) < _REFUTED:
+            weights[bank.lineup.extended] = 0.0
         weights[weights < _NEGLIGIBLE] = 0.0
         return weights / weights.sum()
 

@@ -147,7 +147,8 @@ def test_a_filter_that_has_diverged_far_out_goes_back_to_irod(flown):
         wrong = isinstance(value, LineOfSight) and value.stamp >= 100 * SECOND
         return value._replace(direction=(0.1, *value.direction[1:])) if wrong else value
 
-    modes = [value for value in navigate(map(skewed, inputs(flown)))[0] if isinstance(value, Mode)]
+    early = [value for value in inputs(flown) if value.stamp < 160 * SECOND]
+    modes = [value for value in navigate(map(skewed, early))[0] if isinstance(value, Mode)]
     after = next(mode for mode in modes if mode.stamp > 100 * SECOND and mode.phase is not Phase.TRANSFER)
     assert after.phase is Phase.IROD
     assert "diverged" in after.detail
