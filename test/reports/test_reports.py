@@ -1,6 +1,7 @@
 import csv
 import re
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import matplotlib
@@ -10,7 +11,9 @@ from report_support import charts_in, text_of, traces
 from support import FIXTURES, SHORT, alirod, refusal, summary_in
 
 import alirod_gnc
+from alirod_gnc.campaigns import studies
 from alirod_gnc.cli.main import COMMANDS
+from alirod_gnc.runs.design import design
 
 
 def test_a_report_stands_alone_with_its_verdict_first(flown):
@@ -92,7 +95,9 @@ def test_the_python_interface_plots_a_flight(flown):
     assert [axes.get_xlabel() for axes in figure.axes] == ["x, along-track (m)"] * 2 + ["time (s)"] * 2
 
 
-def test_the_studies_rank_the_papers_strategies_as_it_does():
+def test_the_studies_rank_the_papers_strategies_as_it_does(monkeypatch):
+    """With short searches, which suffice for the ranking."""
+    monkeypatch.setattr(studies, "design", lambda settings, options: design(settings, replace(options, starts=5)))
     assert alirod("experiments", "out:=out", "runs:=3").status == 0
     assert {path.stem for path in Path("out").glob("*.png")} == {path.stem for path in Path("out").glob("*.csv")}
     with Path("out/distance.csv").open() as file:
