@@ -24,6 +24,11 @@ uint8 REASON_FILTER_DIVERGED=22
 uint8 REASON_TARGET_LOST=23
 uint8 REASON_LEFT_CORRIDOR=24
 uint8 REASON_OUT_OF_TIME=25
+uint8 REASON_NOT_YET_SAFE=26       # the path at the handover is not passively safe, and guidance is making it so
+uint8 REASON_LEFT_SAFE_ORBIT=27    # the promise of passive safety ends here, on the way to the hold point
+uint8 REASON_NO_SAFE_PLAN=28
+uint8 REASON_THRUSTERS_UNFIT=29    # too weak or too coarse for the goal
+uint8 REASON_AWAITING_DAYLIGHT=30
 
 std_msgs/Header header  # the epoch; frame_id "lvlh"
 uint32 timeline         # how often time has jumped back

@@ -62,6 +62,8 @@ def _row(name: str, setting: Setting) -> str:
     default = f"`{literal(setting.default)}`"
     if setting.follows:
         default = f"as `{setting.follows}` if that is given, or else {default}"
+    if setting.unless:
+        default += f", unless `{'` or `'.join(setting.unless)}` is given"
     allowed, readers = ", ".join(_allowed(setting)), ", ".join(setting.readers)
     return f"| `{name}` | {default} | {setting.unit} | {allowed} | {setting.meaning} | {readers} |"
 
@@ -79,6 +81,8 @@ def _listing(table: Mapping[str, Setting]) -> list[str]:
         parts = [f"{name}:={default}".ljust(45), setting.meaning.replace("`", "")]
         if setting.follows:
             parts.append(f"By default it is as {setting.follows} if that is given, or else {default}.")
+        if setting.unless:
+            parts.append(f"It is off by default when {' or '.join(setting.unless)} is given.")
         if choices_or_unit := ", ".join(setting.choices) or setting.unit:
             parts.append(f"({choices_or_unit})")
         lines.append("  " + " ".join(parts))

@@ -14,7 +14,7 @@ BUILT_IN = {
     "range_sensor": ("range_sensor", "RangeSensor"),
     "irod": ("irod", "Irod"),
     "ekf": ("ekf", "Ekf"),
-    "mode_manager": ("mode_manager", "ModeManager"),
+    "mode_manager": ("mode_manager.mode_manager", "ModeManager"),
     "guidance": ("guidance.guidance", "Guidance"),
 }
 

@@ -13,6 +13,7 @@ from alirod_gnc.navigation.status import Status
 SECOND = 1_000_000_000
 NEVER = -SECOND
 LVLH = "lvlh"
+CHASER_LVLH = "chaser_lvlh"
 
 
 def nanoseconds(seconds: float) -> int:
@@ -54,6 +55,11 @@ class Reason(IntEnum):
     TARGET_LOST = 23
     LEFT_CORRIDOR = 24
     OUT_OF_TIME = 25
+    NOT_YET_SAFE = 26
+    LEFT_SAFE_ORBIT = 27
+    NO_SAFE_PLAN = 28
+    THRUSTERS_UNFIT = 29
+    AWAITING_DAYLIGHT = 30
 
 
 class Update(IntEnum):
@@ -140,6 +146,10 @@ class Mode(NamedTuple):
     reason: Reason
     detail: str
     handover: Belief | None = None
+
+    def become(self, phase: Phase, reason: Reason, detail: str) -> "Mode":
+        """The mode of the same epoch, decided otherwise."""
+        return Mode(self.stamp, self.timeline, phase, reason, detail)
 
 
 class Estimate(NamedTuple):

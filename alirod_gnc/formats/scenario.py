@@ -125,6 +125,9 @@ def resolve(given: Layer, others: Iterable[str] = ()) -> Settings:
         values.setdefault("real_time_factor", 1.0)
     stated = {name for name, origin in origins.items() if not origin.startswith("default")}
     stated |= {name for name, setting in TABLE.items() if setting.follows in stated}
+    for name, setting in TABLE.items():
+        if stated.intersection(setting.unless):
+            values.setdefault(name, False)
     settings = replace(build(Settings, values), stated=frozenset(stated))
     checks.check(settings, origins)
     return settings
@@ -157,6 +160,8 @@ def _overlay(lower: Layer, upper: Layer) -> Layer:
             dropped.add("mission.start_utc")  # the date came with the element set that gives way
     for name, setting in TABLE.items():
         if setting.follows in upper and _was_following(name, lower):
+            dropped.add(name)
+        if any(other in upper for other in setting.unless):
             dropped.add(name)
     return {name: value for name, value in lower.items() if name not in dropped} | upper
 

@@ -42,6 +42,7 @@ class Setting:
     length: int | None = None  # of a list
     row: int = 1  # a list's length is a multiple of this
     follows: str = ""  # the setting whose value this one takes unless it is given
+    unless: tuple[str, ...] = ()  # a switch is off by default when the user gives one of these settings
     readers: tuple[str, ...] = ()  # the nodes that see it
 
     def parse(self, value: Any) -> Any:

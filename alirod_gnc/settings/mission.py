@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from operator import attrgetter
 
 from alirod_gnc.settings.declaration import Setting, build, declared, flatten, group, plugin_group, setting
-from alirod_gnc.settings.groups.guidance import Approach, Excitation, Guidance, Mission, Mpc, Safety
+from alirod_gnc.settings.groups.acquisition import Excitation, Handover, Irod
+from alirod_gnc.settings.groups.guidance import Approach, Guidance, Mission, Mpc, Safety
 from alirod_gnc.settings.groups.hardware import Camera, RangeSensor, Thruster
-from alirod_gnc.settings.groups.navigation import Ekf, Handover, Irod, Navigation
+from alirod_gnc.settings.groups.navigation import Ekf, Navigation
 from alirod_gnc.settings.groups.orbits import Chaser, Target, Truth
 from alirod_gnc.settings.plugin import PluginSettings, is_plugin_setting
 from alirod_gnc.settings.readers import ESTIMATORS, MODE_AND_GUIDANCE, NODES, PLANT

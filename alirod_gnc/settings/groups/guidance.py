@@ -10,12 +10,14 @@ from alirod_gnc.settings.readers import ESTIMATORS, MODE_AND_GUIDANCE, PLANT
 class Mission:
     goal: str = setting(
         "contact",
-        "The mission arrives on touching the target, or on settling at the hold point.",
-        choices=("contact", "hold"),
+        "The mission arrives on touching the target, on settling at the hold point, or on a safe ellipse round it.",
+        choices=("contact", "hold", "orbit"),
         readers=("ekf", *MODE_AND_GUIDANCE),
     )
     start_utc: str = setting(
-        "", "The date of time 0, such as 2026-03-20T12:00:00. An element set gives it by default.", readers=PLANT
+        "",
+        "The date of time 0, such as 2026-03-20T12:00:00. An element set gives it by default.",
+        readers=(*PLANT, "camera", *MODE_AND_GUIDANCE),
     )
     step: float = setting(
         1.0,
@@ -47,50 +49,6 @@ class Mission:
 
 
 @dataclass(frozen=True)
-class Excitation:
-    interval: float = setting(
-        600.0,
-        "The time between the burns that reveal the range.",
-        "s",
-        at_least=1,
-        at_most=1e5,
-        readers=MODE_AND_GUIDANCE,
-    )
-    delta_v: Numbers = setting(
-        (),
-        "The x, y and z of each excitation burn, from burn 0. A `sequence` file sets it.",
-        "m/s",
-        row=3,
-        at_least=-100,
-        at_most=100,
-    )
-    adaptive: bool = setting(True, "When the sequence ends, go on with burns chosen by active learning.")
-    step: float = setting(
-        0.0, "The time between sightings before the handover, in lockstep. With 0 there is one a burn.", "s", at_least=0
-    )
-    max_acceleration: float = setting(
-        1e-4, "This times the interval is the bound on each axis of an excitation burn.", "m/s²", above=0, at_most=1
-    )
-    assumed_range: float = setting(5000.0, "Active learning assumes this range until IROD has one.", "m", above=0)
-    min_range: float = setting(
-        500.0, "Until IROD has a range, burns are kept safe for a target as near as this.", "m", above=0
-    )
-    gamma: float = setting(1e3, "The weight of exploration in active learning: the paper's γ.", at_least=0)
-    gamma_growth: float = setting(
-        2.0, "Multiplies γ at each burn that active learning chooses, up to 1000 times.", at_least=1, at_most=10
-    )
-    rho: float = setting(1e8, "The weight of station keeping, in km and km/s: the paper's ρ.", at_least=0)
-    tau: float = setting(1e-2, "The weight of the burns' size, in km/s: the paper's τ.", at_least=0)
-    epsilon: float = setting(1e-8, "Added to the squared distance between two sightings: the paper's ε.", above=0)
-    state_weights: Numbers = setting(
-        (250.0, 25.0, 25.0, 1.0, 1.0, 1.0),
-        "The weight of each element of the state in station keeping: the diagonal of the paper's Q.",
-        length=6,
-        at_least=0,
-    )
-
-
-@dataclass(frozen=True)
 class Guidance:
     controller: str = setting(
         "planned",
@@ -105,6 +63,15 @@ class Guidance:
         follows="thruster.min_impulse",
         at_least=0,
         at_most=1,
+    )
+    max_acceleration: float = setting(
+        0.0,
+        "Above 0, guidance plans for thrusters that give no more than this.",
+        "m/s²",
+        follows="thruster.max_acceleration",
+        at_least=0,
+        at_most=100,
+        readers=MODE_AND_GUIDANCE,
     )
     dither: float = setting(
         2e-3,
@@ -128,6 +95,9 @@ class Approach:
         "With the goal `hold`, arrival means being within this fraction of the hold range from the hold point.",
         at_least=1e-3,
         at_most=1,
+    )
+    orbit_range: float = setting(
+        300.0, "With the goal `orbit`, the final ellipse stays within this of the target.", "m", above=0
     )
     entry_sigma: float = setting(
         1.0,
@@ -160,6 +130,11 @@ class Safety:
     contact_speed: float = setting(0.01, "The speed limit at zero range.", "m/s", above=0)
     speed_slope: float = setting(
         0.01, "Inside the keep-out sphere, the speed limit grows by this for each metre.", "1/s", above=0, at_most=1
+    )
+    passive: str = setting(
+        "preferred",
+        "If `enforced`, a thruster failure after the handover leaves the chaser out of the keep-out sphere for a day.",
+        choices=("preferred", "enforced"),
     )
     sigmas: float = setting(3.0, "Safety margins are this many σ of the estimate.", at_least=0, at_most=10)
     separate_scale: bool = setting(

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from alirod_gnc.settings.declaration import Numbers, setting
-from alirod_gnc.settings.readers import ESTIMATORS, NODES, PLANT
+from alirod_gnc.settings.readers import ESTIMATORS, MODE_AND_GUIDANCE, NODES, PLANT
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,13 @@ class Thruster:
         0.0, "All burns are turned about each LVLH axis, drawn once with this σ.", "°", at_least=0, at_most=10
     )
     min_impulse: float = setting(0.0, "A burn smaller than this is not fired.", "m/s", at_least=0, at_most=1)
+    max_acceleration: float = setting(
+        0.0,
+        "Above 0, the thrusters give no more than this, so that a burn takes time.",
+        "m/s²",
+        at_least=0,
+        at_most=100,
+    )
 
 
 @dataclass(frozen=True)
@@ -36,7 +43,28 @@ class Camera:
         readers=("camera", *PLANT, *ESTIMATORS),
     )
     field_of_view_deg: float = setting(
-        360.0, "The full angle of the cone in which the camera sees the target.", "°", above=0, at_most=360
+        360.0,
+        "The full angle of the cone in which the camera sees the target.",
+        "°",
+        above=0,
+        at_most=360,
+        readers=("camera", *MODE_AND_GUIDANCE),
+    )
+    focal_length: float = setting(
+        0.0, "The focal length, for images. With 0 it comes from the field of view.", "pixels", at_least=0, at_most=1e7
+    )
+    sun: bool = setting(
+        False,
+        "The target is unseen in the Earth's shadow, and with the Sun too near the line of sight.",
+        readers=("camera", *MODE_AND_GUIDANCE),
+    )
+    sun_exclusion_deg: float = setting(
+        30.0,
+        "With `camera.sun`, the Sun blinds the camera when it is within this of the line of sight.",
+        "°",
+        at_least=0,
+        at_most=120,
+        readers=("camera", *MODE_AND_GUIDANCE),
     )
     bias: float = setting(
         0.0, "The boresight is off about each image axis, drawn once with this σ.", "rad", at_least=0, at_most=0.1

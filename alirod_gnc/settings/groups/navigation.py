@@ -1,4 +1,4 @@
-"""What navigation assumes, and how IROD, the handover and the filter are tuned."""
+"""What navigation assumes, and how the filter is tuned."""
 
 from dataclasses import dataclass
 
@@ -98,55 +98,6 @@ class Navigation:
     stamp_tolerance: float = setting(
         0.005, "A measurement stamped this near an epoch is taken to be of that epoch.", "s", at_least=0, at_most=0.1
     )
-
-
-@dataclass(frozen=True)
-class Irod:
-    estimator: str = setting(
-        "maximum_likelihood",
-        "IROD reports the nonlinear fit, or the paper's closed-form solution.",
-        choices=("maximum_likelihood", "closed_form"),
-    )
-    covariance_scale: float = setting(1.0, "Multiplies IROD's covariance. With 2 it is the paper's P₀.", above=0)
-    min_sightings: int = setting(
-        5, "IROD refuses a solution with fewer good sightings than this. Outliers add to it.", at_least=4
-    )
-    residual_false_alarm: float = setting(
-        1e-3, "The chance that IROD's test of the residuals refuses a good fit.", above=0, at_most=0.5
-    )
-    max_scale_sigma: float = setting(
-        0.02, "IROD refuses a solution unless the sightings fix the range to this fraction, at 1σ.", above=0, at_most=1
-    )
-
-
-@dataclass(frozen=True)
-class Handover:
-    position_threshold: float = setting(
-        2000.0,
-        "Hand over to the filter once the largest eigenvalue (λmax) of the position covariance is under this.",
-        "m²",
-        above=0,
-        readers=("irod", "mode_manager"),
-    )
-    velocity_threshold: float = setting(
-        0.005,
-        "Hand over to the filter only if λmax of the velocity covariance is under this too.",
-        "m²/s²",
-        above=0,
-        readers=("irod", "mode_manager"),
-    )
-    allow_for_thrusters: bool = setting(
-        True,
-        "Do not count against the handover's limits the range error that the thrusters cause, which no burn removes.",
-        readers=("irod", "mode_manager"),
-    )
-    max_sightings: int = setting(
-        21,
-        "Give up on a handover after the time of this many sightings, `excitation.interval` apart.",
-        at_least=3,
-        at_most=1000,
-    )
-    retries: int = setting(1, "How often a diverged filter may return to IROD before the mission aborts.", at_least=0)
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from alirod_gnc.settings.declaration import Numbers, setting
+from alirod_gnc.settings.readers import NODES
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,15 @@ class Chaser:
     )
     ballistic_coefficient: float = setting(
         0.012, "The chaser's Cd·A/m, used where the true dynamics have drag.", "m²/kg", at_least=0, at_most=10
+    )
+    knows: str = setting(
+        "target_orbit",
+        "Telemetry gives the target's orbit, or the chaser's own as a GNSS receiver measures it.",
+        choices=("target_orbit", "own_orbit"),
+        readers=NODES,
+    )
+    gnss_sigma: float = setting(
+        3.0, "With `own_orbit`, the measured position errs on each axis with this σ.", "m", at_least=0, at_most=1000
     )
     pointing_error_deg: float = setting(
         1.0, "The σ of the error in the direction along which the camera first points.", "°", at_least=0, at_most=180

@@ -3,19 +3,13 @@
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
 from alirod_gnc.arrays import Array
 from alirod_gnc.components.component import Component
-from alirod_gnc.components.values import SECOND, Estimate, IrodSolution, Mode, Phase, Reason, nanoseconds
-from alirod_gnc.dynamics import cw
-from alirod_gnc.dynamics.orbits import mean_motion
+from alirod_gnc.components.mode_manager.handover import HandoverRule
+from alirod_gnc.components.values import SECOND, Estimate, IrodSolution, Mode, Phase, Reason
 from alirod_gnc.guidance import drift
 from alirod_gnc.guidance.uncertainty import position_sigma, split_scale, velocity_sigma
-from alirod_gnc.navigation.calibration import SIZE
-from alirod_gnc.navigation.ekf import Belief
 from alirod_gnc.navigation.handover import lambda_max
-from alirod_gnc.navigation.status import Status
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 
@@ -39,6 +33,7 @@ class ModeManager(Component):
         # A user's controller owes us no stop at the hold point, and may not know how to retreat.
         self._own_controller = settings.choice_for("guidance") == "builtin"
         self._flies_corridor = settings.guidance.controller == "planned"
+        self._handover = HandoverRule(settings)
         self._mode: Mode | None = None
 
     def receive(self, value: IrodSolution | Estimate) -> Sequence[Mode]:
@@ -53,11 +48,14 @@ class ModeManager(Component):
             return ()
 
         mode = Mode(stamp, mode.timeline, mode.phase, mode.reason, mode.detail)
-        decided = self._after_estimate(mode, value) if isinstance(value, Estimate) else self._after_irod(mode, value)
+        if isinstance(value, Estimate):
+            decided = self._after_estimate(mode, value)
+        else:
+            decided = self._handover.decide(mode, value, self._phase_began)
         timeout = self._settings.mission.timeout
         if stamp - self._began >= timeout * SECOND and not decided.phase.is_last:
             detail = f"mission.timeout of {timeout:g} s passed in {mode.phase.name.lower()}: {decided.detail}"
-            decided = _become(mode, Phase.TIMEOUT, Reason.OUT_OF_TIME, detail)
+            decided = mode.become(Phase.TIMEOUT, Reason.OUT_OF_TIME, detail)
         if decided.phase is not mode.phase:
             self._phase_began = stamp
         self._mode = decided
@@ -69,33 +67,6 @@ class ModeManager(Component):
             return None
         return Estimate if phase.is_filtered else IrodSolution
 
-    def _after_irod(self, mode: Mode, solution: IrodSolution) -> Mode:
-        settings = self._settings
-        reason, detail = Reason(solution.status), solution.detail
-        if solution.status is Status.VALID and solution.current is not None:
-            thresholds = derived.thresholds(settings).above_floor(derived.range_floor(settings), solution.state)
-            objection = thresholds.objection(solution.lambda_max_position, solution.lambda_max_velocity)
-            if objection is None:
-                return self._hand_over(mode, solution, solution.current)
-            tight = solution.lambda_max_position < thresholds.position
-            reason, detail = Reason.VELOCITY_UNCERTAIN if tight else Reason.POSITION_UNCERTAIN, objection
-        limit = (settings.handover.max_sightings - 1) * nanoseconds(settings.excitation.interval)
-        if mode.stamp - self._phase_began >= limit:
-            return _become(mode, Phase.NO_HANDOVER, reason, f"at the sighting limit, {detail}")
-        return _become(mode, Phase.IROD, reason, detail)
-
-    def _hand_over(self, mode: Mode, solution: IrodSolution, current: Belief) -> Mode:
-        """A user's IROD may give the position and the velocity alone. The calibration then starts from its priors."""
-        given = len(current.mean)
-        mean = np.concatenate([current.mean, np.zeros(SIZE - given)])
-        covariance = np.diag(np.concatenate([np.zeros(6), derived.priors(self._settings).sigmas() ** 2]))
-        covariance[:given, :given] = current.covariance
-        span = (solution.stamp - solution.first_sighting) / SECOND
-        density = derived.noise_density(self._settings)
-        covariance[:6, :6] += cw.process_noise(mean_motion(solution.target), span, density)
-        detail = f"handed over after {solution.sightings} sightings, with λmax {solution.lambda_max_position:.4g} m²"
-        return Mode(mode.stamp, mode.timeline, Phase.TRANSFER, Reason.NOMINAL, detail, Belief(mean, covariance))
-
     def _after_estimate(self, mode: Mode, estimate: Estimate) -> Mode:
         if mode.phase is Phase.RETREAT:
             return self._in_retreat(mode, estimate)
@@ -105,13 +76,13 @@ class ModeManager(Component):
         if wants_contact and self._is_in_contact(estimate, distance):
             self._first_contact = min(self._first_contact, estimate.stamp)
             if estimate.stamp - self._first_contact >= self._settings.approach.confirmation_time * SECOND:
-                return _become(mode, Phase.ARRIVED, Reason.NOMINAL, "the estimate is at the target, within tolerance")
+                return mode.become(Phase.ARRIVED, Reason.NOMINAL, "the estimate is at the target, within tolerance")
         if alarm := self._navigation_alarm(mode, estimate, distance) or self._corridor_alarm(mode, estimate, distance):
             return alarm
         if not self._flies_corridor or mode.phase is Phase.FINAL_APPROACH:
             return mode
         if distance < corridor.radius and wants_contact:
-            return _become(mode, Phase.FINAL_APPROACH, Reason.NOMINAL, "the controller entered the keep-out sphere")
+            return mode.become(Phase.FINAL_APPROACH, Reason.NOMINAL, "the controller entered the keep-out sphere")
         at_rest = speed < 0.02 * corridor.speed_limit(corridor.hold_range)
         there = (
             at_rest and math.dist(position, self._hold_point) < corridor.hold_range * math.sin(corridor.half_angle) / 3
@@ -133,13 +104,13 @@ class ModeManager(Component):
             detail = "the filter diverged: its innovations contradict its covariance"
             if self._retries and distance > 4 * corridor.hold_range:
                 self._retries -= 1
-                return _become(mode, Phase.IROD, Reason.FILTER_DIVERGED, detail)
-            return _become(mode, Phase.RETREAT, Reason.FILTER_DIVERGED, detail)
+                return mode.become(Phase.IROD, Reason.FILTER_DIVERGED, detail)
+            return mode.become(Phase.RETREAT, Reason.FILTER_DIVERGED, detail)
         near = mode.phase is Phase.FINAL_APPROACH or distance < corridor.radius
         timeout = safety.corridor_lost_timeout if near else safety.lost_timeout
         if estimate.stamp - estimate.last_sighting > timeout * SECOND:
             detail = f"the target was lost: no usable line_of_sight from the sensor for {timeout:g} s"
-            return _become(mode, Phase.RETREAT, Reason.TARGET_LOST, detail)
+            return mode.become(Phase.RETREAT, Reason.TARGET_LOST, detail)
         if mode.phase is Phase.FINAL_APPROACH and safety.separate_scale:
             return self._accuracy_alarm(mode, estimate, distance)
         return None
@@ -150,7 +121,7 @@ class ModeManager(Component):
             too_fast = math.hypot(*estimate.state[3:]) > corridor.speed_limit(distance)
             if too_fast or mode.phase is not Phase.FINAL_APPROACH or corridor.cone_clearance(estimate.state[:3]) < 0:
                 what = "broke the speed limit" if too_fast else "left the corridor"
-                return _become(mode, Phase.RETREAT, Reason.LEFT_CORRIDOR, f"the chaser {what} at {distance:.3g} m")
+                return mode.become(Phase.RETREAT, Reason.LEFT_CORRIDOR, f"the chaser {what} at {distance:.3g} m")
         return None
 
     def _at_hold_point(self, mode: Mode, estimate: Estimate, there: bool) -> Mode:
@@ -164,12 +135,12 @@ class ModeManager(Component):
         if reason is Reason.NOMINAL and is_holding and there:
             if not ends_here:
                 sigma = position_sigma(estimate.covariance)
-                return _become(mode, Phase.FINAL_APPROACH, reason, f"entering with position σ {sigma:.2g} m")
+                return mode.become(Phase.FINAL_APPROACH, reason, f"entering with position σ {sigma:.2g} m")
             if held >= _SETTLING and self._is_surely_still(estimate):
-                return _become(mode, Phase.ARRIVED, reason, "the estimate is settled at the hold point")
+                return mode.become(Phase.ARRIVED, reason, "the estimate is settled at the hold point")
         if is_holding and held > approach.max_hold * SECOND:
-            return _become(mode, Phase.RETREAT, reason, f"held for {approach.max_hold:g} s: {detail}")
-        return _become(mode, Phase.HOLD, reason, detail)
+            return mode.become(Phase.RETREAT, reason, f"held for {approach.max_hold:g} s: {detail}")
+        return mode.become(Phase.HOLD, reason, detail)
 
     def _lack_for_entry(self, estimate: Estimate) -> tuple[Reason, str] | None:
         most = self._settings.approach.entry_sigma
@@ -208,13 +179,13 @@ class ModeManager(Component):
             return None
         if 3 * sigma < _TOLERANCE_SHARE * tolerance:
             detail = f"the controller made no contact within approach.max_hold, and is still {distance:.2g} m away"
-            return _become(mode, Phase.RETREAT, Reason.OUT_OF_TIME, detail)
+            return mode.become(Phase.RETREAT, Reason.OUT_OF_TIME, detail)
         detail = (
             f"navigation cannot support contact: position σ is {sigma:.2g} m at a range of {distance:.2g} m, and "
             f"contact needs under {_TOLERANCE_SHARE * tolerance / 3:.2g} m. A bright spot off the target's centre "
             "does this; try mission.goal:=hold"
         )
-        return _become(mode, Phase.RETREAT, Reason.POSITION_UNCERTAIN, detail)
+        return mode.become(Phase.RETREAT, Reason.POSITION_UNCERTAIN, detail)
 
     def _fits_the_cone(self, estimate: Estimate, distance: float) -> bool:
         corridor, (scale, shape) = self._corridor, split_scale(estimate.state, estimate.covariance)
@@ -227,17 +198,13 @@ class ModeManager(Component):
         self._drift_checked = estimate.stamp
         radius = self._corridor.guarded_radius(estimate.state, estimate.covariance)
         if drift.is_safe(derived.assumed_gravity(self._settings), estimate.target, estimate.state, radius):
-            return _become(mode, Phase.ABORTED, mode.reason, f"{mode.detail}; backed away to a safe drift")
+            return mode.become(Phase.ABORTED, mode.reason, f"{mode.detail}; backed away to a safe drift")
         allowed = self._settings.approach.max_hold + 2 * self._settings.approach.final_duration
         if not self._own_controller and estimate.stamp - self._phase_began > allowed * SECOND:
-            return _become(mode, Phase.ABORTED, mode.reason, f"{mode.detail}; the controller did not back away")
+            return mode.become(Phase.ABORTED, mode.reason, f"{mode.detail}; the controller did not back away")
         return mode
 
     def _margin_covariance(self, estimate: Estimate) -> Array:
         if self._settings.safety.separate_scale:
             return split_scale(estimate.state, estimate.covariance).shape
         return estimate.covariance
-
-
-def _become(mode: Mode, phase: Phase, reason: Reason, detail: str) -> Mode:
-    return Mode(mode.stamp, mode.timeline, phase, reason, detail)

@@ -1,0 +1,1 @@
+"""The `mode_manager` component, and its rules for each phase."""
