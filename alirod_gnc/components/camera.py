@@ -6,19 +6,25 @@ from collections.abc import Sequence
 
 from alirod_gnc.arrays import ZERO, Vector
 from alirod_gnc.components.component import Component, random_streams
-from alirod_gnc.components.values import SECOND, LineOfSight, Truth, nanoseconds
+from alirod_gnc.components.orbit_join import Located, OrbitJoin
+from alirod_gnc.components.values import SECOND, LineOfSight, Telemetry, Truth, nanoseconds
 from alirod_gnc.dynamics.rotations import compose, inverse, rotate, unit
+from alirod_gnc.dynamics.time import start_of_run
 from alirod_gnc.sensing.camera import deflect, per_axis_sigma
 from alirod_gnc.sensing.errors import Boresight, BrightSpot, CorrelatedNoise, rounded_to_pixels, rounding_sigma
+from alirod_gnc.sensing.lighting import Lighting
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 
 
 class Camera(Component):
-    """It answers every epoch, if only to say that it has nothing, so that navigation need not wait."""
+    """It answers every epoch, if only to say that it has nothing, so that navigation need not wait.
+
+    With `camera.sun` it reads telemetry too, for the orbit.
+    """
 
     name = "camera"
-    reads = (Truth,)
+    reads: tuple[type, ...] = (Truth,)
     writes = (LineOfSight,)
 
     def __init__(self, settings: Settings) -> None:
@@ -33,6 +39,11 @@ class Camera(Component):
         self._stated_sigma = camera.stated_sigma_ratio * true_sigma
         self._edge = math.cos(math.radians(camera.field_of_view_deg) / 2) - 1e-12
         self._outages = list(zip(camera.outages[::2], camera.outages[1::2]))
+        self._orbits = OrbitJoin()
+        self._lighting: Lighting | None = None
+        if camera.sun:
+            self.reads = (Truth, Telemetry)
+            self._lighting = Lighting(start_of_run(settings.mission.start_utc), math.radians(camera.sun_exclusion_deg))
         self._start()
 
     def _start(self) -> None:
@@ -44,15 +55,34 @@ class Camera(Component):
         self._delayed: deque[LineOfSight] = deque()
         self._last: int | None = None
 
-    def receive(self, value: Truth) -> Sequence[LineOfSight]:
-        stamp, frame = value.stamp, self._camera.frame_id
+    def receive(self, value: Truth | Telemetry) -> Sequence[LineOfSight]:
+        if self._lighting is None:
+            return self._expose(value, lit=True) if isinstance(value, Truth) else ()
+        sightings: list[LineOfSight] = []
+        for located in self._orbits.add(value):
+            sightings += self._expose(located.truth, self._is_lit(self._lighting, located))
+        return sightings
+
+    def waiting_for(self) -> type:
+        return self._orbits.waiting_for()
+
+    def _is_lit(self, lighting: Lighting, located: Located) -> bool:
+        truth, target = located
+        if target is None:
+            self.health.note("bad_telemetry", "telemetry gives no orbit, from which to tell where the Sun is")
+            return False
+        x, y, z = truth.state[:3]
+        return lighting.sees(truth.stamp / SECOND, target, (-x, -y, -z))
+
+    def _expose(self, truth: Truth, lit: bool) -> Sequence[LineOfSight]:
+        stamp, frame = truth.stamp, self._camera.frame_id
         if stamp == self._last:
             return ()
         if self._last is not None and stamp < self._last:
             self.health.note("time_reset", f"time jumped back to {stamp / SECOND} s")
             self._start()
         self._last = stamp
-        if (direction := self._look(value)) is not None:
+        if (direction := self._look(truth, lit)) is not None:
             self._delayed.append(LineOfSight(stamp, frame, direction, self._stated_sigma, True, self._latency))
         due = []
         while self._delayed and self._delayed[0].published <= stamp:
@@ -61,7 +91,7 @@ class Camera(Component):
             return due
         return [*due, LineOfSight(stamp, frame, ZERO, self._stated_sigma, valid=False)]
 
-    def _look(self, truth: Truth) -> Vector | None:
+    def _look(self, truth: Truth, lit: bool) -> Vector | None:
         """The random draws come first, so that a missed sighting leaves the others' noise as it was."""
         camera, time = self._camera, truth.stamp / SECOND
         angle, bearing = camera.sigma * self._noise.standard_normal(), math.tau * self._noise.random()
@@ -71,7 +101,7 @@ class Camera(Component):
             angle = camera.outlier_sigma * self._outliers.standard_normal()
         if camera.dropout_probability and self._dropouts.random() < camera.dropout_probability:
             return None
-        if any(start <= time <= end for start, end in self._outages):
+        if not lit or (self._outages and any(start <= time <= end for start, end in self._outages)):
             return None
 
         x, y, z = truth.state[:3]

@@ -7,8 +7,8 @@ from collections.abc import Hashable
 from alirod_gnc.components.component import Health
 from alirod_gnc.components.navigation.epoch import Distance, Epoch, Sighting
 from alirod_gnc.components.navigation.sensor_queue import SensorQueue
-from alirod_gnc.components.navigation.telemetry_buffer import TelemetryBuffer
-from alirod_gnc.components.values import LVLH, NEVER, SECOND, Burn, LineOfSight, Range, Telemetry, nanoseconds
+from alirod_gnc.components.navigation.telemetry_buffer import TelemetryBuffer, is_in_frame, telemetry_frame
+from alirod_gnc.components.values import NEVER, SECOND, Burn, LineOfSight, Range, Telemetry, nanoseconds
 from alirod_gnc.dynamics.rotations import compose, rotate
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
@@ -39,6 +39,7 @@ class Synchroniser:
     def __init__(self, settings: Settings, health: Health) -> None:
         self._health, self._mount = health, derived.camera_mount(settings)
         self._frame = settings.camera.frame_id.lstrip("/")
+        self._lvlh = telemetry_frame(settings.chaser.knows)  # the frame of all the directions in an epoch
         self._longest_gap = nanoseconds(settings.mission.timeout)
         self._history = nanoseconds(settings.ekf.max_latency + 600)
         self._tolerance = nanoseconds(settings.navigation.stamp_tolerance)
@@ -51,7 +52,7 @@ class Synchroniser:
         self._start()
 
     def _start(self) -> None:
-        self.telemetry = TelemetryBuffer(self._health, self._longest_gap, self._tolerance)
+        self.telemetry = TelemetryBuffer(self._health, self._longest_gap, self._tolerance, self._lvlh)
         self.closed: int | None = None
         self.last_burn = NEVER
         self._skipped: int | None = None
@@ -70,8 +71,8 @@ class Synchroniser:
             return
         # A message that is dropped may still be the only news of a burn.
         for burn in telemetry.burns:
-            if not (math.hypot(*burn.delta_v) <= 1e3 and telemetry.is_in_lvlh):
-                self._health.note("bad_burn", f"the burn at {burn.stamp / SECOND} s is no finite lvlh vector")
+            if not (math.hypot(*burn.delta_v) <= 1e3 and is_in_frame(telemetry, self._lvlh)):
+                self._health.note("bad_burn", f"the burn at {burn.stamp / SECOND} s is no finite {self._lvlh} vector")
             elif self._seen_burns.is_new(burn):
                 self._burns.append(burn)
                 if len(self._burns) > 1 and self._burns[-2] > burn:
@@ -143,10 +144,10 @@ class Synchroniser:
             return self._drop("bad_direction", stamp, "its direction is zero, infinite or NaN")
         if not 1e-12 <= message.sigma <= 1:
             return self._drop("bad_sigma", stamp, f"its sigma is {message.sigma}")
-        if frame not in (self._frame, LVLH):
-            return self._drop("unknown_frame", stamp, f"its frame is {frame!r}, not {self._frame!r} or {LVLH!r}")
+        if frame not in (self._frame, self._lvlh):
+            return self._drop("unknown_frame", stamp, f"its frame is {frame!r}, not {self._frame!r} or {self._lvlh!r}")
         attitude = self.telemetry.attitude_at(stamp)
-        if attitude is None and frame != LVLH:
+        if attitude is None and frame != self._lvlh:
             return self._drop("no_attitude", stamp, "telemetry gives no attitude for that time")
         if not self._seen_sightings.is_new(stamp):
             return self._drop("repeated_sighting", stamp, "its stamp is repeated")
@@ -155,7 +156,8 @@ class Synchroniser:
         camera = compose(attitude or (1.0, 0.0, 0.0, 0.0), self._mount)
         x, y, z = message.direction
         direction = (x / length, y / length, z / length)
-        return Sighting(stamp, direction if frame == LVLH else rotate(camera, direction), message.sigma, camera)
+        in_lvlh = direction if frame == self._lvlh else rotate(camera, direction)
+        return Sighting(stamp, in_lvlh, message.sigma, camera)
 
     def _checked_range(self, message: Range) -> Distance | None:
         stamp, distance = self.telemetry.snapped(message.stamp), message.distance

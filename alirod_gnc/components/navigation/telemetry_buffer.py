@@ -5,7 +5,7 @@ from bisect import bisect_left, bisect_right
 
 from alirod_gnc.arrays import Vector
 from alirod_gnc.components.component import Health
-from alirod_gnc.components.values import SECOND, Telemetry
+from alirod_gnc.components.values import CHASER_LVLH, LVLH, SECOND, Telemetry
 from alirod_gnc.dynamics.earth import MU, RADIUS
 from alirod_gnc.dynamics.gravity import Gravity
 from alirod_gnc.dynamics.propagation import propagate
@@ -16,7 +16,8 @@ _LONGEST_INTERPOLATION = 5 * SECOND
 
 
 class TelemetryBuffer:
-    def __init__(self, health: Health, longest_gap: int, stamp_tolerance: int) -> None:
+    def __init__(self, health: Health, longest_gap: int, stamp_tolerance: int, frame: str = LVLH) -> None:
+        self._frame = frame
         self._health, self._longest_gap, self._tolerance = health, longest_gap, stamp_tolerance
         self._stamps: list[int] = []
         self._messages: list[Telemetry] = []
@@ -30,8 +31,10 @@ class TelemetryBuffer:
     def add(self, telemetry: Telemetry) -> list[Telemetry]:
         """File a message. If time has started again, return the messages of the new timeline instead."""
         stamp, when = telemetry.stamp, telemetry.stamp / SECOND
-        if not _is_plausible(telemetry):
-            self._health.note("bad_telemetry", f"telemetry at {when} s: no bound orbit, unit attitude or lvlh frame")
+        if not is_in_frame(telemetry, self._frame):
+            self._health.note("bad_telemetry", f"telemetry at {when} s: {frame_mismatch(telemetry, self._frame)}")
+        elif not (is_in_orbit(telemetry.target) and abs(math.hypot(*telemetry.attitude) - 1) < 1e-3):
+            self._health.note("bad_telemetry", f"telemetry at {when} s: no bound orbit or no unit attitude")
         elif self._first is None or 0 < stamp - self._stamps[-1] <= self._longest_gap:
             self._first = self._first or telemetry
             self._stamps.append(stamp)
@@ -103,15 +106,33 @@ class TelemetryBuffer:
         return math.dist(telemetry.target[:3], latest.target[:3]) <= 3 * math.hypot(*latest.target[3:]) * step / SECOND
 
 
-def _is_plausible(telemetry: Telemetry) -> bool:
-    x, y, z, vx, vy, vz = telemetry.target
+def telemetry_frame(knows: str) -> str:
+    """The frame of telemetry and commands, given `chaser.knows`."""
+    return CHASER_LVLH if knows == "own_orbit" else LVLH
+
+
+def is_in_frame(telemetry: Telemetry, frame: str) -> bool:
+    """Telemetry that names no frame is in the target's LVLH."""
+    return (telemetry.frame.lstrip("/") or LVLH) == frame
+
+
+def frame_mismatch(telemetry: Telemetry, frame: str) -> str:
+    stated = f"its frame is {telemetry.frame!r}"
+    if frame == CHASER_LVLH:
+        return f"{stated}, but chaser.knows is own_orbit, which needs the chaser's own orbit and {CHASER_LVLH!r}"
+    if is_in_frame(telemetry, CHASER_LVLH):
+        return f"{stated}, which needs chaser.knows:=own_orbit"
+    return f"{stated}, not {LVLH!r}"
+
+
+def is_in_orbit(state: Vector) -> bool:
+    """Whether an inertial state is that of a bound orbit about the Earth."""
+    x, y, z, vx, vy, vz = state
     radius, speed = math.hypot(x, y, z), math.hypot(vx, vy, vz)
     return (
         RADIUS < radius < 1e10
         and speed * speed < 2 * MU / radius
         and abs(x * vx + y * vy + z * vz) < 0.99 * radius * speed
-        and abs(math.hypot(*telemetry.attitude) - 1) < 1e-3
-        and telemetry.is_in_lvlh
     )
 
 

@@ -1,0 +1,61 @@
+"""For a simulated sensor that needs to know where the target is in its orbit: truth joined with telemetry."""
+
+from collections import deque
+from typing import NamedTuple
+
+from alirod_gnc.arrays import Vector
+from alirod_gnc.components.navigation.telemetry_buffer import is_in_orbit
+from alirod_gnc.components.values import CHASER_LVLH, SECOND, Telemetry, Truth
+from alirod_gnc.dynamics.gravity import MODELS
+from alirod_gnc.dynamics.own_orbit import target_of
+from alirod_gnc.dynamics.propagation import COARSE_STEP, propagate, step_count
+
+_MOST_WAITING = 8192  # messages held for a topic that lags or is absent
+_LONGEST_REACH = 3600 * SECOND  # from a truth to the telemetry that gives its orbit
+_GRAVITY = MODELS["j2"]
+
+
+class Located(NamedTuple):
+    truth: Truth
+    target: Vector | None  # inertial, to within any GNSS error; None if telemetry gives no orbit
+
+
+class OrbitJoin:
+    """Each truth is paired with the first telemetry at or after its stamp, whichever of the two arrives first."""
+
+    def __init__(self) -> None:
+        self._truths: deque[Truth] = deque(maxlen=_MOST_WAITING)
+        self._telemetry: deque[Telemetry] = deque(maxlen=_MOST_WAITING)
+        self._latest: dict[type, int] = {}
+
+    def add(self, value: Truth | Telemetry) -> list[Located]:
+        """The truths that this message completes, in order."""
+        queue: deque = self._truths if isinstance(value, Truth) else self._telemetry
+        latest, self._latest[type(value)] = self._latest.get(type(value)), value.stamp
+        if value.stamp == latest:
+            return []
+        if latest is not None and value.stamp < latest:
+            queue.clear()
+        queue.append(value)
+
+        located = []
+        while self._truths and self._telemetry:
+            truth, telemetry = self._truths[0], self._telemetry[0]
+            if telemetry.stamp <= truth.stamp:
+                self._telemetry.popleft()
+            if telemetry.stamp >= truth.stamp:
+                located.append(Located(self._truths.popleft(), _target_at(truth, telemetry)))
+        return located
+
+    def waiting_for(self) -> type:
+        return Telemetry if self._truths else Truth
+
+
+def _target_at(truth: Truth, telemetry: Telemetry) -> Vector | None:
+    orbit, ahead = telemetry.target, telemetry.stamp - truth.stamp
+    if not is_in_orbit(orbit) or ahead > _LONGEST_REACH:
+        return None
+    if ahead:
+        steps = step_count(orbit, ahead / SECOND, COARSE_STEP)
+        orbit, _ = propagate(_GRAVITY, orbit, (0.0,) * 6, -ahead / SECOND, steps=steps)
+    return target_of(_GRAVITY, orbit, truth.state) if telemetry.frame.lstrip("/") == CHASER_LVLH else orbit

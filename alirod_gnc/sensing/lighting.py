@@ -1,0 +1,141 @@
+"""When the Sun lets a camera see the target: the target must be lit, and the Sun clear of the line of sight.
+
+Times are seconds from the start of the run, and inertial vectors are in the run's frame, TEME at its start.
+With s the direction of the Sun, r the target's position and u the line of sight, the two margins are angles:
+
+    shadow = ∠(r, −s) − asin(R/‖r‖)        glare = ∠(u, s) − exclusion
+
+The target is seen while both are positive. The shadow is that of a spherical Earth in parallel light, whose edge is
+the middle of the penumbra (Montenbruck and Gill, Satellite Orbits, section 3.4). The penumbra lasts 10 s in low orbit.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from alirod_gnc.arrays import Array, Mask, Vector
+from alirod_gnc.dynamics.earth import RADIUS
+from alirod_gnc.dynamics.frames import Lvlh
+from alirod_gnc.dynamics.gravity import Gravity
+from alirod_gnc.dynamics.inertial_frames import of_date
+from alirod_gnc.dynamics.propagation import COARSE_STEP, nystrom_step, step_count
+from alirod_gnc.dynamics.sun import sun_position
+from alirod_gnc.dynamics.time import Epoch
+
+_NODE_SPACING = 21600.0  # s between evaluations of the ephemeris. A chord between them is within 0.1″ of the Sun.
+
+
+class Gap(NamedTuple):
+    start: float  # s
+    end: float
+
+
+class Forecast(NamedTuple):
+    """The two margins at a row of times, between which they are taken to be linear."""
+
+    times: Array
+    shadow: Array  # rad; negative while the target is in the Earth's shadow
+    glare: Array  # rad; negative while the Sun is too near the line of sight
+
+    def sees(self, times: ArrayLike) -> Mask:
+        """Whether the target can be seen at each of these times."""
+        at = np.asarray(times, dtype=float)
+        return (np.interp(at, self.times, self.shadow) > 0) & (np.interp(at, self.times, self.glare) > 0)
+
+    def gaps(self) -> list[Gap]:
+        """The spells in which it cannot, in order. They are cut off at the forecast's first and last times."""
+        gaps: list[Gap] = []
+        for gap in sorted(spells_below_zero(self.times, self.shadow) + spells_below_zero(self.times, self.glare)):
+            if gaps and gap.start <= gaps[-1].end:
+                gaps[-1] = Gap(gaps[-1].start, max(gap.end, gaps[-1].end))
+            else:
+                gaps.append(gap)
+        return gaps
+
+    def next_gap(self, time: float) -> Gap | None:
+        """The gap that this time is in, or else the first after it."""
+        return next((gap for gap in self.gaps() if gap.end > time), None)
+
+
+class Lighting:
+    def __init__(self, start: Epoch, exclusion: float) -> None:
+        """`exclusion` is the least angle, in radians, between the Sun and a line of sight that the camera bears."""
+        self._start, self._exclusion, self._from_gcrf = start, exclusion, of_date(start)
+        self._nodes: dict[int, Vector] = {}
+
+    def sun(self, time: float) -> Vector:
+        """The inertial unit vector toward the Sun."""
+        index, part = divmod(time / _NODE_SPACING, 1.0)
+        (a, b, c), (d, e, f) = self._node(int(index)), self._node(int(index) + 1)
+        x, y, z = a + part * (d - a), b + part * (e - b), c + part * (f - c)
+        length = math.hypot(x, y, z)
+        return x / length, y / length, z / length
+
+    def suns(self, times: Array) -> Array:
+        """The same at many times, a row each."""
+        index, part = np.divmod(times / _NODE_SPACING, 1.0)
+        needed, which = np.unique(index.astype(int), return_inverse=True)
+        before = np.reshape([self._node(k) for k in needed.tolist()], (-1, 3))[which]
+        after = np.reshape([self._node(k + 1) for k in needed.tolist()], (-1, 3))[which]
+        chords = before + part[:, None] * (after - before)
+        return chords / np.linalg.norm(chords, axis=1, keepdims=True)
+
+    def margins(self, time: float, target: Vector, sight: Vector) -> tuple[float, float]:
+        """The margins of shadow and glare, for the target's inertial state and a line of sight in its LVLH."""
+        sx, sy, sz = self.sun(time)
+        xx, xy, xz, yx, yy, yz, zx, zy, zz = Lvlh.of(target).axes
+        x, y, z = xx * sx + xy * sy + xz * sz, yx * sx + yy * sy + yz * sz, zx * sx + zy * sy + zz * sz
+        earth = math.asin(min(RADIUS / math.hypot(*target[:3]), 1.0))
+        toward_sun = (x * sight[0] + y * sight[1] + z * sight[2]) / (math.hypot(*sight) or 1.0)
+        return _angle(-z) - earth, _angle(toward_sun) - self._exclusion
+
+    def sees(self, time: float, target: Vector, sight: Vector) -> bool:
+        """Whether the target can be seen now. The line of sight need not be of unit length."""
+        return min(self.margins(time, target, sight)) > 0
+
+    def along(self, times: Array, targets: Array, sights: ArrayLike) -> Forecast:
+        """The margins along a known path: inertial states (N × 6), and lines of sight in LVLH (N × 3, or one)."""
+        axes = np.array(Lvlh.of(targets.T).axes).T.reshape(-1, 3, 3)
+        suns = np.einsum("nij,nj->ni", axes, self.suns(times))
+        earth = np.arcsin(np.minimum(RADIUS / np.linalg.norm(targets[:, :3], axis=1), 1.0))
+        sights = np.asarray(sights, dtype=float)
+        toward_sun = np.sum(suns * sights, axis=1) / np.maximum(np.linalg.norm(sights, axis=-1), 1e-300)
+        from_shadow_axis, from_sun = np.arccos(np.clip([-suns[:, 2], toward_sun], -1, 1))
+        return Forecast(times, from_shadow_axis - earth, from_sun - self._exclusion)
+
+    def forecast(
+        self, gravity: Gravity, time: float, target: Vector, sight: Vector | Callable[[Array], Array], duration: float
+    ) -> Forecast:
+        """The margins from `time`, when the target has this inertial state, for `duration` seconds.
+
+        `sight` is the line of sight in LVLH: either one that stays, or a function from times to a row for each.
+        """
+        steps = step_count(target, duration, COARSE_STEP)
+        r, v = (*target[:3], 0.0, 0.0, 0.0), (*target[3:], 0.0, 0.0, 0.0)
+        targets = [tuple(target)]
+        for _ in range(steps):
+            r, v = nystrom_step(gravity, r, v, duration / steps)
+            targets.append((*r[:3], *v[:3]))
+        times = np.linspace(time, time + duration, steps + 1)
+        return self.along(times, np.array(targets), sight(times) if callable(sight) else sight)
+
+    def _node(self, index: int) -> Vector:
+        if index not in self._nodes:
+            self._nodes[index] = self._from_gcrf.dot(sun_position(self._start, index * _NODE_SPACING)).tolist()
+        return self._nodes[index]
+
+
+def spells_below_zero(times: Array, margin: Array) -> list[Gap]:
+    """When a margin that is linear between these times is not positive."""
+    below = margin <= 0
+    k = np.flatnonzero(below[:-1] != below[1:])
+    crossings = times[k] + (times[k + 1] - times[k]) * margin[k] / (margin[k] - margin[k + 1])
+    edges = np.concatenate([times[:1][below[:1]], crossings, times[-1:][below[-1:]]]).tolist()
+    return [Gap(start, end) for start, end in zip(edges[::2], edges[1::2])]
+
+
+def _angle(cosine: float) -> float:
+    return math.acos(max(-1.0, min(cosine, 1.0)))
