@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from alirod_gnc.settings.declaration import Numbers, setting
 from alirod_gnc.settings.readers import MODE_AND_GUIDANCE
 
+_OF_ACTIVE_LEARNING = ("max_acceleration", "assumed_range", "gamma", "gamma_growth", "rho", "tau", "state_weights")
+
 
 @dataclass(frozen=True)
 class Excitation:
@@ -24,9 +26,26 @@ class Excitation:
         at_least=-100,
         at_most=100,
     )
-    adaptive: bool = setting(True, "When the sequence ends, go on with burns chosen by active learning.")
+    adaptive: bool = setting(
+        True, "When the sequence ends, go on with burns that guidance chooses.", readers=MODE_AND_GUIDANCE
+    )
+    automatic: bool = setting(
+        True,
+        "Guidance chooses cross-track burns, sized from what IROD has learned. If false, it uses active learning.",
+        unless=tuple(f"excitation.{name}" for name in _OF_ACTIVE_LEARNING),
+        readers=MODE_AND_GUIDANCE,
+    )
+    search: bool = setting(
+        True,
+        "Before the handover, scan for a target that should be visible and is not in the camera's field of view.",
+        readers=("irod", *MODE_AND_GUIDANCE),
+    )
     step: float = setting(
-        0.0, "The time between sightings before the handover, in lockstep. With 0 there is one a burn.", "s", at_least=0
+        0.0,
+        "The time between sightings before the handover, in lockstep. With 0 there is one a burn, or 90 an orbit "
+        "where `excitation.automatic` needs them.",
+        "s",
+        at_least=0,
     )
     max_acceleration: float = setting(
         1e-4, "This times the interval is the bound on each axis of an excitation burn.", "m/s²", above=0, at_most=1
@@ -71,6 +90,12 @@ class Irod:
 
 @dataclass(frozen=True)
 class Handover:
+    automatic_thresholds: bool = setting(
+        True,
+        "The λmax thresholds and `irod.max_scale_sigma` are for 5 km, and grow with the estimated range beyond it.",
+        unless=("handover.position_threshold", "handover.velocity_threshold", "irod.max_scale_sigma"),
+        readers=("irod", "mode_manager"),
+    )
     position_threshold: float = setting(
         2000.0,
         "Hand over to the filter once the largest eigenvalue (λmax) of the position covariance is under this.",
@@ -89,6 +114,16 @@ class Handover:
         True,
         "Do not count against the handover's limits the range error that the thrusters cause, which no burn removes.",
         readers=("irod", "mode_manager"),
+    )
+    trust_curvature: bool = setting(
+        False,
+        "Accept a range that the orbit's curvature gives with no burn. It is only as true as `navigation.camera_bias`.",
+        readers=("irod", "mode_manager"),
+    )
+    automatic_limit: bool = setting(
+        True,
+        "Go on past `handover.max_sightings` for as long as the range is still being learned.",
+        unless=("handover.max_sightings",),
     )
     max_sightings: int = setting(
         21,
