@@ -31,13 +31,14 @@ class Recorder(ScorerNode):
         self._heard = dict.fromkeys(TOPICS, time.monotonic())
         self._flushed, self._coast = 0.0, 0.0
         super().start()
+        kinds = [kind for kind in TOPICS if kind in WRITER]
         if self.settings.record:
-            topics = {kind: self.node.resolve_topic_name(name) for kind, name in TOPICS.items()}
+            topics = {kind: self.node.resolve_topic_name(TOPICS[kind]) for kind in kinds}
             self._bag = BagWriter(self.folder / "bag", topics, scenario.dump(self.settings))
         for state in (Truth, Estimate):
             if self.settings.is_external(WRITER[state]):
                 self.convert_to_odometry(state)
-        for kind in sorted(TOPICS, key=lambda kind: kind is Telemetry):  # the plant starts on seeing that one
+        for kind in sorted(kinds, key=lambda kind: kind is Telemetry):  # the plant starts on seeing that one
             self.read(kind)
 
     def wakes_for(self) -> Collection[type]:

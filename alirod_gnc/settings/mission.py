@@ -10,10 +10,11 @@ from alirod_gnc.settings.declaration import Setting, build, declared, flatten, g
 from alirod_gnc.settings.groups.acquisition import Excitation, Handover, Irod
 from alirod_gnc.settings.groups.guidance import Approach, Guidance, Mission, Mpc, Safety
 from alirod_gnc.settings.groups.hardware import Camera, RangeSensor, Thruster
+from alirod_gnc.settings.groups.images import Images, Renderer, Tracker
 from alirod_gnc.settings.groups.navigation import Ekf, Navigation
 from alirod_gnc.settings.groups.orbits import Chaser, Target, Truth
 from alirod_gnc.settings.plugin import PluginSettings, is_plugin_setting
-from alirod_gnc.settings.readers import ESTIMATORS, MODE_AND_GUIDANCE, NODES, PLANT
+from alirod_gnc.settings.readers import ESTIMATORS, IMAGING, MODE_AND_GUIDANCE, NODES, PLANT
 
 # The setting that chooses what fills each node's place
 CHOSEN_BY = {node: f"nodes.{node}" for node in NODES} | {"dynamics": "dynamics", "camera": "sensor"}
@@ -25,8 +26,15 @@ def _part(meaning: str, *our_others: str) -> str:
     return setting("builtin", meaning, choices=("builtin", *our_others, "external"), or_class=True, readers=NODES)
 
 
+def _imaging_part(job: str) -> str:
+    meaning = f"With `sensor:=images`, chooses what {job}: `external` is your own ROS node."
+    return setting("builtin", meaning, choices=("builtin", "external"), readers=NODES)
+
+
 @dataclass(frozen=True)
 class Nodes:
+    renderer: str = _imaging_part("makes the images")
+    tracker: str = _imaging_part("finds the target in them")
     range_sensor: str = _part("Chooses what measures the range")
     irod: str = _part("Chooses what determines the initial relative orbit")
     ekf: str = _part("Chooses the filter that navigates after the handover")
@@ -38,9 +46,11 @@ class Nodes:
 class Settings:
     """Everything that decides a mission. Make one with `alirod_gnc.load`, which checks it."""
 
-    seed: int = setting(0, "Seeds every random draw.", at_least=0, readers=(*PLANT, "camera", "range_sensor"))
+    seed: int = setting(
+        0, "Seeds every random draw.", at_least=0, readers=(*PLANT, "camera", "renderer", "range_sensor")
+    )
     dynamics: str = _part("Chooses what simulates the motion of both spacecraft", "basilisk", "brahe")
-    sensor: str = _part("Chooses what makes the sightings")
+    sensor: str = _part("Chooses what makes the sightings", "images")
     lockstep: bool = setting(
         True,
         "If true, simulated time waits for each command. If false, it runs free against the wall clock.",
@@ -68,6 +78,9 @@ class Settings:
     truth: Truth = group(Truth, *PLANT)
     thruster: Thruster = group(Thruster, *PLANT)
     camera: Camera = group(Camera, "camera")
+    images: Images = group(Images)
+    renderer: Renderer = group(Renderer, "renderer")
+    tracker: Tracker = group(Tracker, "tracker")
     range_sensor: RangeSensor = group(RangeSensor, "range_sensor")
     navigation: Navigation = group(Navigation, *ESTIMATORS)
     irod: Irod = group(Irod, "irod")
@@ -89,12 +102,16 @@ class Settings:
         return attrgetter(CHOSEN_BY[node])(self)
 
     def is_external(self, node: str) -> bool:
+        """The `camera` stands for whatever makes the sightings, so it is external if either of IMAGING is."""
+        if node == "camera" and self.sensor == "images":
+            return any(map(self.is_external, IMAGING))
         return self.choice_for(node) == "external"
 
     def nodes_in_use(self) -> list[str]:
         """The nodes of this mission, whoever provides them. The rangefinder is optional."""
         has_rangefinder = self.range_sensor.max_range > 0 or self.is_external("range_sensor")
-        return [node for node in NODES if node != "range_sensor" or has_rangefinder]
+        unused = {"camera"} if self.sensor == "images" else {*IMAGING}
+        return [node for node in NODES if node not in unused and (node != "range_sensor" or has_rangefinder)]
 
     def values_for(self, node: str) -> dict[str, object]:
         """The settings that this node may see, by name."""

@@ -3,5 +3,6 @@
 PLANT = ("dynamics",)
 ESTIMATORS = ("irod", "ekf")
 MODE_AND_GUIDANCE = ("mode_manager", "guidance")
-NODES = ("dynamics", "camera", "range_sensor", "irod", "ekf", "mode_manager", "guidance")
+IMAGING = ("renderer", "tracker")  # with sensor:=images, these two take the place of the camera
+NODES = ("dynamics", "camera", *IMAGING, "range_sensor", "irod", "ekf", "mode_manager", "guidance")
 REPLAYED = (*ESTIMATORS, "mode_manager")

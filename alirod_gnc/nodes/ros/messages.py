@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from rosbags.serde.errors import SerdeError
-from sensor_msgs.msg import Range
+from sensor_msgs import msg as sensor_msgs
 
 from alirod_gnc import msg
 from alirod_gnc.arrays import Vector
@@ -18,7 +18,9 @@ from alirod_gnc.navigation.status import Status
 if TYPE_CHECKING:
     from alirod_gnc.formats.bag.reader import Bag
 
-TYPES: dict[type, Any] = {kind: Range if kind is v.Range else getattr(msg, kind.__name__) for kind in v.TOPICS}
+TYPES: dict[type, Any] = {
+    kind: getattr(msg if hasattr(msg, kind.__name__) else sensor_msgs, kind.__name__) for kind in v.TOPICS
+}
 _IROD_FIELDS = (
     "timeline", "detail", "sightings", "outliers", "lambda_max_position", "lambda_max_velocity",
     "condition_number", "observable", "reduced_chi_square", "scale_sigma",
@@ -163,7 +165,7 @@ def _write_command(m: Any, value: v.Command) -> None:
 
 
 def _write_range(m: Any, value: v.Range) -> None:
-    m.radiation_type = Range.INFRARED
+    m.radiation_type = sensor_msgs.Range.INFRARED
     m.range, m.variance = float(value.distance), float(value.variance)
     m.min_range, m.max_range = float(value.min_range), float(value.max_range)
 
