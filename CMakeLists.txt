@@ -45,6 +45,9 @@ set(no_bytecode PATTERN __pycache__ EXCLUDE PATTERN *.pyc EXCLUDE)
 install(DIRECTORY ${PROJECT_NAME} DESTINATION ${python_dir} ${no_bytecode})
 install(DIRECTORY config examples launch rviz DESTINATION share/${PROJECT_NAME} ${no_bytecode})
 
+add_subdirectory(src)
+install(TARGETS _kernels DESTINATION ${python_dir}/${PROJECT_NAME})
+
 # One script serves every node: it runs the node that it is named after.
 foreach(node basilisk camera dynamics ekf guidance irod mode_manager player range_sensor recorder)
   configure_file(scripts/node nodes/${node} COPYONLY)

@@ -8,7 +8,7 @@ unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE LD_LIBRARY_PATH PYTHONPATH AMENT_PREFIX_
 export ROS_AUTOMATIC_DISCOVERY_RANGE ?= LOCALHOST
 
 # What is compiled or copied at installation. The Python sources are used in place.
-BUILT_FROM := pyproject.toml setup.py CMakeLists.txt package.xml $(wildcard msg/* launch/*.py scripts/*)
+BUILT_FROM := pyproject.toml setup.py CMakeLists.txt package.xml $(wildcard msg/* launch/*.py scripts/* src/* src/*/*)
 
 .PHONY: run test lint prerequisites clean
 
@@ -34,7 +34,7 @@ prerequisites:
 		|| { echo "Missing: Python's headers (apt install python3-dev)"; exit 2; }
 
 .venv/.installed: $(BUILT_FROM) | prerequisites
-	@echo "Installing ROS 2 and compiling the messages into .venv. This takes a few minutes, once."
+	@echo "Installing ROS 2 and compiling the messages and kernels into .venv. This takes a few minutes, once."
 	@.venv/bin/python -m pip --version >/dev/null 2>&1 || $(PYTHON) -m venv --clear .venv
 	.venv/bin/python -m pip install --quiet --editable .
 	@touch $@

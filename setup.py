@@ -24,9 +24,9 @@ def ros_prefix() -> Path:
 
 
 def cmake_install() -> Path:
-    """Build the messages and return the prefix that they were installed to."""
+    """Build the messages and the kernels, and return the prefix that they were installed to."""
     if shutil.which(os.environ.get("CXX", "g++").split()[0]) is None:
-        sys.exit("alirod_gnc needs g++ to compile its ROS messages (Debian, Ubuntu: apt install g++).")
+        sys.exit("alirod_gnc needs g++ to compile its ROS messages and kernels (Debian, Ubuntu: apt install g++).")
     build, prefix = Path(SCRATCH.name, "build"), Path(SCRATCH.name, "prefix")
     ros = str(ros_prefix())
     environment = {**os.environ, "AMENT_PREFIX_PATH": ros, "CMAKE_PREFIX_PATH": ros}
@@ -44,7 +44,7 @@ def cmake_install() -> Path:
     return prefix
 
 
-class BuildMessages(build_ext):
+class BuildWithCMake(build_ext):
     """Lays the CMake products out as the ROS wheels do: under lib/ and share/ of the environment."""
 
     def run(self) -> None:
@@ -76,9 +76,9 @@ class BuildMessages(build_ext):
 setup(
     package_dir={"": "."},
     packages=find_packages(include=[NAME, f"{NAME}.*"]),
-    package_data={"": ["py.typed", "*.css", "*.html", "*.js", "*.xml"]},
+    package_data={"": ["py.typed", "*.pyi", "*.css", "*.html", "*.js", "*.xml"]},
     include_package_data=False,
     data_files=[(f"share/{NAME}", ["package.xml"])],
     ext_modules=[Extension(f"{NAME}._messages", sources=[])],  # marks the wheel as platform-specific
-    cmdclass={"build_ext": BuildMessages},
+    cmdclass={"build_ext": BuildWithCMake},
 )

@@ -1,13 +1,15 @@
-"""Stepping the two spacecraft forward in time."""
+"""Stepping the two spacecraft forward in time. The steps themselves are in src/dynamics/propagation.cpp."""
 
 import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from alirod_gnc import _kernels
 from alirod_gnc.arrays import Array, Components, Vector
 from alirod_gnc.dynamics.drag import Drag
 from alirod_gnc.dynamics.earth import MU
-from alirod_gnc.dynamics.gravity import Gravity
+from alirod_gnc.dynamics.gravity import Gravity, rows
 
 # The longest steps, in radians of orbit. The first keeps an orbit true to micrometres of relative
 # position. The second keeps it to millimetres, which is enough for fitting and planning.
@@ -21,38 +23,6 @@ def step_count(target: Vector, duration: float, longest: float) -> int:
     return math.ceil(abs(duration) * rate / longest) or 1
 
 
-def nystrom_step(gravity: Gravity, r: Components, v: Components, h: float) -> tuple[Components, Components]:
-    """One fourth-order Runge-Kutta-Nyström step of r̈ = f(r), for the positions r and velocities v of `gravity`.
-
-        a = f(r)        b = f(r + h/2·v + h²/8·a)        c = f(r + h·v + h²/2·b)
-        r ← r + h·v + h²/6·(a + 2b)        v ← v + h/6·(a + 4b + c)
-
-    Source: Abramowitz and Stegun, Handbook of Mathematical Functions, section 25.5.
-    """
-    r0, r1, r2, r3, r4, r5 = r
-    v0, v1, v2, v3, v4, v5 = v
-    # Written out because loops over six numbers would double the cost of every epoch.
-    a0, a1, a2, a3, a4, a5 = gravity.acceleration(r)
-    p, q = h / 2, h * h / 8
-    b0, b1, b2, b3, b4, b5 = gravity.acceleration((
-        r0 + p * v0 + q * a0, r1 + p * v1 + q * a1, r2 + p * v2 + q * a2,
-        r3 + p * v3 + q * a3, r4 + p * v4 + q * a4, r5 + p * v5 + q * a5,
-    ))  # fmt: skip
-    r0, r1, r2, r3, r4, r5 = r0 + h * v0, r1 + h * v1, r2 + h * v2, r3 + h * v3, r4 + h * v4, r5 + h * v5
-    q = h * h / 2
-    c0, c1, c2, c3, c4, c5 = gravity.acceleration(
-        (r0 + q * b0, r1 + q * b1, r2 + q * b2, r3 + q * b3, r4 + q * b4, r5 + q * b5)
-    )
-    p, q = h / 6, h * h / 6
-    return (
-        r0 + q * (a0 + 2 * b0), r1 + q * (a1 + 2 * b1), r2 + q * (a2 + 2 * b2),
-        r3 + q * (a3 + 2 * b3), r4 + q * (a4 + 2 * b4), r5 + q * (a5 + 2 * b5),
-    ), (
-        v0 + p * (a0 + 4 * b0 + c0), v1 + p * (a1 + 4 * b1 + c1), v2 + p * (a2 + 4 * b2 + c2),
-        v3 + p * (a3 + 4 * b3 + c3), v4 + p * (a4 + 4 * b4 + c4), v5 + p * (a5 + 4 * b5 + c5),
-    )  # fmt: skip
-
-
 def propagate(
     gravity: Gravity, target: Components, state: Components, duration: float, drag: Drag | None = None, steps: int = 0
 ) -> tuple[Components, Components]:
@@ -62,35 +32,72 @@ def propagate(
     """
     steps = steps or step_count(target, duration, FINE_STEP)
     offset = gravity.frame(target).offset(state)
-    r, v, h = (*target[:3], *offset[:3]), (*target[3:], *offset[3:]), duration / steps
-    for _ in range(steps):
-        if drag is None:
-            r, v = nystrom_step(gravity, r, v, h)
-        else:  # drag is a millionth of gravity, so half a kick on each side (Strang splitting) is ample
-            r, v = nystrom_step(gravity, r, drag.kick(r, v, h / 2), h)
-            v = tuple(drag.kick(r, v, h / 2))
-    target = r[:3] + v[:3]
-    return target, gravity.frame(target).state(r[3:] + v[3:])
+    if isinstance(offset[0], np.ndarray):
+        targets, states = coast_paths(gravity, rows(target), rows(state), duration, 1, drag, steps)
+        return tuple(np.moveaxis(targets[..., 1, :], -1, 0)), tuple(np.moveaxis(states[..., 1, :], -1, 0))
+    target, offset = _kernels.fly(gravity.field, drag and drag.compiled(), target, offset, duration / steps, steps)
+    return target, gravity.frame(target).state(offset)
+
+
+def coast_paths(
+    gravity: Gravity,
+    targets: ArrayLike,
+    states: ArrayLike,
+    duration: ArrayLike,
+    legs: int,
+    drag: Drag | None = None,
+    steps_per_leg: int = 1,
+) -> tuple[Array, Array]:
+    """The target's inertial states and the relative states at the start and after each equal leg of a coast.
+
+    `targets` and `states` are 6 long, or … × 6 for many coasts. Both results are … × (legs + 1) × 6.
+    """
+    target, state = np.moveaxis(np.asarray(targets), -1, 0), np.moveaxis(np.asarray(states), -1, 0)
+    offset = gravity.frame(target).offset(state)
+    h = np.divide(duration, legs * steps_per_leg)
+    path = inertial_path(gravity, (*target[:3], *offset[:3]), (*target[3:], *offset[3:]), h, legs, drag, steps_per_leg)
+    r, v = np.moveaxis(path, (-2, -1), (0, 1))
+    target, offset = (*r[:3], *v[:3]), (*r[3:], *v[3:])
+    return rows(target), rows(gravity.frame(target).state(offset))
+
+
+def inertial_path(
+    gravity: Gravity,
+    r: Components,
+    v: Components,
+    h: Components,
+    legs: int,
+    drag: Drag | None = None,
+    steps_per_leg: int = 1,
+) -> Array:
+    """The positions r and velocities v of `gravity` at the start and after each leg: (legs + 1) × 2 × 6.
+
+    The steps are h long. If the components or h are arrays, their shape comes before that.
+    """
+    starts = rows((*r, *v, h))
+    paths = _kernels.fly_paths(gravity.field, drag and drag.compiled(), starts.reshape(-1, 13), legs, steps_per_leg)
+    return paths.reshape(*starts.shape[:-1], legs + 1, 2, 6)
+
+
+def nystrom_step(gravity: Gravity, r: Components, v: Components, h: Components) -> tuple[Components, Components]:
+    """One fourth-order Runge-Kutta-Nyström step, for the positions r and velocities v of `gravity`."""
+    if isinstance(r[0], np.ndarray):
+        r, v = np.moveaxis(inertial_path(gravity, r, v, h, 1)[..., 1, :, :], (-2, -1), (0, 1))
+        return tuple(r), tuple(v)
+    target, offset = _kernels.fly(gravity.field, None, (*r[:3], *v[:3]), (*r[3:], *v[3:]), h, 1)
+    return target[:3] + offset[:3], target[3:] + offset[3:]
 
 
 def linearised_step(gravity: Gravity, target: Vector, state: Vector, h: float) -> tuple[Vector, Vector, Array]:
     """One step no longer than FINE_STEP: the target, the state, and the state's transition matrix."""
     before = gravity.frame(target)
-    offset = before.offset(state)
-    start = (*target[:3], *offset[:3])
-    r, v = nystrom_step(gravity, start, (*target[3:], *offset[3:]), h)
-    target = r[:3] + v[:3]
+    coast = _kernels.Coast(gravity.field, target, before.offset(state), h, 1)
+    target = coast.target
     after = gravity.frame(target)
+    transition = after.matrix().dot(np.ascontiguousarray(coast.transition)).dot(before.inverse_matrix())
+    return target, after.state(coast.offset), transition
 
-    # exp([[0, I], [G, 0]]·h) to third order, with the gravity gradient G of the middle of the step
-    xx, xy, xz, yy, yz, zz = gravity.gradient([(a + b) / 2 for a, b in zip(start, r)])
-    p, q = h * h / 2, h * h * h / 6
-    inertial = np.array((
-        1 + p * xx, p * xy, p * xz, h + q * xx, q * xy, q * xz,
-        p * xy, 1 + p * yy, p * yz, q * xy, h + q * yy, q * yz,
-        p * xz, p * yz, 1 + p * zz, q * xz, q * yz, h + q * zz,
-        h * xx, h * xy, h * xz, 1 + p * xx, p * xy, p * xz,
-        h * xy, h * yy, h * yz, p * xy, 1 + p * yy, p * yz,
-        h * xz, h * yz, h * zz, p * xz, p * yz, 1 + p * zz,
-    )).reshape(6, 6)  # fmt: skip
-    return target, after.state(r[3:] + v[3:]), after.matrix().dot(inertial).dot(before.inverse_matrix())
+
+def linearised_coast(gravity: Gravity, target: Vector, offset: Vector, duration: float) -> _kernels.Coast:
+    """A coast from this inertial offset, with its derivatives in inertial axes."""
+    return _kernels.Coast(gravity.field, target, offset, duration, step_count(target, duration, FINE_STEP))

@@ -1,0 +1,87 @@
+"""The types of the compiled module. src/module.cpp binds it, and the headers beside that say what each part does."""
+
+from alirod_gnc.arrays import Array, Vector
+
+SPOT: int
+
+class Field:
+    def __init__(self, mu: float, /) -> None: ...
+    def accelerations(self, positions: Array, /) -> Array: ...
+    def gradients(self, positions: Array, /) -> Array: ...
+
+class OblateField(Field):
+    def __init__(self, mu: float, j2: float, radius: float, /) -> None: ...
+    def perturbation(self, position: Vector, /) -> Vector: ...
+    def perturbations(self, positions: Array, /) -> Array: ...
+
+class ExpandedField(Field):
+    def __init__(self, mu: float, second_order: bool, /) -> None: ...
+
+class Drag:
+    def __init__(
+        self,
+        earth_radius: float,
+        reference_altitude: float,
+        density: float,
+        scale_height: float,
+        target_ballistic: float,
+        chaser_ballistic: float,
+        /,
+    ) -> None: ...
+
+class Coast:
+    target: Vector
+    offset: Vector
+    transition: Array
+    by_drag: Array
+    noise: Array
+    def __init__(self, field: Field, target: Vector, offset: Vector, duration: float, steps: int, /) -> None: ...
+
+def fly(
+    field: Field, drag: Drag | None, target: Vector, offset: Vector, h: float, steps: int, /
+) -> tuple[tuple[float, ...], tuple[float, ...]]: ...
+def fly_paths(field: Field, drag: Drag | None, starts: Array, legs: int, steps_per_leg: int, /) -> Array: ...
+
+class NoiseShape:
+    def __init__(self, correlated_share: float, correlation_time: float, /) -> None: ...
+
+class World:
+    def __init__(self, spot_rate: float | None, burn_noise: float, /) -> None: ...
+
+class Model:
+    def __init__(
+        self,
+        gate: float,
+        most_noise: float,
+        camera_drift: float,
+        target_size: float,
+        position_noise: float,
+        velocity_noise: float,
+        gravity_error: float,
+    ) -> None: ...
+
+class Bank:
+    def __init__(
+        self,
+        model: Model,
+        shapes: list[tuple[NoiseShape, float]],
+        worlds: list[tuple[World, float]],
+        presume_point: bool,
+        mean: Array,
+        covariance: Array,
+        mean_motion: float,
+        /,
+    ) -> None: ...
+    def copy(self) -> Bank: ...
+    def centre(self) -> Vector: ...
+    def coast(self, coast: Coast, to_offset: Array, to_state: Array, /) -> None: ...
+    def change_frame(self, change: Array, /) -> None: ...
+    def burn(self, commanded: Vector, by_thruster: Array, /) -> None: ...
+    def update(
+        self, direction: Vector, axes: Array, by_turn: Array, variance: float, /
+    ) -> tuple[Vector, float, bool]: ...
+    def update_range(self, distance: float, variance: float, /) -> bool: ...
+    def estimate(self) -> tuple[Array, Array]: ...
+    def learned(self) -> tuple[Array, Array, float, float, float, float, float]: ...
+
+def smooth_wander(rate: float, duration: float, /) -> tuple[Array, Array]: ...

@@ -1,0 +1,157 @@
+// The Python module `alirod_gnc._kernels`. It only converts: the maths is in dynamics/ and navigation/.
+#include <pybind11/eigen.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include "dynamics/propagation.hpp"
+#include "navigation/bank.hpp"
+
+namespace py = pybind11;
+
+namespace alirod {
+namespace {
+
+// Short vectors cross as sequences of floats, which is several times quicker than as arrays.
+template <int Size>
+using Floats = std::array<double, Size>;
+using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
+
+template <size_t Size>
+Vector<Size> vector(const std::array<double, Size>& floats) {
+  return Vector<Size>(floats.data());
+}
+
+template <int Size>
+py::tuple tuple(const Vector<Size>& values) {
+  py::tuple floats(Size);
+  for (int k = 0; k < Size; ++k) floats[k] = values[k];
+  return floats;
+}
+
+py::ssize_t row_count(const Array& table, int width) {
+  if (table.ndim() != 2 || table.shape(1) != width) throw py::value_error("expected N × " + std::to_string(width));
+  return table.shape(0);
+}
+
+// Applies a function of `In` numbers that gives `Out` to each row of a table.
+template <int In, int Out, typename Function>
+Array by_row(const Array& table, Function function) {
+  const py::ssize_t count = row_count(table, In);
+  Array results({count, py::ssize_t{Out}});
+  for (py::ssize_t row = 0; row < count; ++row) {
+    Vector<Out>::Map(results.mutable_data(row)) = function(Vector<In>(table.data(row)));
+  }
+  return results;
+}
+
+// Each row of `starts` holds r, v and the step h. The result is N × (legs + 1) × 2 × 6.
+Array fly_paths(const Field& field, const Drag* drag, const Array& starts, int legs, int steps_per_leg) {
+  const py::ssize_t count = row_count(starts, 13);
+  Array paths(std::vector<py::ssize_t>{count, legs + 1, 2, 6});
+  for (py::ssize_t row = 0; row < count; ++row) {
+    Motion motion{Pair(starts.data(row, 0)), Pair(starts.data(row, 6))};
+    for (int leg = 0; leg <= legs; ++leg) {
+      if (leg) motion = fly(field, drag, motion, starts.at(row, 12), steps_per_leg);
+      Pair::Map(paths.mutable_data(row, leg, 0)) = motion.r;
+      Pair::Map(paths.mutable_data(row, leg, 1)) = motion.v;
+    }
+  }
+  return paths;
+}
+
+Motion motion_of(const Floats<6>& target, const Floats<6>& offset) {
+  const Vector<6> first = vector(target), second = vector(offset);
+  return {pair(first.head<3>(), second.head<3>()), pair(first.tail<3>(), second.tail<3>())};
+}
+
+void bind_dynamics(py::module_& module) {
+  py::class_<Field>(module, "Field")
+      .def(py::init<double>())
+      .def("accelerations", [](const Field& field, const Array& positions) {
+        return by_row<6, 6>(positions, [&](const Pair& r) { return field.acceleration(r); });
+      })
+      .def("gradients", [](const Field& field, const Array& positions) {
+        return by_row<6, 9>(positions, [&](const Pair& r) { return Vector<9>(field.gradient(r).data()); });
+      });
+  py::class_<OblateField, Field>(module, "OblateField")
+      .def(py::init<double, double, double>())
+      .def("perturbation", [](const OblateField& field, const Floats<3>& r) {
+        return tuple(field.perturbation(vector(r)));
+      })
+      .def("perturbations", [](const OblateField& field, const Array& positions) {
+        return by_row<3, 3>(positions, [&](const Vector<3>& r) { return field.perturbation(r); });
+      });
+  py::class_<ExpandedField, Field>(module, "ExpandedField").def(py::init<double, bool>());
+  py::class_<Drag>(module, "Drag").def(py::init<double, double, double, double, double, double>());
+
+  py::class_<Coast>(module, "Coast")
+      .def(py::init([](const Field& field, const Floats<6>& target, const Floats<6>& offset, double time, int steps) {
+        return linearised_coast(field, motion_of(target, offset), time, steps);
+      }))
+      .def_property_readonly("target", [](const Coast& coast) { return tuple(coast.end.target()); })
+      .def_property_readonly("offset", [](const Coast& coast) { return tuple(coast.end.offset()); })
+      .def_readonly("transition", &Coast::transition)
+      .def_readonly("by_drag", &Coast::by_drag)
+      .def_readonly("noise", &Coast::noise);
+
+  module.def("fly_paths", &fly_paths);
+  module.def("fly", [](const Field& field, const Drag* drag, const Floats<6>& target, const Floats<6>& offset, double h,
+                       int steps) {
+    const Motion end = fly(field, drag, motion_of(target, offset), h, steps);
+    return py::make_tuple(tuple(end.target()), tuple(end.offset()));
+  });
+}
+
+void bind_navigation(py::module_& module) {
+  using namespace py::literals;
+  py::class_<NoiseShape>(module, "NoiseShape").def(py::init<double, double>());
+  py::class_<World>(module, "World").def(py::init<std::optional<double>, double>());
+  py::class_<Model>(module, "Model")
+      .def(py::init<double, double, double, double, double, double, double>(), "gate"_a, "most_noise"_a,
+           "camera_drift"_a, "target_size"_a, "position_noise"_a, "velocity_noise"_a, "gravity_error"_a);
+
+  py::class_<Bank>(module, "Bank")
+      .def(py::init([](const Model& model, const Priors<NoiseShape>& shapes, const Priors<World>& worlds, bool point,
+                       const Vector<HANDED_OVER>& mean, const Matrix<HANDED_OVER>& covariance, double mean_motion) {
+        return Bank(model, shapes, worlds, point, {mean, covariance}, mean_motion);
+      }))
+      .def("copy", [](const Bank& bank) { return bank; })
+      .def("centre", [](const Bank& bank) { return tuple(bank.centre()); })
+      .def("coast", &Bank::coast)
+      .def("change_frame", &Bank::change_frame)
+      .def("burn", [](Bank& bank, const Floats<3>& commanded, const Matrix<3, 4>& by_thruster) {
+        bank.burn(vector(commanded), by_thruster);
+      })
+      .def("update", [](Bank& bank, const Floats<3>& direction, const Matrix<2, 3>& axes, const Matrix<2>& by_turn,
+                        double variance) {
+        const Fit fit = bank.update({vector(direction), axes, by_turn, variance});
+        return py::make_tuple(tuple<3>(axes.transpose() * fit.innovation), fit.nis, fit.accepted);
+      })
+      .def("update_range", [](Bank& bank, double distance, double variance) {
+        return bank.update_range(distance, variance).accepted;
+      })
+      .def("estimate", [](const Bank& bank) {
+        const auto [mean, covariance] = bank.estimate();
+        return py::make_tuple(mean, covariance);
+      })
+      .def("learned", [](const Bank& bank) {
+        const Learned learned = bank.learned();
+        return py::make_tuple(learned.belief.mean, learned.belief.covariance.diagonal().eval(), learned.stated_sigma,
+                              learned.noise_sigma, learned.correlated_share, learned.correlation_time,
+                              learned.extended_probability);
+      });
+
+  module.attr("SPOT") = SPOT;
+  module.def("smooth_wander", [](double rate, double duration) {
+    const auto [transition, noise] = smooth_wander(rate, duration);
+    return py::make_tuple(transition, noise);
+  });
+}
+
+}  // namespace
+}  // namespace alirod
+
+PYBIND11_MODULE(_kernels, module) {
+  alirod::bind_dynamics(module);
+  alirod::bind_navigation(module);
+}

@@ -1,0 +1,38 @@
+// What a member of the filter bank takes the sensor, the target and the thrusters to be like.
+//
+// alirod_gnc/navigation/hypotheses.py has the model of a sighting's error, and lists the values that are tried.
+#pragma once
+
+#include <cmath>
+#include <optional>
+#include <vector>
+
+namespace alirod {
+
+struct NoiseShape {
+  double correlated_share;  // of the noise's variance
+  double correlation_time;  // s
+
+  // Between two values of the correlated part, this long apart: exp(−Δt/τ).
+  double correlation(double duration) const { return correlation_time ? std::exp(-duration / correlation_time) : 0; }
+};
+
+struct World {
+  std::optional<double> spot_rate;  // rad/s; none for a point target
+  double burn_noise;                // on each axis, as a fraction of the burn
+
+  bool extended() const { return spot_rate.has_value(); }
+};
+
+// What all the members take for granted.
+struct Model {
+  double gate;                 // on the normalised innovation squared
+  double most_noise;           // the true σ may be this many times the stated one
+  double camera_drift;         // rad²/s, the spectral density of the bias's random walk
+  double target_size;          // m, the σ of the bright spot's offset on each axis
+  double position_noise;       // m²/s
+  double velocity_noise;       // m²/s³
+  double gravity_error;        // m/s² of differential gravity that the force model lacks, for each metre of range
+};
+
+}  // namespace alirod
