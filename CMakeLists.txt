@@ -49,7 +49,7 @@ add_subdirectory(src)
 install(TARGETS _kernels DESTINATION ${python_dir}/${PROJECT_NAME})
 
 # One script serves every node: it runs the node that it is named after.
-foreach(node basilisk camera dynamics ekf guidance irod mode_manager player range_sensor recorder)
+foreach(node basilisk camera dynamics ekf guidance irod mode_manager player range_sensor recorder renderer tracker)
   configure_file(scripts/node nodes/${node} COPYONLY)
   install(PROGRAMS ${PROJECT_BINARY_DIR}/nodes/${node} DESTINATION lib/${PROJECT_NAME})
 endforeach()
