@@ -1,4 +1,5 @@
 // The Python module `alirod_gnc._kernels`. It only converts: the maths is in dynamics/ and navigation/.
+#include <pybind11/complex.h>
 #include <pybind11/eigen.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
@@ -75,9 +76,8 @@ void bind_dynamics(py::module_& module) {
       });
   py::class_<OblateField, Field>(module, "OblateField")
       .def(py::init<double, double, double>())
-      .def("perturbation", [](const OblateField& field, const Floats<3>& r) {
-        return tuple(field.perturbation(vector(r)));
-      })
+      .def("perturbation", &OblateField::perturbation<double>)
+      .def("perturbation", &OblateField::perturbation<std::complex<double>>)
       .def("perturbations", [](const OblateField& field, const Array& positions) {
         return by_row<3, 3>(positions, [&](const Vector<3>& r) { return field.perturbation(r); });
       });

@@ -47,7 +47,7 @@ class Oblate(TwoBody):
     def frame(self, target: Components) -> Lvlh:
         if isinstance(target[0], np.ndarray):
             return Lvlh.of(target, _evaluated(self.field.perturbations, target[:3]))
-        return Lvlh.of(target, self.field.perturbation(target[:3]))
+        return Lvlh.of(target, self.field.perturbation(*target[:3]))
 
 
 class ClohessyWiltshire(TwoBody):

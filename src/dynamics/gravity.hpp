@@ -4,7 +4,9 @@
 // second orbit, keeps micrometres next to thousands of kilometres.
 #pragma once
 
+#include <array>
 #include <cmath>
+#include <complex>
 
 #include "matrices.hpp"
 
@@ -62,13 +64,16 @@ class OblateField : public Field {
  public:
   OblateField(double mu, double j2, double radius) : Field(mu), strength_(1.5 * j2 * mu * square(radius)) {}
 
-  // What the J2 term adds.
-  Vector<3> perturbation(const Vector<3>& r) const {
-    const double r2 = dot(r, r);
-    const double k = strength_ * std::pow(r2, -2.5);
-    const double common = k * (5 * r.z() * r.z() / r2 - 1);
-    return {common * r.x(), common * r.y(), (common - 2 * k) * r.z()};
+  // What the J2 term adds. It takes complex numbers too, for derivatives by the complex step.
+  template <typename Number>
+  std::array<Number, 3> perturbation(Number x, Number y, Number z) const {
+    const Number r2 = x * x + y * y + z * z;
+    const Number k = strength_ * std::pow(r2, -2.5);
+    const Number common = k * (5.0 * z * z / r2 - 1.0);
+    return {common * x, common * y, (common - 2.0 * k) * z};
   }
+
+  Vector<3> perturbation(const Vector<3>& r) const { return Vector<3>(perturbation(r.x(), r.y(), r.z()).data()); }
 
   Pair acceleration(const Pair& positions) const override {
     const Vector<3> at_target = perturbation(of_target(positions));

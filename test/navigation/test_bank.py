@@ -5,6 +5,7 @@ import pytest
 from scipy.linalg import expm
 from support import TARGET, slopes
 
+from alirod_gnc._kernels import smooth_wander
 from alirod_gnc.dynamics.gravity import MODELS
 from alirod_gnc.dynamics.propagation import propagate
 from alirod_gnc.dynamics.rotations import across, unit
@@ -12,7 +13,7 @@ from alirod_gnc.navigation.bank import FilterBank
 from alirod_gnc.navigation.calibration import SIZE
 from alirod_gnc.navigation.ekf import Belief, Filter
 from alirod_gnc.navigation.hypotheses import Allowances
-from alirod_gnc.navigation.lineup import Assumptions, smooth_wander
+from alirod_gnc.navigation.lineup import Assumptions
 from alirod_gnc.sensing.camera import attitude_for
 
 GRAVITY, SIGMA = MODELS["cw"], 1e-4
@@ -52,7 +53,7 @@ def test_the_spots_wander_matches_van_loans_method():
     rate, h = 0.02, 30.0
     a, density = np.array([[0, 1], [-(rate**2), -2 * rate]]), np.diag([0, 4 * rate**3])
     both = expm(np.block([[-a, density], [np.zeros((2, 2)), a.T]]) * h)
-    transition, noise = (matrix[::3, ::3] for matrix in smooth_wander(rate, h))
+    transition, noise = smooth_wander(rate, h)
     assert transition == pytest.approx(both[2:, 2:].T)
     assert noise == pytest.approx(both[2:, 2:].T @ both[:2, 2:])
 
@@ -65,7 +66,7 @@ def test_a_members_update_is_the_textbook_one_with_a_finite_difference_jacobian(
     gain = belief.covariance @ h.T @ np.linalg.inv(h @ belief.covariance @ h.T + SIGMA**2 * np.eye(2))
     after, innovation = kalman.update(kalman.start(belief, TARGET), seen, SIGMA**2 / 4, (1.0, 0.0, 0.0, 0.0))
     assert innovation.accepted
-    assert after.means[0, :SIZE] - belief.mean == pytest.approx(gain @ tangents @ seen, rel=1e-2, abs=1e-6)
+    assert after.centre() - belief.mean[:6] == pytest.approx(gain[:6] @ tangents @ seen, rel=1e-2, abs=1e-6)
 
 
 @pytest.mark.parametrize(("kalman", "first_scale"), [(bank(), 4), (Filter(GRAVITY, np.zeros(6), 0.0, 40.0), 1)])
