@@ -1,0 +1,134 @@
+"""Relative orbital elements: coordinates that follow the orbit, for near-circular orbits at any separation.
+
+They are (δa, δλ, δex, δey, δix, δiy), each times the semi-major axis and so in metres. δa and δλ are the differences of
+semi-major axis and of mean longitude, and δe and δi are the relative eccentricity and inclination vectors. At the
+target's mean argument of latitude u, the chaser is along-track, cross-track and radially at
+
+    x = δλ + 2·(δex·sin u − δey·cos u)        y = δix·sin u − δiy·cos u        z = δa − δex·cos u − δey·sin u
+
+Source: D'Amico, Autonomous Formation Flying in Low Earth Orbit, thesis, TU Delft, 2010, chapter 2.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from alirod_gnc.arrays import Array, Vector
+from alirod_gnc.dynamics.earth import J2, MU, RADIUS
+from alirod_gnc.dynamics.gravity import Gravity, Oblate
+from alirod_gnc.dynamics.orbits import elements_of, mean_motion
+from alirod_gnc.dynamics.propagation import COARSE_STEP, propagate
+
+HEIGHT, ALONG, ECCENTRICITY, INCLINATION = 0, 1, slice(2, 4), slice(4, 6)
+
+_SAMPLES = 8  # of an orbit. J2's short-period terms repeat at most four times in it, so they average out.
+_STEPS = math.ceil(math.tau / _SAMPLES / COARSE_STEP)
+_NUDGES = np.repeat([1.0, 1e-3], 3)  # m and m/s, for finite differences
+
+
+class MeanOrbit(NamedTuple):
+    """The target's orbit, as far as the relative elements' motion depends on it."""
+
+    rate: float  # rad/s
+    phase: float  # u at time 0
+    eccentricity: float
+    inclination: float
+    oblateness: float  # κ = ¾·J2·n·(R/p)², or 0 for a round Earth
+
+    @property
+    def period(self) -> float:
+        return math.tau / self.rate
+
+    def transition(self, times: ArrayLike) -> Array:
+        """The secular motion over each of these times, to first order in J2 and for e → 0.
+
+        Source: Koenig, Guffanti and D'Amico, "New state transition matrices for spacecraft relative motion in
+        perturbed orbits", Journal of Guidance, Control, and Dynamics 40(7), 2017.
+        """
+        times = np.asarray(times, dtype=float)
+        kappa, cos_squared, sin_twice = self.oblateness, math.cos(self.inclination) ** 2, math.sin(2 * self.inclination)
+        rates = np.zeros((6, 6))
+        rates[1, 0], rates[1, 4] = -1.5 * self.rate - 7 * kappa * (3 * cos_squared - 1), -7 * kappa * sin_twice
+        rates[5, 0], rates[5, 4] = 3.5 * kappa * sin_twice, 2 * kappa * (1 - cos_squared)
+        matrices = np.eye(6) + times[..., None, None] * rates
+        perigee_turn = kappa * (5 * cos_squared - 1) * times
+        matrices[..., 2, 2] = matrices[..., 3, 3] = np.cos(perigee_turn)
+        matrices[..., 3, 2] = np.sin(perigee_turn)
+        matrices[..., 2, 3] = -matrices[..., 3, 2]
+        return matrices
+
+    def drag_effect(self, time: float) -> Array:
+        """The change of the elements from a unit along-track acceleration that lasts this long."""
+        return np.array([2 * time / self.rate, -1.5 * time * time, 0.0, 0.0, 0.0, 0.0])
+
+    def burn_effect(self, time: float, duration: float = 0.0) -> Array:
+        """Gauss's equations: the change (6 × 3) from a unit Δv, spread evenly over a duration about this time."""
+        phase, spread = self.phase + self.rate * time, float(np.sinc(self.rate * duration / math.tau))
+        cos, sin = spread * math.cos(phase), spread * math.sin(phase)
+        rows = [[2, 0, 0], [0, 0, -2], [2 * cos, 0, sin], [2 * sin, 0, -cos], [0, cos, 0], [0, sin, 0]]
+        return np.array(rows) / self.rate
+
+
+def mean_relative_elements(gravity: Gravity, target: Vector, state: Vector) -> tuple[MeanOrbit, Array, Array]:
+    """The target's orbit, the mean relative elements of an LVLH state, and their derivatives by that state.
+
+    J2 swings the osculating elements by a thousandth of the range. They are averaged over the coming orbit.
+    """
+    target = gravity.reference(target)
+    _, eccentricity, inclination, *_ = elements = elements_of(target)
+    oblate, rate = isinstance(gravity, Oblate), mean_motion(target)
+    kappa = 0.75 * J2 * rate * (RADIUS / elements.semi_major_axis / (1 - eccentricity**2)) ** 2 if oblate else 0.0
+    interval = math.tau / rate / _SAMPLES
+
+    states = np.vstack([state, state + np.diag(_NUDGES)]).tolist()
+    targets, offsets = [], []
+    for sample in range(_SAMPLES if oblate else 1):
+        if sample:
+            flown = [propagate(gravity, target, each, interval, steps=_STEPS) for each in states]
+            target, states = flown[0][0], [each for _, each in flown]
+        frame = gravity.frame(target)
+        targets.append([target])
+        offsets.append([frame.offset(each) for each in states])
+    phases, osculating = osculating_relative_elements(np.array(targets), np.array(offsets))
+
+    orbit = MeanOrbit(rate, float(phases[0, 0]), eccentricity, inclination, kappa)
+    back = orbit.transition(-interval * np.arange(len(targets)))
+    mean, *nudged = np.einsum("sij,snj->ni", back, osculating) / len(targets)
+    return orbit, mean, (np.array(nudged) - mean).T / _NUDGES
+
+
+def osculating_relative_elements(target: Array, offset: Array) -> tuple[Array, Array]:
+    """The target's u and the elements, from inertial states and offsets along the last axis.
+
+    Angles and vectors are taken in the target's plane from its node, or from the x axis if it has none.
+    """
+    normal = _unit(np.cross(target[..., :3], target[..., 3:]))
+    node = _unit(np.stack([1e-12 - normal[..., 1], normal[..., 0], 0 * normal[..., 0]], axis=-1))
+    axes = np.stack([node, np.cross(normal, node)], axis=-2)
+    own, other = _in_plane(target, axes), _in_plane(target + offset, axes)
+    difference = other - own
+    difference[..., ALONG] = (difference[..., ALONG] + math.pi) % math.tau - math.pi
+    difference[..., 1:] *= own[..., :1]
+    return own[..., ALONG], difference
+
+
+def _in_plane(state: Array, axes: Array) -> Array:
+    """The semi-major axis, the mean longitude, the eccentricity vector and the inclination vector on these axes."""
+    position, velocity = state[..., :3], state[..., 3:]
+    radius = np.linalg.norm(position, axis=-1)
+    momentum = np.cross(position, velocity)
+    vectors = np.stack([position, np.cross(velocity, momentum) / MU - _unit(position), _unit(momentum)])
+    (x, ex, hx), (y, ey, hy) = np.einsum("...ij,v...j->iv...", axes, vectors)
+    longitude = np.arctan2(y, x)
+    # M − ν, from Kepler's equation written in e·cos ν and e·sin ν, which a circular orbit leaves defined
+    e_cos, e_sin = ex * np.cos(longitude) + ey * np.sin(longitude), ex * np.sin(longitude) - ey * np.cos(longitude)
+    eta = np.sqrt(1 - ex * ex - ey * ey)
+    to_mean = -2 * np.arctan2(e_sin, 1 + eta + e_cos) - eta * e_sin / (1 + e_cos)
+    semi_major_axis = 1 / (2 / radius - np.sum(velocity * velocity, axis=-1) / MU)
+    return np.stack([semi_major_axis, longitude + to_mean, ex, ey, -hy, hx], axis=-1)
+
+
+def _unit(vectors: Array) -> Array:
+    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)

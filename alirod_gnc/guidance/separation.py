@@ -1,0 +1,70 @@
+"""Passive safety in relative orbital elements: how near a free drift can come to the target.
+
+Seen along the track, the chaser flies an ellipse of radial and cross-track offsets. If that ellipse goes round the
+keep-out circle, no along-track error can cause a collision. That is the e/i separation of D'Amico and Montenbruck
+("Proximity operations of formation-flying spacecraft using an eccentricity/inclination vector separation", Journal of
+Guidance, Control, and Dynamics 29(3), 2006). It is needed only at the times when the chaser may be abreast of the target.
+"""
+
+import math
+
+import numpy as np
+
+from alirod_gnc.arrays import Array
+from alirod_gnc.dynamics.relative_elements import ALONG, ECCENTRICITY, HEIGHT
+from alirod_gnc.guidance.relative_orbit import RelativeOrbit
+
+DAY = 86400.0  # s, for which the promise of passive safety holds
+
+_TIMES = np.linspace(0.03, 1, 16) ** 2  # shares of the horizon, closer at first
+_PHASES = np.linspace(0, math.tau, 48, endpoint=False)
+_COS, _SIN, _NONE = np.cos(_PHASES), np.sin(_PHASES), 0 * _PHASES
+# For each phase, the cross-track and the radial offset by the elements, and their rates by the phase
+_OFFSETS = np.array([[_NONE, _NONE, _NONE, _NONE, _SIN, -_COS], [1 + _NONE, _NONE, -_COS, -_SIN, _NONE, _NONE]])
+_TANGENTS = np.array([[_NONE, _NONE, _NONE, _NONE, _COS, _SIN], [_NONE, _NONE, _SIN, -_COS, _NONE, _NONE]])
+
+
+def clearance(orbit: RelativeOrbit, radius: float, sigmas: float, horizon: float) -> float:
+    """By how much the drift clears the sphere for this long, with margins for the errors of the orbit and the drag.
+
+    It is negative if the ellipse may touch the keep-out circle or does not go round it, and infinite if the chaser
+    stays well ahead or behind.
+    """
+    times = horizon * _TIMES
+    transitions = orbit.target.transition(times)
+    elements, covariances = transitions @ orbit.elements, transitions @ orbit.covariance @ transitions.transpose(0, 2, 1)
+    ends, lowest, highest = _abreast(orbit, times, elements, covariances, radius, sigmas)
+    if not len(ends):
+        return math.inf
+    elements, covariances = elements[ends], covariances[ends]
+
+    # The distance from the target to the ellipse's tangent at each phase is n·r, for the outward normal n.
+    across, up = (elements @ rates for rates in _TANGENTS)
+    turning = np.where(elements[:, 2] * elements[:, 4] + elements[:, 3] * elements[:, 5] < 0, -1.0, 1.0)[:, None]
+    length = np.maximum(np.hypot(across, up), 1e-9)
+    normal_across, normal_up = turning * up / length, -turning * across / length
+    gradients = normal_across[:, :, None] * _OFFSETS[0].T + normal_up[:, :, None] * _OFFSETS[1].T
+    distances = (gradients @ elements[:, :, None])[:, :, 0]
+    distances += np.minimum(normal_up * lowest[:, None], normal_up * highest[:, None])
+    spreads = np.sqrt(np.abs(np.sum(gradients @ covariances * gradients, axis=2)))
+    return float((distances - sigmas * spreads).min()) / (1 + 3 * orbit.target.eccentricity) - radius
+
+
+def _abreast(
+    orbit: RelativeOrbit, times: Array, elements: Array, covariances: Array, radius: float, sigmas: float
+) -> tuple[Array, Array, Array]:
+    """The ends of each interval in which the chaser may be abreast, and the least and most that drag then adds to δa.
+
+    A drag d adds −1.5·d·t² to δλ and 2·d·t/n to δa. Only some values of d bring the chaser abreast at a given time.
+    """
+    swing = 2 * math.hypot(*orbit.elements[ECCENTRICITY]) * (1 + 3 * orbit.target.eccentricity)
+    variances = covariances[:, ALONG, ALONG] + 4 * np.trace(orbit.covariance[ECCENTRICITY, ECCENTRICITY])
+    width = radius + swing + sigmas * np.sqrt(np.abs(variances))
+    width[0] += 1.5 * orbit.target.rate * abs(orbit.elements[HEIGHT]) * times[0]  # it stands for time 0 too
+    least, most = ((elements[:, ALONG] + side * width) / (1.5 * times**2) for side in (-1, 1))
+    least = np.maximum(np.minimum(least[:-1], least[1:]), orbit.drag.mean - sigmas * orbit.drag.sigma)
+    most = np.minimum(np.maximum(most[:-1], most[1:]), orbit.drag.mean + sigmas * orbit.drag.sigma)
+    (intervals,) = np.nonzero(least <= most)
+    ends = np.concatenate([intervals, intervals + 1])
+    rise = 2 * times[ends] / orbit.target.rate
+    return ends, rise * np.tile(least[intervals], 2), rise * np.tile(most[intervals], 2)
