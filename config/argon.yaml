@@ -9,6 +9,7 @@
     target.true_anomaly_deg: -30.0
     chaser.initial_state: [-29625.0, 201.0, 299.0, -0.707, -0.363, 0.132]
     mission.goal: hold
+    excitation.delta_v: []            # cross-track burns alone, which keep the e/i separation
     safety.passive: enforced
     chaser.knows: own_orbit
     truth.model: j2_drag

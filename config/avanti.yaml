@@ -11,6 +11,7 @@
     mission.goal: orbit
     target.ballistic_coefficient: 0.025  # a picosatellite
     chaser.ballistic_coefficient: 0.010
+    excitation.delta_v: []            # cross-track burns alone, which keep the e/i separation
     safety.passive: enforced
     chaser.knows: own_orbit
     truth.model: j2_drag

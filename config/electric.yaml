@@ -10,6 +10,7 @@
     chaser.initial_state: [-20095.0, -151.0, -285.0, 0.591, 0.281, -0.095]
     mission.goal: orbit
     thruster.max_acceleration: 2.0e-5
+    excitation.delta_v: []            # cross-track burns alone, which keep the e/i separation
     safety.passive: enforced
     chaser.knows: own_orbit
     truth.model: j2_drag

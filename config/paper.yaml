@@ -13,6 +13,10 @@
     # It believes its sensor and its thrusters, and hands over on λmax alone.
     navigation.adaptive: false
     handover.allow_for_thrusters: false
+    handover.automatic_thresholds: false
+    handover.automatic_limit: false
+    excitation.automatic: false
+    excitation.search: false
     approach.confirmation_time: 0.0
     guidance.dither: 0.0
     safety.separate_scale: false

@@ -11,6 +11,7 @@
     mission.goal: orbit
     excitation.delta_v: []
     excitation.adaptive: false
+    handover.trust_curvature: true
     safety.passive: enforced
     chaser.knows: own_orbit
     truth.model: j2_drag
