@@ -9,6 +9,7 @@ from typing import NamedTuple
 from alirod_gnc.arrays import ZERO, Array, Vector
 from alirod_gnc.navigation.ekf import Belief
 from alirod_gnc.navigation.status import Status
+from alirod_gnc.sensing.images.lens import Lens
 
 SECOND = 1_000_000_000
 NEVER = -SECOND
@@ -201,7 +202,35 @@ class Calibration(NamedTuple):
     thrust_scale_error_sigma: float
 
 
-Value = Truth | Telemetry | LineOfSight | IrodSolution | Mode | Estimate | Command | Range | Calibration
+class Image(NamedTuple):
+    """A sensor_msgs/Image, in grey. The stamp is the middle of the exposure."""
+
+    stamp: int
+    frame: str
+    pixels: Array  # rows of 8 or 16 bits
+
+
+class CameraInfo(NamedTuple):
+    """A sensor_msgs/CameraInfo."""
+
+    stamp: int
+    frame: str
+    lens: Lens
+
+
+Value = (
+    Truth
+    | Telemetry
+    | LineOfSight
+    | IrodSolution
+    | Mode
+    | Estimate
+    | Command
+    | Range
+    | Calibration
+    | Image
+    | CameraInfo
+)
 
 TOPICS: dict[type, str] = {
     Truth: "truth",
@@ -213,4 +242,6 @@ TOPICS: dict[type, str] = {
     Command: "command",
     Range: "range",
     Calibration: "calibration",
+    Image: "camera/image_raw",
+    CameraInfo: "camera/camera_info",
 }

@@ -121,6 +121,8 @@ def resolve(given: Layer, others: Iterable[str] = ()) -> Settings:
     for name, setting in TABLE.items():
         if setting.follows in values:
             values.setdefault(name, values[setting.follows])
+    if values.get("sensor") == "images":  # the target overfills the frame long before contact
+        values.setdefault("mission.goal", "hold")
     if values.get("lockstep") is False:
         values.setdefault("real_time_factor", 1.0)
     stated = {name for name, origin in origins.items() if not origin.startswith("default")}

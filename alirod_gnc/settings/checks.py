@@ -30,6 +30,7 @@ def check(settings: Settings, origins: Mapping[str, str]) -> None:
 def cautions(settings: Settings) -> Iterator[str]:
     """What is allowed, for tests of robustness, but is more often an oversight."""
     yield from _model_cautions(settings)
+    yield from _image_cautions(settings)
     if settings.thruster.min_impulse > settings.safety.contact_speed / 3:
         yield "thruster.min_impulse is over a third of safety.contact_speed: the last metre may be beyond control"
     if settings.guidance.controller == "planned" and settings.approach.duration > settings.mission.timeout:
@@ -48,6 +49,18 @@ def _model_cautions(settings: Settings) -> Iterator[str]:
         yield f"truth.model is {truth} but navigation.model is {assumed}: the residuals may not fit"
     if truth == "j2_drag" and not settings.navigation.drag_sigma:
         yield "the truth has drag but navigation.drag_sigma is 0: the filter will be overconfident"
+
+
+def _image_cautions(settings: Settings) -> Iterator[str]:
+    if settings.sensor != "images":
+        return
+    if settings.mission.goal == "contact":
+        yield "the target overfills the image before contact, and the tracker then loses it: set mission.goal to hold"
+    if settings.images.interval > settings.safety.lost_timeout:
+        yield "images.interval is longer than safety.lost_timeout: the target will count as lost"
+    unused = sorted(name for name in settings.stated if TABLE[name].readers == ("camera",))
+    if unused:
+        yield f"with images, the errors come from renderer.*, so these do nothing to the sensor: {', '.join(unused)}"
 
 
 def _orbits(settings: Settings) -> Iterator[Fault]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from alirod_gnc.settings.declaration import Numbers, setting
-from alirod_gnc.settings.readers import ESTIMATORS, MODE_AND_GUIDANCE, PLANT
+from alirod_gnc.settings.readers import ESTIMATORS, IMAGING, MODE_AND_GUIDANCE, PLANT
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class Mission:
     start_utc: str = setting(
         "",
         "The date of time 0, such as 2026-03-20T12:00:00. An element set gives it by default.",
-        readers=(*PLANT, "camera", *MODE_AND_GUIDANCE),
+        readers=(*PLANT, "camera", *IMAGING, *MODE_AND_GUIDANCE),
     )
     step: float = setting(
         1.0,
