@@ -5,7 +5,9 @@ from alirod_gnc.settings.mission import TABLE
 
 # The values that turn off what version 2 added. Each assumption follows the true error that is named here.
 _VERSION_1 = {
+    "approach.automatic": "false",
     "approach.confirmation_time": "0.0",
+    "approach.fit_thrusters": "false",
     "approach.soft_contact": "false",
     "camera.bias": "0.0",
     "excitation.automatic": "false",
@@ -15,6 +17,7 @@ _VERSION_1 = {
     "handover.allow_for_thrusters": "false",
     "handover.automatic_limit": "false",
     "handover.automatic_thresholds": "false",
+    "mission.automatic_timeout": "false",
     "mission.step": "1.0",
     "navigation.adaptive": "false",
     "navigation.stamp_tolerance": "0.0",

@@ -78,6 +78,7 @@ class Planner:
     corridor: Corridor
     tick: float  # s
     max_burn: float  # m/s in one tick
+    weak: bool = False  # whether the thrusters are so weak that a plan may need a burn at every tick
 
     def transfer(
         self, target: Vector, state: Vector, ticks: int, radius: float, standoff: float, guess: Array | None
@@ -92,7 +93,7 @@ class Planner:
         ends = [*range(spread), *range(ticks, ticks - spread, -1)]
         planned = [] if guess is None else np.flatnonzero(guess.any(axis=1)).tolist()
         # Counted back from the end, the nodes of a later plan are those of an earlier one.
-        nodes = np.unique([0, *ends, *planned, *range(ticks, 0, -_spacing(ticks, 32))])
+        nodes = np.unique([0, *ends, *planned, *range(ticks, 0, -self._spacing(ticks, 32))])
         buffered = min(_SPHERE_BUFFER * radius, 0.95 * self.corridor.hold_range) + standoff
         goal = self.corridor.hold_point + standoff * np.array(self.corridor.axis)
         normals: dict[int, Array] = {}
@@ -136,7 +137,7 @@ class Planner:
         """
         corridor, axis = self.corridor, np.array(self.corridor.axis)
         last_ticks = range(max(ticks - SOFT_TICKS, 0), ticks) if soft else ()
-        nodes = np.unique([0, *range(ticks, 0, -_spacing(ticks, 64)), *last_ticks])
+        nodes = np.unique([0, *range(ticks, 0, -self._spacing(ticks, 64)), *last_ticks])
         sides = np.array(across(corridor.axis))
         sides = np.vstack([sides, -sides])
 
@@ -238,7 +239,6 @@ class Planner:
         burns = result.x[: 3 * count].reshape(-1, 3)
         return np.where(np.abs(burns) > 1e-10, burns, 0.0)
 
-
-def _spacing(ticks: int, most: int) -> int:
-    """The least power of two that gives no more than `most` nodes."""
-    return 2 ** max(math.ceil(math.log2(ticks / most)), 0)
+    def _spacing(self, ticks: int, most: int) -> int:
+        """The least power of two that gives no more than `most` nodes."""
+        return 1 if self.weak else 2 ** max(math.ceil(math.log2(ticks / most)), 0)

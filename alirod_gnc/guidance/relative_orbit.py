@@ -58,7 +58,7 @@ class RelativeOrbit(NamedTuple):
 class DragTrend:
     """Differential drag d, from the trend dδa/dt = 2·d/n between burns. An estimate of the state does not give it.
 
-    Each spell without a burn is one measurement, from its first estimate to its last. They are weighed by least squares.
+    Each spell without a burn is one measurement, from its first estimate to its last, and least squares weighs them.
     """
 
     def __init__(self, prior_sigma: float) -> None:

@@ -3,7 +3,7 @@
 Seen along the track, the chaser flies an ellipse of radial and cross-track offsets. If that ellipse goes round the
 keep-out circle, no along-track error can cause a collision. That is the e/i separation of D'Amico and Montenbruck
 ("Proximity operations of formation-flying spacecraft using an eccentricity/inclination vector separation", Journal of
-Guidance, Control, and Dynamics 29(3), 2006). It is needed only at the times when the chaser may be abreast of the target.
+Guidance, Control, and Dynamics 29(3), 2006). It is needed only while the chaser may be abreast of the target.
 """
 
 import math
@@ -32,7 +32,8 @@ def clearance(orbit: RelativeOrbit, radius: float, sigmas: float, horizon: float
     """
     times = horizon * _TIMES
     transitions = orbit.target.transition(times)
-    elements, covariances = transitions @ orbit.elements, transitions @ orbit.covariance @ transitions.transpose(0, 2, 1)
+    elements = transitions @ orbit.elements
+    covariances = transitions @ orbit.covariance @ transitions.transpose(0, 2, 1)
     ends, lowest, highest = _abreast(orbit, times, elements, covariances, radius, sigmas)
     if not len(ends):
         return math.inf

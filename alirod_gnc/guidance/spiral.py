@@ -1,8 +1,8 @@
 """Spiralling in from far out, on an ellipse that goes round the target's path.
 
 It is a feedback law in relative orbital elements. δa sets the drift along the track, dδλ/dt = −1.5·n·δa, and tapers
-with the distance. δe and δi are kept parallel, and as large as passive safety needs. Two along-track burns half an orbit
-apart make any change of δa and δe, and one cross-track burn makes any change of δi:
+with the distance. δe and δi are kept parallel, and as large as passive safety needs. Two along-track burns half an
+orbit apart make any change of δa and δe, and one cross-track burn makes any change of δi:
 
     Δv = n/4·(Δδa ± ‖Δδe‖) at the phase of ±Δδe        Δv = ±n·‖Δδi‖ at the phase of ±Δδi
 

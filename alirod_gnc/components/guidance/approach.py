@@ -8,6 +8,7 @@ import numpy as np
 from alirod_gnc.arrays import ZERO, Array, Vector
 from alirod_gnc.components.component import Health
 from alirod_gnc.components.guidance.probing import Probing
+from alirod_gnc.components.planning.route import Route, acceleration
 from alirod_gnc.components.values import SECOND, Estimate, Phase, Source, nanoseconds
 from alirod_gnc.dynamics.orbits import mean_motion
 from alirod_gnc.guidance import drift
@@ -28,18 +29,18 @@ _MISS = 0.01  # of the range: a deviation that is worth a new transfer plan
 class ApproachController:
     """It acts once a tick. Errors far out go to a new plan, which spreads their correction over the time left."""
 
-    def __init__(self, settings: Settings, health: Health, first: Estimate) -> None:
+    def __init__(self, settings: Settings, health: Health, first: Estimate, route: Route) -> None:
         mpc = settings.mpc
         self._settings, self._health, self._corridor = settings, health, derived.corridor(settings)
-        self._gravity, self._max_burn = derived.assumed_gravity(settings), mpc.max_acceleration * mpc.step
+        self._gravity, self._max_burn = derived.assumed_gravity(settings), acceleration(settings) * mpc.step
         # A plan leaves the tracker room for the scale error that the thrusters are expected to cause.
         expected_scale = 1.5 * derived.priors(settings).range_floor if settings.safety.separate_scale else 0.0
         slower = replace(self._corridor, contact_speed=self._corridor.for_scale_error(expected_scale).contact_speed)
-        self._planner = Planner(self._gravity, slower, mpc.step, self._max_burn)
+        self._planner = Planner(self._gravity, slower, mpc.step, self._max_burn, route.weak)
         self._tracker = Tracker(mean_motion(first.target), mpc.step, mpc.horizon, self._max_burn, mpc.max_iterations)
         self._origin, self._period = first.stamp, nanoseconds(mpc.step)
-        self._final_ticks = round(settings.approach.final_duration / mpc.step)
-        self._arrival = round(settings.approach.duration / mpc.step)
+        self._final_ticks = round(route.final / mpc.step)
+        self._arrival = round((route.transfer + route.final) / mpc.step)
         self._tick, self._in_corridor = -1, False
         self._plan: Plan | None = None
         self._planned_at, self._planned_standoff = -_PLAN_REST, 0.0
@@ -161,7 +162,7 @@ class ApproachController:
             axis = np.array(corridor.axis)
             state[:3] -= max(state[:3] @ axis, corridor.mouth) * axis
             speed = 0.25 * corridor.speed_limit(math.hypot(*estimate.state[:3]))
-            return mpc.step * pd_acceleration(state.tolist(), mpc.max_acceleration, speed, 2 * mpc.step)
+            return mpc.step * pd_acceleration(state.tolist(), acceleration(self._settings), speed, 2 * mpc.step)
         radius = 1.1 * self._guarded_radius(estimate)
         coast = drift.Drift(self._gravity, estimate.target, estimate.state, 3 * mpc.horizon * mpc.step)
         return coast.clear_burn(np.zeros(3), radius)

@@ -4,18 +4,19 @@ import math
 from collections import deque
 from collections.abc import Sequence
 
+import numpy as np
+
 from alirod_gnc.arrays import ZERO, Vector
 from alirod_gnc.components.component import Component, random_streams
-from alirod_gnc.components.guidance.approach import ApproachController
 from alirod_gnc.components.guidance.excitation import ExcitationController
-from alirod_gnc.components.guidance.paper import PaperController
-from alirod_gnc.components.guidance.retreat import RetreatController
-from alirod_gnc.components.values import NEVER, SECOND, Command, Estimate, IrodSolution, Mode, Phase, Source
+from alirod_gnc.components.guidance.steering import Steering
+from alirod_gnc.components.planning import route
+from alirod_gnc.components.values import NEVER, SECOND, Command, Estimate, IrodSolution, Mode, Phase, Reason, Update
 from alirod_gnc.dynamics.rotations import across, unit
+from alirod_gnc.navigation.ekf import Belief
 from alirod_gnc.settings.mission import Settings
 
 _BURN_REPORT = 10 * SECOND  # a burn that telemetry has not shown by then was not made
-_STEP_SHARE = 0.05  # of the time to go: the longest step worth taking
 
 
 class Guidance(Component):
@@ -34,8 +35,8 @@ class Guidance(Component):
     def _start(self, timeline: int) -> None:
         self._timeline, self._phase, self._answered, self._last_burn = timeline, Phase.IROD, NEVER, NEVER
         self._excitation = ExcitationController(self._settings, self.health)
-        self._retreat = RetreatController(self._settings)
-        self._approach: PaperController | ApproachController | None = None
+        self._steering: Steering | None = None
+        self._safe_start: Steering | None = None
         (self._dither,) = random_streams(0, self.name, 1)
 
     def receive(self, value: Mode | IrodSolution | Estimate) -> Sequence[Command]:
@@ -81,7 +82,12 @@ class Guidance(Component):
         in_flight = value.last_burn < self._last_burn and mode.stamp - self._last_burn < _BURN_REPORT
         # Nor is a burn worked out for an epoch that a later one has overtaken: that would fall further behind.
         may_burn = self._settings.lockstep or not (in_flight or len(self._modes) > 1)
-        command = self._steer(mode, value, may_burn) if isinstance(value, Estimate) else self._excitation.command(value)
+        if self._answered == NEVER:
+            self._began = mode.stamp
+        if isinstance(value, Estimate):
+            command = self._steer(mode, value, may_burn)
+        else:
+            command = self._excite(mode, value, may_burn)
         delta_v = self._fireable(command.delta_v)
         if any(delta_v):
             self._last_burn = mode.stamp
@@ -102,31 +108,36 @@ class Guidance(Component):
         first, second = self._dither.uniform(-reach, reach, 2).tolist()
         return unit([p + first * a + second * b for p, a, b in zip(pointing, *across(pointing))])
 
-    def _coast(self, mode: Mode, estimate: Estimate) -> float:
-        """Long steps suit a far target, but only up to the next tick, and only while the sensor keeps to the epochs."""
-        mission, approach = self._settings.mission, self._approach
-        is_in_step = self._settings.lockstep and estimate.last_sighting == estimate.stamp
-        if not (isinstance(approach, ApproachController) and is_in_step) or mode.phase is Phase.RETREAT:
-            return mission.step
-        time_to_go = math.hypot(*estimate.state[:3]) / max(math.hypot(*estimate.state[3:]), 1e-9)
-        longest = min(mission.max_step, approach.until_next_tick(estimate.stamp), _STEP_SHARE * time_to_go)
-        return mission.step * max(math.floor(longest / mission.step + 1e-9), 1)
+    def _excite(self, mode: Mode, solution: IrodSolution, may_burn: bool) -> Command:
+        """While a handover waits for a safe drift, the spiral's law makes it safe from IROD's solution."""
+        if mode.reason is not Reason.NOT_YET_SAFE or solution.current is None:
+            return self._excitation.command(solution)
+        self._safe_start = self._safe_start or Steering.to_safety(self._settings, self.health)
+        return self._safe_start.command(mode, _as_estimate(solution, solution.current), may_burn)
 
     def _steer(self, mode: Mode, estimate: Estimate, may_burn: bool) -> Command:
-        settings = self._settings
-        delta_v: Vector = ZERO
-        source = Source.COAST
+        if self._steering is None:
+            handover = mode.handover or Belief(np.array(estimate.state), estimate.covariance)
+            chosen = route.choose(self._settings, estimate.target, handover, (mode.stamp - self._began) / SECOND)
+            self._steering = Steering(self._settings, self.health, chosen)
+        command = self._steering.command(mode, estimate, may_burn)
         if mode.phase is Phase.IROD:
-            self._excitation, self._approach = ExcitationController(settings, self.health), None
-            delta_v, source = self._retreat.stop_closing(estimate), Source.AVOIDANCE
-        elif may_burn and mode.phase is Phase.RETREAT:
-            delta_v, source = self._retreat.burn(estimate)
-        elif may_burn:
-            if self._approach is None:
-                kind = PaperController if settings.guidance.controller == "paper" else ApproachController
-                self._approach = kind(settings, self.health, estimate)
-            delta_v, source = self._approach.burn(estimate, mode.phase)
+            self._excitation = ExcitationController(self._settings, self.health)
+            self._steering = self._safe_start = None
+        return command
 
-        coast, position, velocity = self._coast(mode, estimate), estimate.state[:3], estimate.state[3:]
-        toward = [-p - (v + dv) * coast for p, v, dv in zip(position, velocity, delta_v)]
-        return Command(mode.stamp, delta_v, coast, unit(toward) if any(toward) else ZERO, source)
+
+def _as_estimate(solution: IrodSolution, current: Belief) -> Estimate:
+    return Estimate(
+        stamp=solution.stamp,
+        timeline=solution.timeline,
+        state=tuple(current.mean[:6].tolist()),
+        covariance=current.covariance[:6, :6],
+        status=Update.COASTED,
+        innovation=ZERO,
+        nis=0.0,
+        diverged=False,
+        last_sighting=solution.stamp,
+        last_burn=solution.last_burn,
+        target=solution.target,
+    )

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from alirod_gnc.arrays import ZERO, Vector
+from alirod_gnc.components.planning.route import acceleration
 from alirod_gnc.components.values import NEVER, Estimate, Source, nanoseconds
 from alirod_gnc.dynamics.rotations import unit
 from alirod_gnc.guidance import drift
@@ -17,7 +18,7 @@ _CRUISE = 0.1  # m/s, the fastest way out of the sphere
 class RetreatController:
     def __init__(self, settings: Settings) -> None:
         self._gravity, self._corridor = derived.assumed_gravity(settings), derived.corridor(settings)
-        self._tick, self._max_burn = settings.mpc.step, settings.mpc.max_acceleration * settings.mpc.step
+        self._tick, self._max_burn = settings.mpc.step, acceleration(settings) * settings.mpc.step
         self._due = NEVER
 
     def stop_closing(self, estimate: Estimate) -> Vector:

@@ -29,12 +29,12 @@ class SpiralController:
     def __init__(self, settings: Settings, spiral: Spiral) -> None:
         self._spiral, self._watch, self._step = spiral, OrbitWatch(settings), settings.mission.step
         self._firings: list[_Firing] = []
-        self.orbit: RelativeOrbit | None = None  # at the last plan
+        self._orbit: RelativeOrbit | None = None  # at the last plan
 
     def plan(self, estimate: Estimate, longest: float) -> float:
         """Plan if it is time to. Returns the step to the next epoch: `longest`, or less to meet a burn or a plan."""
         if orbit := self._watch.look(estimate):
-            self.orbit = orbit
+            self._orbit = orbit
             self._firings = [
                 _Firing(estimate.stamp + nanoseconds(start - start % self._step), duration, delta_v)
                 for start, duration, delta_v in self._spiral.firings(orbit, lateness=2 * longest)
@@ -42,6 +42,10 @@ class SpiralController:
         starts = [firing.start for firing in self._firings if firing.start > estimate.stamp]
         until_next = (min([self._watch.due, *starts]) - estimate.stamp) / SECOND
         return min(longest, self._step * math.ceil(until_next / self._step - 1e-6))
+
+    @property
+    def has_settled(self) -> bool:
+        return self._orbit is not None and self._spiral.has_settled(self._orbit, off_centre=1.0)
 
     @property
     def is_firing(self) -> bool:

@@ -6,7 +6,13 @@ from collections.abc import Sequence
 from alirod_gnc.arrays import Array
 from alirod_gnc.components.component import Component
 from alirod_gnc.components.mode_manager.handover import HandoverRule
-from alirod_gnc.components.values import SECOND, Estimate, IrodSolution, Mode, Phase, Reason
+from alirod_gnc.components.mode_manager.safe_start import SafeStart
+from alirod_gnc.components.mode_manager.schedule import Schedule
+from alirod_gnc.components.mode_manager.spiral import SpiralRule
+from alirod_gnc.components.planning import route
+from alirod_gnc.components.planning.daylight import Daylight
+from alirod_gnc.components.values import NEVER, SECOND, Estimate, IrodSolution, Mode, Phase, Reason
+from alirod_gnc.dynamics.orbits import mean_motion
 from alirod_gnc.guidance import drift
 from alirod_gnc.guidance.uncertainty import position_sigma, split_scale, velocity_sigma
 from alirod_gnc.navigation.handover import lambda_max
@@ -14,6 +20,7 @@ from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 
 _DRIFT_CHECK = 10 * SECOND
+_DAYLIGHT_MARGIN = 1.25  # on the planned time of the final approach
 _SETTLING = 60 * SECOND  # at the hold point, before a mission that ends there has arrived
 _UNSURPRISED = 10.0  # NIS: arrival is not declared on a sighting that contradicts it
 _TOLERANCE_SHARE = 0.9  # of a tolerance, that the estimate and three of its σ may take up
@@ -40,8 +47,10 @@ class ModeManager(Component):
         mode, stamp = self._mode, value.stamp
         if mode is None or value.timeline > mode.timeline:
             mode = Mode(stamp - 1, value.timeline, Phase.IROD, Reason.NOMINAL, "")
-            self._began = self._phase_began = self._drift_checked = self._last_far = stamp
+            self._phase_began = self._drift_checked = self._last_far = stamp
             self._retries, self._first_contact = self._settings.handover.retries, math.inf
+            self._schedule, self._daylight = Schedule(self._settings, stamp), Daylight(self._settings)
+            self._safe_start = SafeStart(self._settings)
         if value.timeline < mode.timeline or stamp <= mode.stamp or mode.phase.is_last:
             return ()
         if isinstance(value, Estimate) != mode.phase.is_filtered:
@@ -51,10 +60,9 @@ class ModeManager(Component):
         if isinstance(value, Estimate):
             decided = self._after_estimate(mode, value)
         else:
-            decided = self._handover.decide(mode, value, self._phase_began)
-        timeout = self._settings.mission.timeout
-        if stamp - self._began >= timeout * SECOND and not decided.phase.is_last:
-            detail = f"mission.timeout of {timeout:g} s passed in {mode.phase.name.lower()}: {decided.detail}"
+            decided = self._after_irod(mode, value)
+        if (overrun := self._schedule.overrun(stamp, mode.phase)) and not decided.phase.is_last:
+            detail = f"{overrun} in {mode.phase.name.lower()}: {decided.detail}"
             decided = mode.become(Phase.TIMEOUT, Reason.OUT_OF_TIME, detail)
         if decided.phase is not mode.phase:
             self._phase_began = stamp
@@ -67,9 +75,24 @@ class ModeManager(Component):
             return None
         return Estimate if phase.is_filtered else IrodSolution
 
+    def _after_irod(self, mode: Mode, solution: IrodSolution) -> Mode:
+        decided = self._safe_start.vet(self._handover.decide(mode, solution, self._phase_began), solution)
+        if decided.handover is None:
+            return decided
+        chosen = self._schedule.plan(mode.stamp, solution.target, decided.handover)
+        is_flown = self._own_controller or self._settings.mission.goal == "orbit"
+        self._spiral = SpiralRule(self._settings, chosen.spiral) if chosen.spiral and is_flown else None
+        self._route, self._rate = chosen, mean_motion(solution.target)
+        self._unfit = route.why_no_arrival(self._settings, self._rate) if self._own_controller else None
+        self._daylight_awaited = NEVER
+        return decided._replace(detail=decided.detail + self._schedule.announcement)
+
     def _after_estimate(self, mode: Mode, estimate: Estimate) -> Mode:
+        self._daylight.follow(estimate)
         if mode.phase is Phase.RETREAT:
             return self._in_retreat(mode, estimate)
+        if self._spiral and not self._spiral.is_over:
+            return self._in_spiral(mode, estimate, self._spiral)
         corridor, position = self._corridor, estimate.state[:3]
         distance, speed = math.hypot(*position), math.hypot(*estimate.state[3:])
         wants_contact = self._settings.mission.goal == "contact"
@@ -83,11 +106,25 @@ class ModeManager(Component):
             return mode
         if distance < corridor.radius and wants_contact:
             return mode.become(Phase.FINAL_APPROACH, Reason.NOMINAL, "the controller entered the keep-out sphere")
-        at_rest = speed < 0.02 * corridor.speed_limit(corridor.hold_range)
+        coarseness = self._settings.guidance.min_impulse if self._unfit else 0.0
+        at_rest = speed < 0.02 * corridor.speed_limit(corridor.hold_range) + coarseness
         there = (
             at_rest and math.dist(position, self._hold_point) < corridor.hold_range * math.sin(corridor.half_angle) / 3
         )
         return self._at_hold_point(mode, estimate, there) if there or mode.phase is Phase.HOLD else mode
+
+    def _in_spiral(self, mode: Mode, estimate: Estimate, spiral: SpiralRule) -> Mode:
+        """A chaser that is passively safe does best to make no more burns when something is wrong."""
+        decided = spiral.decide(mode, estimate)
+        alarm = self._navigation_alarm(mode, estimate, math.hypot(*estimate.state[:3]))
+        if self._own_controller and self._schedule.refusal:
+            alarm = mode.become(Phase.RETREAT, Reason.OUT_OF_TIME, self._schedule.refusal)
+        if alarm is None:
+            return decided
+        may_retry = alarm.phase is Phase.IROD and self._settings.safety.passive != "enforced"
+        if spiral.is_safe and not may_retry:
+            return mode.become(Phase.ABORTED, alarm.reason, f"{alarm.detail}; stayed on a passively safe orbit")
+        return alarm
 
     def _is_in_contact(self, estimate: Estimate, distance: float) -> bool:
         allowed = _TOLERANCE_SHARE * self._settings.mission.position_tolerance
@@ -108,7 +145,7 @@ class ModeManager(Component):
             return mode.become(Phase.RETREAT, Reason.FILTER_DIVERGED, detail)
         near = mode.phase is Phase.FINAL_APPROACH or distance < corridor.radius
         timeout = safety.corridor_lost_timeout if near else safety.lost_timeout
-        if estimate.stamp - estimate.last_sighting > timeout * SECOND:
+        if self._daylight.missing > timeout:
             detail = f"the target was lost: no usable line_of_sight from the sensor for {timeout:g} s"
             return mode.become(Phase.RETREAT, Reason.TARGET_LOST, detail)
         if mode.phase is Phase.FINAL_APPROACH and safety.separate_scale:
@@ -125,8 +162,14 @@ class ModeManager(Component):
         return None
 
     def _at_hold_point(self, mode: Mode, estimate: Estimate, there: bool) -> Mode:
-        approach, held = self._settings.approach, estimate.stamp - self._phase_began
         ends_here, is_holding = self._settings.mission.goal == "hold", mode.phase is Phase.HOLD
+        if self._unfit:
+            return mode.become(Phase.ABORTED, Reason.THRUSTERS_UNFIT, f"{self._unfit}; stopped at the hold point")
+        if not is_holding:
+            self._daylight_awaited = estimate.stamp
+        if waiting := self._for_daylight(mode, estimate, 0.0 if ends_here else self._route.final):
+            return waiting
+        approach, held = self._settings.approach, estimate.stamp - self._daylight_awaited
         unseen = (estimate.stamp - estimate.last_sighting) / SECOND
         lack = self._lack_for_hold(estimate) if ends_here else self._lack_for_entry(estimate)
         reason, detail = lack or (Reason.NOMINAL, "at the hold point")
@@ -141,6 +184,18 @@ class ModeManager(Component):
         if is_holding and held > approach.max_hold * SECOND:
             return mode.become(Phase.RETREAT, reason, f"held for {approach.max_hold:g} s: {detail}")
         return mode.become(Phase.HOLD, reason, detail)
+
+    def _for_daylight(self, mode: Mode, estimate: Estimate, duration: float) -> Mode | None:
+        """Hold until the target can be seen, and will be for the whole of a final approach that lasts this long."""
+        needed = _DAYLIGHT_MARGIN * duration + self._settings.approach.confirmation_time
+        sight = [-part for part in self._corridor.axis]
+        if not self._daylight.is_in_gap and (not duration or self._daylight.lasts(estimate, sight, needed)):
+            return None
+        self._daylight_awaited = estimate.stamp
+        if mode.phase is Phase.HOLD and (estimate.stamp - self._phase_began) / SECOND > 2 * math.tau / self._rate:
+            detail = f"in two orbits the Sun left no {needed:.0f} s in which the target can be seen from the corridor"
+            return mode.become(Phase.RETREAT, Reason.AWAITING_DAYLIGHT, detail)
+        return mode.become(Phase.HOLD, Reason.AWAITING_DAYLIGHT, "waiting at the hold point for daylight")
 
     def _lack_for_entry(self, estimate: Estimate) -> tuple[Reason, str] | None:
         most = self._settings.approach.entry_sigma

@@ -88,15 +88,17 @@ def why_no_hold(settings: Settings, rate: float) -> str | None:
     return None
 
 
-def why_no_contact(settings: Settings, rate: float) -> str | None:
-    """Why the thrusters cannot fly the corridor, or None."""
+def why_no_arrival(settings: Settings, rate: float) -> str | None:
+    """Why the thrusters can get no farther than to the hold point, or None."""
     if not settings.approach.fit_thrusters:
         return None
-    least, finest = settings.guidance.min_impulse, _COARSEST_IMPULSE * settings.safety.contact_speed
+    least, holds = settings.guidance.min_impulse, settings.mission.goal == "hold"
+    finest = settings.mission.velocity_tolerance if holds else _COARSEST_IMPULSE * settings.safety.contact_speed
     if least > finest:
-        return f"the minimum impulse of {least:g} m/s is too coarse for contact, which needs {finest:.2g} m/s or less"
+        aim = "a hold" if holds else "contact"
+        return f"the minimum impulse of {least:g} m/s is too coarse for {aim}, which needs {finest:.2g} m/s or less"
     needed, longest = corridor_time(settings, rate), max(math.tau / rate, settings.approach.final_duration)
-    if needed > longest:
+    if needed > longest and not holds:
         return (
             f"thrusters of {acceleration(settings):.2g} m/s² are too weak for contact: the corridor would take "
             f"{needed:.0f} s, which is over an orbit; a longer approach.final_duration allows that"

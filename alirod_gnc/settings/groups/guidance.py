@@ -29,12 +29,26 @@ class Mission:
     )
     max_step: float = setting(
         10.0,
-        "The longest time between the filter's epochs, which guidance uses while the target is far.",
+        "The longest time between epochs on the way to the hold point.",
         "s",
         follows="mission.step",
         at_least=0.01,
         at_most=100,
         readers=("guidance",),
+    )
+    far_step: float = setting(
+        60.0,
+        "The time between epochs while the chaser spirals in.",
+        "s",
+        follows="mission.step",
+        at_least=0.01,
+        at_most=300,
+        readers=("guidance",),
+    )
+    automatic_timeout: bool = setting(
+        True,
+        "Count `mission.timeout` from the handover, and add twice the time that the approach is expected to take.",
+        unless=("mission.timeout",),
     )
     timeout: float = setting(
         30000.0,
@@ -63,6 +77,7 @@ class Guidance:
         follows="thruster.min_impulse",
         at_least=0,
         at_most=1,
+        readers=MODE_AND_GUIDANCE,
     )
     max_acceleration: float = setting(
         0.0,
@@ -85,7 +100,15 @@ class Guidance:
 
 @dataclass(frozen=True)
 class Approach:
-    duration: float = setting(5700.0, "The planned time from the handover to contact.", "s", above=0, at_most=1e6)
+    automatic: bool = setting(
+        True,
+        "Spiral in from beyond 10 km, and let a spiral take the time that it needs.",
+        unless=("approach.duration",),
+    )
+    duration: float = setting(5700.0, "The planned time from the handover to contact.", "s", above=0, at_most=1e7)
+    fit_thrusters: bool = setting(
+        True, "Spiral in if the thrusters are weak, and stop at the hold point if they cannot make contact."
+    )
     final_duration: float = setting(
         1000.0, "The planned time from the hold point to contact.", "s", at_least=50, at_most=1e4
     )
@@ -150,9 +173,16 @@ class Safety:
 class Mpc:
     horizon: int = setting(20, "The number of steps that the MPC looks ahead.", at_least=2, at_most=200)
     step: float = setting(
-        10.0, "The MPC's step, which is also the time between the plan's burns.", "s", at_least=1, at_most=100
+        10.0,
+        "The MPC's step, which is also the time between the plan's burns.",
+        "s",
+        at_least=1,
+        at_most=100,
+        readers=MODE_AND_GUIDANCE,
     )
-    max_acceleration: float = setting(0.05, "The limit on the mean thrust on each axis.", "m/s²", above=0, at_most=100)
+    max_acceleration: float = setting(
+        0.05, "The limit on the mean thrust on each axis.", "m/s²", above=0, at_most=100, readers=MODE_AND_GUIDANCE
+    )
     max_iterations: int = setting(
         4000, "If OSQP needs more iterations than this, a fallback law takes the step.", at_least=1, at_most=1e6
     )
