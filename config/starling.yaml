@@ -27,7 +27,7 @@
     camera.correlation_time: 60.0
     camera.stated_sigma_ratio: 0.5
     camera.bias: 2.0e-4
-    navigation.camera_bias: 1.0e-3    # its default, which would otherwise copy camera.bias
+    navigation.camera_bias: 4.0e-4    # a star tracker's. It limits the range from curvature to 7 % here.
     camera.bias_swing: 1.0e-4
     camera.spot_offset: 0.3
     camera.spot_period: 5570.0
