@@ -56,6 +56,5 @@ class ThrottledController:
         duration = route.final if self._in_corridor else route.transfer
         self._tick = settings.mpc.step * math.ceil(duration / _TICKS / settings.mpc.step)
         slow = replace(settings, mpc=replace(settings.mpc, step=self._tick))
-        return ApproachController(
-            slow, self._health, estimate, route._replace(transfer=0.0) if self._in_corridor else route
-        )
+        ahead = route._replace(transfer=0.0) if self._in_corridor else route
+        return ApproachController(slow, self._health, estimate, ahead)

@@ -57,10 +57,7 @@ class ModeManager(Component):
             return ()
 
         mode = Mode(stamp, mode.timeline, mode.phase, mode.reason, mode.detail)
-        if isinstance(value, Estimate):
-            decided = self._after_estimate(mode, value)
-        else:
-            decided = self._after_irod(mode, value)
+        decided = self._after_estimate(mode, value) if isinstance(value, Estimate) else self._after_irod(mode, value)
         if (overrun := self._schedule.overrun(stamp, mode.phase)) and not decided.phase.is_last:
             detail = f"{overrun} in {mode.phase.name.lower()}: {decided.detail}"
             decided = mode.become(Phase.TIMEOUT, Reason.OUT_OF_TIME, detail)
@@ -85,7 +82,10 @@ class ModeManager(Component):
         self._route, self._rate = chosen, mean_motion(solution.target)
         self._unfit = route.why_no_arrival(self._settings, self._rate) if self._own_controller else None
         self._daylight_awaited = NEVER
-        return decided._replace(detail=decided.detail + self._schedule.announcement)
+        detail = decided.detail + self._schedule.announcement
+        if self._unfit and self._settings.mission.goal != "orbit":
+            detail += f"; it will stop at the hold point, because {self._unfit}"
+        return decided._replace(detail=detail)
 
     def _after_estimate(self, mode: Mode, estimate: Estimate) -> Mode:
         self._daylight.follow(estimate)
