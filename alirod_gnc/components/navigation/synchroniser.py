@@ -44,7 +44,7 @@ class Synchroniser:
         self._history = nanoseconds(settings.ekf.max_latency + 600)
         self._tolerance = nanoseconds(settings.navigation.stamp_tolerance)
         # A free-running sensor of unknown pace gets until the next telemetry.
-        self._hurried = settings.sensor == "external" and not settings.lockstep
+        self._hurried = settings.is_external("camera") and not settings.lockstep
         self._awaits_range = settings.range_sensor.max_range > 0 and not settings.is_external("range_sensor")
         self._sightings = SensorQueue[LineOfSight](self._tolerance)
         self._ranges = SensorQueue[Range](self._tolerance)

@@ -81,6 +81,8 @@ def _checks_for(settings: Settings) -> Iterator[Check]:
     users = [
         node for node in settings.nodes_in_use() if settings.is_external(node) or is_class(settings.choice_for(node))
     ]
+    if settings.sensor == "images" and settings.is_external("camera"):
+        users.append("camera")
     if "dynamics" in users:
         yield from (TelemetryCheck(), PlantClockCheck(), StampCheck(Truth, "plant"))
         yield from (AttitudeCheck(settings, "camera" not in users), MotionCheck(settings))

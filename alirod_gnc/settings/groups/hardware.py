@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 from alirod_gnc.settings.declaration import Numbers, setting
-from alirod_gnc.settings.readers import ESTIMATORS, MODE_AND_GUIDANCE, NODES, PLANT
+from alirod_gnc.settings.readers import ESTIMATORS, IMAGING, MODE_AND_GUIDANCE, NODES, PLANT
+
+_BOTH_CAMERAS = ("camera", "renderer")
 
 
 @dataclass(frozen=True)
@@ -33,14 +35,14 @@ class Camera:
         1e-4, "The RMS of a sighting's noise over both axes: the paper's σ.", "rad", at_least=1e-8, at_most=0.1
     )
     frame_id: str = setting(
-        "camera_optical", "The name of the camera's optical frame.", readers=("camera", *ESTIMATORS)
+        "camera_optical", "The name of the camera's optical frame.", readers=("camera", *IMAGING, *ESTIMATORS)
     )
     mounting_rpy_deg: Numbers = setting(
         (0.0, 0.0, 0.0),
         "The roll, pitch and yaw of the camera on the body. With zeros it looks along body x.",
         "°",
         length=3,
-        readers=("camera", *PLANT, *ESTIMATORS),
+        readers=("camera", *IMAGING, *PLANT, *ESTIMATORS),
     )
     field_of_view_deg: float = setting(
         360.0,
@@ -48,15 +50,20 @@ class Camera:
         "°",
         above=0,
         at_most=360,
-        readers=("camera", *MODE_AND_GUIDANCE),
+        readers=("camera", "renderer", *MODE_AND_GUIDANCE),
     )
     focal_length: float = setting(
-        0.0, "The focal length, for images. With 0 it comes from the field of view.", "pixels", at_least=0, at_most=1e7
+        0.0,
+        "The focal length, for images. With 0 it comes from the field of view.",
+        "pixels",
+        at_least=0,
+        at_most=1e7,
+        readers=_BOTH_CAMERAS,
     )
     sun: bool = setting(
         False,
         "The target is unseen in the Earth's shadow, and with the Sun too near the line of sight.",
-        readers=("camera", *MODE_AND_GUIDANCE),
+        readers=("camera", "renderer", *MODE_AND_GUIDANCE),
     )
     sun_exclusion_deg: float = setting(
         30.0,
@@ -64,15 +71,25 @@ class Camera:
         "°",
         at_least=0,
         at_most=120,
-        readers=("camera", *MODE_AND_GUIDANCE),
+        readers=("camera", "renderer", *MODE_AND_GUIDANCE),
     )
     bias: float = setting(
-        0.0, "The boresight is off about each image axis, drawn once with this σ.", "rad", at_least=0, at_most=0.1
+        0.0,
+        "The boresight is off about each image axis, drawn once with this σ.",
+        "rad",
+        at_least=0,
+        at_most=0.1,
+        readers=_BOTH_CAMERAS,
     )
     bias_swing: float = setting(
-        0.0, "The boresight also swings about each image axis with this amplitude.", "rad", at_least=0, at_most=0.1
+        0.0,
+        "The boresight also swings about each image axis with this amplitude.",
+        "rad",
+        at_least=0,
+        at_most=0.1,
+        readers=_BOTH_CAMERAS,
     )
-    bias_period: float = setting(5570.0, "The period of the boresight's swing.", "s", at_least=1)
+    bias_period: float = setting(5570.0, "The period of the boresight's swing.", "s", at_least=1, readers=_BOTH_CAMERAS)
     correlation_time: float = setting(
         0.0, "The noise is correlated over this long. With 0 each sighting's is independent.", "s", at_least=0
     )
@@ -88,9 +105,16 @@ class Camera:
     spot_period: float = setting(
         0.0, "The bright spot goes round the centre in this time. With 0 it is fixed in LVLH.", "s", at_least=0
     )
-    dropout_probability: float = setting(0.0, "The chance that a sighting is missing.", at_least=0, at_most=1)
+    dropout_probability: float = setting(
+        0.0, "The chance that a sighting is missing.", at_least=0, at_most=1, readers=_BOTH_CAMERAS
+    )
     outages: Numbers = setting(
-        (), "The start and the end of each window in which the camera sees nothing.", "s", row=2, at_least=0
+        (),
+        "The start and the end of each window in which the camera sees nothing.",
+        "s",
+        row=2,
+        at_least=0,
+        readers=_BOTH_CAMERAS,
     )
     outlier_probability: float = setting(0.0, "The chance that a sighting is an outlier.", at_least=0, at_most=1)
     outlier_sigma: float = setting(0.01, "The RMS of an outlier's angular error.", "rad", above=0, at_most=10)
