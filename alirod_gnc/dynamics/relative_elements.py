@@ -19,7 +19,7 @@ from alirod_gnc.arrays import Array, Vector
 from alirod_gnc.dynamics.earth import J2, MU, RADIUS
 from alirod_gnc.dynamics.gravity import Gravity, Oblate
 from alirod_gnc.dynamics.orbits import elements_of, mean_motion
-from alirod_gnc.dynamics.propagation import COARSE_STEP, propagate
+from alirod_gnc.dynamics.propagation import COARSE_STEP, inertial_path
 
 HEIGHT, ALONG, ECCENTRICITY, INCLINATION = 0, 1, slice(2, 4), slice(4, 6)
 
@@ -82,20 +82,16 @@ def mean_relative_elements(gravity: Gravity, target: Vector, state: Vector) -> t
     kappa = 0.75 * J2 * rate * (RADIUS / elements.semi_major_axis / (1 - eccentricity**2)) ** 2 if oblate else 0.0
     interval = math.tau / rate / _SAMPLES
 
-    states = np.vstack([state, state + np.diag(_NUDGES)]).tolist()
-    targets, offsets = [], []
-    for sample in range(_SAMPLES if oblate else 1):
-        if sample:
-            flown = [propagate(gravity, target, each, interval, steps=_STEPS) for each in states]
-            target, states = flown[0][0], [each for _, each in flown]
-        frame = gravity.frame(target)
-        targets.append([target])
-        offsets.append([frame.offset(each) for each in states])
-    phases, osculating = osculating_relative_elements(np.array(targets), np.array(offsets))
+    states = np.vstack([state, state + np.diag(_NUDGES)])
+    start, offset = np.array(target)[:, None].repeat(len(states), axis=1), gravity.frame(target).offset(states.T)
+    r, v, legs = (*start[:3], *offset[:3]), (*start[3:], *offset[3:]), _SAMPLES - 1 if oblate else 0
+    paths = inertial_path(gravity, r, v, interval / _STEPS, legs, steps_per_leg=_STEPS)
+    targets, offsets = (paths[..., part].reshape(len(states), -1, 6) for part in (slice(0, 3), slice(3, 6)))
+    phases, osculating = osculating_relative_elements(targets, offsets)
 
     orbit = MeanOrbit(rate, float(phases[0, 0]), eccentricity, inclination, kappa)
-    back = orbit.transition(-interval * np.arange(len(targets)))
-    mean, *nudged = np.einsum("sij,snj->ni", back, osculating) / len(targets)
+    back = orbit.transition(-interval * np.arange(legs + 1))
+    mean, *nudged = np.einsum("sij,nsj->ni", back, osculating) / (legs + 1)
     return orbit, mean, (np.array(nudged) - mean).T / _NUDGES
 
 

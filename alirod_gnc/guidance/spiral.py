@@ -22,6 +22,8 @@ from alirod_gnc.guidance.relative_orbit import RelativeOrbit
 from alirod_gnc.guidance.separation import DAY, clearance
 
 PLANS_AN_ORBIT = 4
+MOST_ECCENTRIC = 0.1  # target's orbit for which the near-circular elements will do
+LEAST_REACH = 4.0  # keep-out radii: the greatest range on the smallest ellipse, when navigation is good
 
 _CRUISE = 2.2  # δa in metres, for the square root of the distance in metres: 100 km then takes about a day
 _TAPER = 3 * math.pi  # the distance over δa at which the chaser would be abreast after one orbit

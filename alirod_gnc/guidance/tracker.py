@@ -15,7 +15,7 @@ from alirod_gnc.guidance.mpc import Costs, Limits, Mpc
 from alirod_gnc.guidance.planner import Plan
 from alirod_gnc.guidance.uncertainty import position_sigma, velocity_sigma
 
-_LOOK_AHEAD = 6  # ticks over which a deviation is predicted
+LOOK_AHEAD = 6  # ticks over which a deviation is predicted
 _DEADBAND = 0.2  # of the tube
 _SETTLING = 16.0  # ticks in which a correction of the tube's size costs as much as the error
 
@@ -56,14 +56,14 @@ class Tracker:
 
     def needs_no_correction(self, tube: Tube) -> bool:
         """Whether the plan's own burns keep the chaser well inside the tube, or as near as navigation can tell."""
-        drift, room = np.abs(self._mpc.free[:_LOOK_AHEAD] @ tube.error), tube.room[:_LOOK_AHEAD]
+        drift, room = np.abs(self._mpc.free[:LOOK_AHEAD] @ tube.error), tube.room[:LOOK_AHEAD]
         allowed = np.minimum(np.maximum(_DEADBAND * room[:, :3], tube.noise), room[:, :3])
         is_in_place, is_at_speed = (drift[:, :3] <= allowed).all(), (drift[:, 3:] <= 0.5 * room[:, 3:]).all()
         return bool(is_in_place and is_at_speed)
 
     def correction(self, tube: Tube) -> Array | None:
         """What to add to the planned burn, or None if no correction stays in the tube."""
-        width = float(tube.room[:_LOOK_AHEAD, 0].min())
+        width = float(tube.room[:LOOK_AHEAD, 0].min())
         if width <= 0:
             return None
         scale = max(width / (_SETTLING * self._tick), 2e-3)

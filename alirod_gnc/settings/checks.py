@@ -9,6 +9,7 @@ from alirod_gnc.dynamics.earth import MU, RADIUS
 from alirod_gnc.dynamics.frames import Lvlh
 from alirod_gnc.dynamics.orbits import elements_of, mean_motion
 from alirod_gnc.errors import InputError
+from alirod_gnc.guidance.spiral import LEAST_REACH, MOST_ECCENTRIC
 from alirod_gnc.navigation.closed_form import MIN_STEERABLE
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import TABLE, Settings
@@ -21,7 +22,7 @@ Fault = tuple[tuple[str, ...], str]  # the settings involved, and the cause
 
 def check(settings: Settings, origins: Mapping[str, str]) -> None:
     """Raise InputError for the first fault, naming a setting that the user gave."""
-    for faults in (_orbits, _timing, _geometry, _wiring):
+    for faults in (_orbits, _timing, _geometry, _safe_ellipse, _wiring):
         for names, cause in faults(settings):
             name = next((name for name in names if name in origins), names[0])
             raise InputError(f"{origins.get(name, 'default')}: {name}: {cause}")
@@ -31,9 +32,10 @@ def cautions(settings: Settings) -> Iterator[str]:
     """What is allowed, for tests of robustness, but is more often an oversight."""
     yield from _model_cautions(settings)
     yield from _image_cautions(settings)
-    if settings.thruster.min_impulse > settings.safety.contact_speed / 3:
-        yield "thruster.min_impulse is over a third of safety.contact_speed: the last metre may be beyond control"
-    if settings.guidance.controller == "planned" and settings.approach.duration > settings.mission.timeout:
+    if settings.mission.goal == "contact" and settings.thruster.min_impulse > settings.safety.contact_speed / 3:
+        yield "thruster.min_impulse is over a third of safety.contact_speed: that is too coarse for contact"
+    is_timed = settings.guidance.controller == "planned" and not settings.mission.automatic_timeout
+    if is_timed and settings.approach.duration > settings.mission.timeout:
         yield "approach.duration is longer than mission.timeout"
 
 
@@ -127,6 +129,28 @@ def _geometry(settings: Settings) -> Iterator[Fault]:
         yield (
             ("approach.hold_range", "safety.keep_out_radius"),
             "approach.hold_range must be at least 1.25 times safety.keep_out_radius",
+        )
+
+
+def _safe_ellipse(settings: Settings) -> Iterator[Fault]:
+    circles, enforced = settings.mission.goal == "orbit", settings.safety.passive == "enforced"
+    if not (circles or enforced):
+        return
+    name = "mission.goal" if circles else "safety.passive"
+    if settings.guidance.controller == "paper":
+        yield (name, "guidance.controller"), "the paper's controller flies straight to contact, on no safe ellipse"
+    if settings.target.eccentricity > MOST_ECCENTRIC:
+        yield (
+            (name, "target.eccentricity"),
+            f"a passively safe ellipse is planned only up to an eccentricity of {MOST_ECCENTRIC:g}, "
+            f"and the target's is {settings.target.eccentricity:g}",
+        )
+    least = LEAST_REACH * settings.safety.keep_out_radius
+    if circles and settings.approach.orbit_range < least:
+        yield (
+            ("approach.orbit_range", "safety.keep_out_radius"),
+            f"no safe ellipse round this keep-out sphere stays within {settings.approach.orbit_range:g} m: "
+            f"approach.orbit_range must be at least {least:.0f} m",
         )
 
 

@@ -14,7 +14,7 @@ from alirod_gnc.dynamics.orbits import mean_motion
 from alirod_gnc.guidance import drift
 from alirod_gnc.guidance.mpc import pd_acceleration
 from alirod_gnc.guidance.planner import SOFT_TICKS, Plan, Planner
-from alirod_gnc.guidance.tracker import Tracker, Tube
+from alirod_gnc.guidance.tracker import LOOK_AHEAD, Tracker, Tube
 from alirod_gnc.guidance.uncertainty import Split, position_sigma, split_scale
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
@@ -41,7 +41,7 @@ class ApproachController:
         self._origin, self._period = first.stamp, nanoseconds(mpc.step)
         self._final_ticks = round(route.final / mpc.step)
         self._arrival = round((route.transfer + route.final) / mpc.step)
-        self._tick, self._in_corridor = -1, False
+        self._tick, self._quiet_ticks, self._in_corridor = -1, 0, False
         self._plan: Plan | None = None
         self._planned_at, self._planned_standoff = -_PLAN_REST, 0.0
         self._probing = Probing(settings) if settings.guidance.probing else None
@@ -50,11 +50,15 @@ class ApproachController:
     def until_next_tick(self, stamp: int) -> float:
         return (self._period - (stamp - self._origin) % self._period) / SECOND
 
+    def until_needed(self, stamp: int) -> float:
+        """The time to the next tick that may call for a burn."""
+        return self.until_next_tick(stamp) + self._quiet_ticks * self._settings.mpc.step
+
     def burn(self, estimate: Estimate, phase: Phase) -> tuple[Vector, Source]:
         tick, lag = divmod(estimate.stamp - self._origin, self._period)
         if tick == self._tick:
             return ZERO, Source.COAST
-        skipped, self._tick = tick > self._tick + 1, tick
+        skipped, self._tick = tick > self._tick + 1 + self._quiet_ticks, tick
         if lag:  # the plant keeps its own pace: take the state as it was at the tick
             state = np.array(estimate.state)
             state[:3] -= state[3:] * lag / SECOND
@@ -76,7 +80,16 @@ class ApproachController:
         burn, source = steered
         if self._probing and (probe := self._probing.burn(estimate, burn)) is not None:
             burn, source = burn + probe, Source.ACTIVE_LEARNING
+        self._quiet_ticks = self._count_quiet_ticks() if source in (Source.COAST, Source.PLAN) else 0
         return tuple(np.clip(burn, -self._max_burn, self._max_burn).tolist()), source
+
+    def _count_quiet_ticks(self) -> int:
+        """The coming ticks that can be passed over: they have no planned burn, and the tracker has looked past them."""
+        most = min(int(self._settings.mission.max_step / self._settings.mpc.step), LOOK_AHEAD) - 1
+        if self._plan is None or self._in_corridor or most < 1:
+            return 0
+        coming = self._plan.burns[self._tick - self._planned_at + 1 :][:most].any(axis=1).tolist()
+        return [*coming, True].index(True)
 
     def _split_scale(self, estimate: Estimate) -> Split:
         if self._settings.safety.separate_scale:

@@ -70,7 +70,7 @@ class Steering:
         if not isinstance(self._approach, ApproachController):
             self._approach = ApproachController(settings, self._health, estimate, self._route)
         delta_v, source = self._approach.burn(estimate, mode.phase)
-        return delta_v, source, self._coast(estimate, self._approach.until_next_tick(estimate.stamp))
+        return delta_v, source, self._coast(estimate, self._approach.until_needed(estimate.stamp))
 
     def _leaves_the_spiral(self, mode: Mode, spiral: SpiralController) -> bool:
         """Our mode manager says when. A user's need not know of spirals."""

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from alirod_gnc.arrays import Vector
 from alirod_gnc.components.planning.orbit_watch import relative_orbit
-from alirod_gnc.dynamics.orbits import mean_motion
+from alirod_gnc.dynamics.orbits import elements_of, mean_motion
 from alirod_gnc.guidance.relative_orbit import RelativeOrbit
-from alirod_gnc.guidance.spiral import Spiral
+from alirod_gnc.guidance.spiral import MOST_ECCENTRIC, Spiral
 from alirod_gnc.navigation.ekf import Belief
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import TABLE, Settings
@@ -38,7 +38,8 @@ def choose(settings: Settings, target: Vector, handover: Belief, elapsed: float)
     weak = approach.fit_thrusters and speed > _LONGEST_BURN * settings.mpc.step * limit
     is_far = approach.automatic and distance > _FARTHEST_DIRECT
     must_circle = mission.goal == "orbit" or settings.safety.passive == "enforced"
-    if settings.guidance.controller == "paper" or not (weak or is_far or must_circle):
+    may_spiral = settings.guidance.controller == "planned" and elements_of(target).eccentricity < MOST_ECCENTRIC
+    if not (must_circle or (may_spiral and (weak or is_far))):
         return Route(None, transfer, final, transfer if mission.goal == "hold" else approach.duration, False)
 
     # Leaving the last ellipse takes about 3·n times its size, and that is about twice the keep-out radius.

@@ -28,7 +28,7 @@ class Mission:
         readers=(*PLANT, "guidance"),
     )
     max_step: float = setting(
-        10.0,
+        60.0,
         "The longest time between epochs on the way to the hold point.",
         "s",
         follows="mission.step",
