@@ -1,6 +1,6 @@
 """Missions from far out: python benchmarks/missions.py [--runs N] [STUDY or SCENARIO ...]
 
-The studies are `safety`, `starts`, `cases` and `fuel`. Any other word is a scenario, such as `avanti` or `avanti:brahe`.
+The studies are `safety`, `starts`, `cases` and `fuel`. Any other word is a scenario, as in `avanti` or `avanti:brahe`.
 """
 
 import argparse
@@ -104,7 +104,7 @@ def print_row(name, flown):
         f"{sum(summary.arrived for summary in summaries)} of {len(summaries)}",
         f"{np.mean(figures('nees_mean')):.1f}",
         f"{np.median(figures('delta_v_m_s')):.2f}, {max(figures('delta_v_m_s')):.2f}",
-        f"{np.median(figures('duration_s')) / 3600:.1f}",
+        f"{np.median(figures('end_time_s')) / 3600:.1f}",
         f"{min(figures('passive_miss_m')):.0f}",
         sum(map(bool, figures("constraint_violations"))),
         f"{np.median(seconds):.1f}",

@@ -50,9 +50,10 @@ class ApproachController:
     def until_next_tick(self, stamp: int) -> float:
         return (self._period - (stamp - self._origin) % self._period) / SECOND
 
-    def until_needed(self, stamp: int) -> float:
-        """The time to the next tick that may call for a burn."""
-        return self.until_next_tick(stamp) + self._quiet_ticks * self._settings.mpc.step
+    def step_within(self, stamp: int, longest: float) -> float:
+        """The longest step that ends on a tick, or before the next, and passes over none that may call for a burn."""
+        first, tick = self.until_next_tick(stamp), self._settings.mpc.step
+        return min(longest, first + tick * min(max((longest - first) // tick, 0), self._quiet_ticks))
 
     def burn(self, estimate: Estimate, phase: Phase) -> tuple[Vector, Source]:
         tick, lag = divmod(estimate.stamp - self._origin, self._period)

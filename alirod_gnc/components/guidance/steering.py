@@ -62,7 +62,7 @@ class Steering:
             return ZERO, Source.COAST, step
         if self._throttled:
             self._throttled.steer(estimate, mode.phase)
-            coast = self._coast(estimate, self._throttled.longest_step(estimate.stamp))
+            coast = self._coast(estimate, self._throttled)
             return *self._throttled.burn(estimate.stamp, coast), coast
         if settings.guidance.controller == "paper":
             self._approach = self._approach or PaperController(settings, self._health, estimate)
@@ -70,7 +70,7 @@ class Steering:
         if not isinstance(self._approach, ApproachController):
             self._approach = ApproachController(settings, self._health, estimate, self._route)
         delta_v, source = self._approach.burn(estimate, mode.phase)
-        return delta_v, source, self._coast(estimate, self._approach.until_needed(estimate.stamp))
+        return delta_v, source, self._coast(estimate, self._approach)
 
     def _leaves_the_spiral(self, mode: Mode, spiral: SpiralController) -> bool:
         """Our mode manager says when. A user's need not know of spirals."""
@@ -87,12 +87,12 @@ class Steering:
         coast = spiral.plan(estimate, longest)
         return (*spiral.burn(estimate.stamp, coast), coast) if may_burn else (ZERO, Source.COAST, coast)
 
-    def _coast(self, estimate: Estimate, until_needed: float) -> float:
+    def _coast(self, estimate: Estimate, leg: ApproachController | ThrottledController) -> float:
         """Long steps suit a far target, but only while the sensor keeps to the epochs, or is known to see nothing."""
         settings, mission = self._settings, self._settings.mission
         is_in_step = estimate.last_sighting == estimate.stamp or self._daylight.is_in_gap or settings.sensor == "images"
         if not (settings.lockstep and is_in_step):
             return mission.step
         time_to_go = math.hypot(*estimate.state[:3]) / max(math.hypot(*estimate.state[3:]), 1e-9)
-        longest = min(mission.max_step, until_needed, _STEP_SHARE * time_to_go)
+        longest = leg.step_within(estimate.stamp, min(mission.max_step, _STEP_SHARE * time_to_go))
         return mission.step * max(math.floor(longest / mission.step + 1e-9), 1)

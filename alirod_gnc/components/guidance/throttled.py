@@ -29,8 +29,8 @@ class ThrottledController:
         self._left: Array = np.zeros(3)
         self._source = Source.COAST
 
-    def longest_step(self, stamp: int) -> float:
-        return min(self._tick / _PIECES, self._tick_ends - stamp / SECOND)
+    def step_within(self, stamp: int, longest: float) -> float:
+        return min(longest, self._tick / _PIECES, self._tick_ends - stamp / SECOND)
 
     def steer(self, estimate: Estimate, phase: Phase) -> None:
         """At the start of a tick, decide its burn."""
