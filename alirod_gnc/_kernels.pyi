@@ -17,6 +17,9 @@ class OblateField(Field):
 class ExpandedField(Field):
     def __init__(self, mu: float, second_order: bool, /) -> None: ...
 
+class MirroredField(Field):
+    def __init__(self, original: Field, /) -> None: ...
+
 class Drag:
     def __init__(
         self,
@@ -33,7 +36,7 @@ class Coast:
     target: Vector
     offset: Vector
     transition: Array
-    by_drag: Array
+    by_force: Array
     noise: Array
     def __init__(self, field: Field, target: Vector, offset: Vector, duration: float, steps: int, /) -> None: ...
 
@@ -46,7 +49,7 @@ class NoiseShape:
     def __init__(self, correlated_share: float, correlation_time: float, /) -> None: ...
 
 class World:
-    def __init__(self, spot_rate: float | None, burn_noise: float, /) -> None: ...
+    def __init__(self, spot_rate: float | None, burn_noise: float, mimic: bool, /) -> None: ...
 
 class Model:
     def __init__(
@@ -56,8 +59,12 @@ class Model:
         camera_drift: float,
         target_size: float,
         position_noise: float,
-        velocity_noise: float,
-        gravity_error: float,
+        push_sigma: float,
+    ) -> None: ...
+
+class Disturbance:
+    def __init__(
+        self, drag_weight: float, drag_walk: float, push_sigma: float, push_time: float, white_density: float, /
     ) -> None: ...
 
 class Bank:
@@ -73,8 +80,8 @@ class Bank:
         /,
     ) -> None: ...
     def copy(self) -> Bank: ...
-    def centre(self) -> Vector: ...
-    def coast(self, coast: Coast, to_offset: Array, to_state: Array, /) -> None: ...
+    def centre(self) -> tuple[Vector, Vector]: ...
+    def coast(self, coast: Coast, to_offset: Array, to_state: Array, disturbance: Disturbance, /) -> None: ...
     def change_frame(self, change: Array, /) -> None: ...
     def burn(self, commanded: Vector, by_thruster: Array, /) -> None: ...
     def update(

@@ -17,4 +17,7 @@ target_compile_features(_kernels PRIVATE cxx_std_17)
 # last bit depend on the compiler.
 target_compile_options(_kernels PRIVATE -O2 -ffp-contract=off -Wall)
 target_compile_definitions(_kernels PRIVATE NDEBUG)
-set_source_files_properties(module.cpp PROPERTIES COMPILE_OPTIONS -O1)  # it builds sooner, and has no arithmetic
+
+# The build is sooner over with the maths in one unit, and the bindings in another that is less optimised.
+set_target_properties(_kernels PROPERTIES UNITY_BUILD ON)
+set_source_files_properties(module.cpp PROPERTIES COMPILE_OPTIONS -O1 SKIP_UNITY_BUILD_INCLUSION ON)

@@ -82,6 +82,7 @@ void bind_dynamics(py::module_& module) {
         return by_row<3, 3>(positions, [&](const Vector<3>& r) { return field.perturbation(r); });
       });
   py::class_<ExpandedField, Field>(module, "ExpandedField").def(py::init<double, bool>());
+  py::class_<MirroredField, Field>(module, "MirroredField").def(py::init<const Field&>(), py::keep_alive<1, 2>());
   py::class_<Drag>(module, "Drag").def(py::init<double, double, double, double, double, double>());
 
   py::class_<Coast>(module, "Coast")
@@ -91,7 +92,7 @@ void bind_dynamics(py::module_& module) {
       .def_property_readonly("target", [](const Coast& coast) { return tuple(coast.end.target()); })
       .def_property_readonly("offset", [](const Coast& coast) { return tuple(coast.end.offset()); })
       .def_readonly("transition", &Coast::transition)
-      .def_readonly("by_drag", &Coast::by_drag)
+      .def_readonly("by_force", &Coast::by_force)
       .def_readonly("noise", &Coast::noise);
 
   module.def("fly_paths", &fly_paths);
@@ -105,10 +106,11 @@ void bind_dynamics(py::module_& module) {
 void bind_navigation(py::module_& module) {
   using namespace py::literals;
   py::class_<NoiseShape>(module, "NoiseShape").def(py::init<double, double>());
-  py::class_<World>(module, "World").def(py::init<std::optional<double>, double>());
+  py::class_<World>(module, "World").def(py::init<std::optional<double>, double, bool>());
   py::class_<Model>(module, "Model")
-      .def(py::init<double, double, double, double, double, double, double>(), "gate"_a, "most_noise"_a,
-           "camera_drift"_a, "target_size"_a, "position_noise"_a, "velocity_noise"_a, "gravity_error"_a);
+      .def(py::init<double, double, double, double, double, double>(), "gate"_a, "most_noise"_a,
+           "camera_drift"_a, "target_size"_a, "position_noise"_a, "push_sigma"_a);
+  py::class_<Disturbance>(module, "Disturbance").def(py::init<double, double, double, double, double>());
 
   py::class_<Bank>(module, "Bank")
       .def(py::init([](const Model& model, const Priors<NoiseShape>& shapes, const Priors<World>& worlds, bool point,
@@ -116,7 +118,12 @@ void bind_navigation(py::module_& module) {
         return Bank(model, shapes, worlds, point, {mean, covariance}, mean_motion);
       }))
       .def("copy", [](const Bank& bank) { return bank; })
-      .def("centre", [](const Bank& bank) { return tuple(bank.centre()); })
+      .def("centre", [](const Bank& bank) {
+        const Member& centre = bank.centre();
+        const Vector<SIZE> variances = centre.covariance.diagonal();
+        return py::make_tuple(tuple<HANDED_OVER>(centre.mean.head<HANDED_OVER>()),
+                              tuple<HANDED_OVER>(variances.head<HANDED_OVER>()));
+      })
       .def("coast", &Bank::coast)
       .def("change_frame", &Bank::change_frame)
       .def("burn", [](Bank& bank, const Floats<3>& commanded, const Matrix<3, 4>& by_thruster) {

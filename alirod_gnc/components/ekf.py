@@ -5,17 +5,19 @@ from collections import deque
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from alirod_gnc.arrays import ZERO
+from alirod_gnc.arrays import ZERO, Vector
 from alirod_gnc.components.navigation.epoch import Carried, Epoch, carry
 from alirod_gnc.components.navigation.estimator import Estimator
 from alirod_gnc.components.values import SECOND, Calibration, Estimate, Mode, Phase, Update, Value, nanoseconds
-from alirod_gnc.dynamics.gravity import MODELS
+from alirod_gnc.dynamics.gravity import MODELS, Mirrored
 from alirod_gnc.navigation import noise
 from alirod_gnc.navigation.bank import FilterBank
 from alirod_gnc.navigation.divergence import DivergenceWatch
-from alirod_gnc.navigation.ekf import Filter, Innovation
+from alirod_gnc.navigation.ekf import Belief, Filter, Innovation
 from alirod_gnc.navigation.lineup import Assumptions
+from alirod_gnc.navigation.mirror import in_target_frame, mirrored_belief
 from alirod_gnc.settings import derived
+from alirod_gnc.settings.forces import assumed_forces
 from alirod_gnc.settings.mission import Settings
 
 _DOUBT = 3  # rejections in a row that cast doubt on the sighting before them
@@ -32,14 +34,10 @@ class Ekf(Estimator):
     writes = (Estimate, Calibration)
 
     def __init__(self, settings: Settings) -> None:
-        ekf = settings.ekf
+        self._settings, ekf = settings, settings.ekf
         self._gravity = derived.assumed_gravity(settings) if ekf.model == "navigation" else MODELS[ekf.model]
-        density, burn_noise = derived.noise_density(settings), settings.navigation.burn_noise
-        gate = noise.gate(ekf.gate_false_alarm) if ekf.guarded else math.inf
-        self._filter: Any = Filter(self._gravity, density, burn_noise, gate)
-        if allowances := derived.allowances(settings):
-            assumptions = Assumptions(allowances, burn_noise, density, settings.navigation.gravity_error)
-            self._filter = FilterBank(self._gravity, assumptions, gate, settings.mission.goal == "contact")
+        self._knows_own_orbit = settings.chaser.knows == "own_orbit"
+        self._filter: Any = None  # made at the handover, when the orbit is known
         self._guarded, self._variance_scale = ekf.guarded, ekf.variance_scale
         self._max_latency = nanoseconds(ekf.max_latency)
         super().__init__(settings)
@@ -57,9 +55,24 @@ class Ekf(Estimator):
             self._active = False
             return ()
         epoch = Epoch.empty(mode.stamp, self.synchroniser.telemetry.target_at(mode.stamp, self._gravity))
-        self._steps.append(_Step(epoch, self._filter.start(mode.handover, epoch.target)))
+        handover = mode.handover
+        if self._knows_own_orbit:
+            handover = mirrored_belief(self._gravity, epoch.target, handover)
+        self._filter = self._filter_for(epoch.target)
+        self._steps.append(_Step(epoch, self._filter.start(handover, epoch.target)))
         self._last_sighting, self._calibration_due = mode.stamp, mode.stamp + _CALIBRATION_INTERVAL
         return [self._estimate(None)]
+
+    def _filter_for(self, orbit: Vector) -> Filter | FilterBank:
+        settings, assumed = self._settings, self._settings.navigation
+        gravity = Mirrored(self._gravity) if self._knows_own_orbit else self._gravity
+        gate = noise.gate(settings.ekf.gate_false_alarm) if self._guarded else math.inf
+        allowances = derived.allowances(settings)
+        if allowances is None:
+            return Filter(gravity, derived.noise_density(settings), assumed.burn_noise, gate)
+        forces = assumed_forces(settings, orbit)
+        assumptions = Assumptions(allowances, assumed.burn_noise, assumed.position_noise, forces)
+        return FilterBank(gravity, assumptions, gate, settings.mission.goal == "contact")
 
     def _navigate(self, epoch: Epoch) -> Sequence[Value]:
         is_late = epoch.earliest <= self._steps[-1].epoch.stamp
@@ -135,7 +148,9 @@ class Ekf(Estimator):
 
     def _estimate(self, innovation: Innovation | None) -> Estimate:
         epoch, belief = self._steps[-1]
-        mean, covariance = self._filter.estimate(belief)
+        target, (mean, covariance) = epoch.target, self._filter.estimate(belief)
+        if self._knows_own_orbit:
+            target, (mean, covariance) = in_target_frame(self._gravity, epoch.target, Belief(mean, covariance))
         status, vector, nis = Update.COASTED, ZERO, 0.0
         if innovation is not None:
             status = Update.UPDATED if innovation.accepted else Update.REJECTED
@@ -151,5 +166,5 @@ class Ekf(Estimator):
             diverged=self._watch.diverged,
             last_sighting=self._last_sighting,
             last_burn=self.synchroniser.last_burn,
-            target=epoch.target,
+            target=target,
         )

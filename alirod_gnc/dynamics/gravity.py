@@ -60,6 +60,19 @@ class ClohessyWiltshire(TwoBody):
         return circularised(target)
 
 
+class Mirrored(TwoBody):
+    """A model for the mirrored state of `own_orbit`: the chaser's own orbit stands in for the target's."""
+
+    def __init__(self, original: TwoBody) -> None:
+        self.field, self._original = _kernels.MirroredField(original.field), original
+
+    def reference(self, target: Vector) -> Vector:
+        return self._original.reference(target)
+
+    def frame(self, target: Components) -> Lvlh:
+        return self._original.frame(target)
+
+
 def rows(components: Components) -> Array:
     """The components of one vector or of many, as an array whose last axis is the component."""
     if isinstance(components, np.ndarray):

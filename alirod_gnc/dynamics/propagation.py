@@ -35,7 +35,7 @@ def propagate(
     if isinstance(offset[0], np.ndarray):
         targets, states = coast_paths(gravity, rows(target), rows(state), duration, 1, drag, steps)
         return tuple(np.moveaxis(targets[..., 1, :], -1, 0)), tuple(np.moveaxis(states[..., 1, :], -1, 0))
-    target, offset = _kernels.fly(gravity.field, drag and drag.compiled(), target, offset, duration / steps, steps)
+    target, offset = _kernels.fly(gravity.field, _compiled(drag), target, offset, duration / steps, steps)
     return target, gravity.frame(target).state(offset)
 
 
@@ -57,8 +57,8 @@ def coast_paths(
     h = np.divide(duration, legs * steps_per_leg)
     path = inertial_path(gravity, (*target[:3], *offset[:3]), (*target[3:], *offset[3:]), h, legs, drag, steps_per_leg)
     r, v = np.moveaxis(path, (-2, -1), (0, 1))
-    target, offset = (*r[:3], *v[:3]), (*r[3:], *v[3:])
-    return rows(target), rows(gravity.frame(target).state(offset))
+    orbit = (*r[:3], *v[:3])
+    return rows(orbit), rows(gravity.frame(orbit).state((*r[3:], *v[3:])))
 
 
 def inertial_path(
@@ -75,7 +75,7 @@ def inertial_path(
     The steps are h long. If the components or h are arrays, their shape comes before that.
     """
     starts = rows((*r, *v, h))
-    paths = _kernels.fly_paths(gravity.field, drag and drag.compiled(), starts.reshape(-1, 13), legs, steps_per_leg)
+    paths = _kernels.fly_paths(gravity.field, _compiled(drag), starts.reshape(-1, 13), legs, steps_per_leg)
     return paths.reshape(*starts.shape[:-1], legs + 1, 2, 6)
 
 
@@ -101,3 +101,7 @@ def linearised_step(gravity: Gravity, target: Vector, state: Vector, h: float) -
 def linearised_coast(gravity: Gravity, target: Vector, offset: Vector, duration: float) -> _kernels.Coast:
     """A coast from this inertial offset, with its derivatives in inertial axes."""
     return _kernels.Coast(gravity.field, target, offset, duration, step_count(target, duration, FINE_STEP))
+
+
+def _compiled(drag: Drag | None) -> _kernels.Drag | None:
+    return None if drag is None else drag.compiled()

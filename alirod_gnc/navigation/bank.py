@@ -4,8 +4,6 @@
 the frames and the geometry. A bank is never changed in place, so an old one can be returned to when a sighting is late.
 """
 
-import math
-
 import numpy as np
 
 from alirod_gnc._kernels import SPOT, Bank
@@ -14,11 +12,9 @@ from alirod_gnc.dynamics.gravity import Gravity
 from alirod_gnc.dynamics.orbits import mean_motion
 from alirod_gnc.dynamics.propagation import linearised_coast
 from alirod_gnc.dynamics.rotations import across
-from alirod_gnc.navigation.calibration import CAMERA, THRUSTER, Learned, bias_sensitivity, thruster_sensitivity
-from alirod_gnc.navigation.ekf import Belief, Innovation
+from alirod_gnc.navigation.calibration import CAMERA, DRAG, THRUSTER, Learned, bias_sensitivity, thruster_sensitivity
+from alirod_gnc.navigation.ekf import Belief, Innovation, frame_change
 from alirod_gnc.navigation.lineup import Assumptions
-
-_SAME_PLACE, _ANOTHER_PLACE = 1e-5, 10.0  # m from its prediction: the target is within rounding, or beyond any force
 
 
 class FilterBank:
@@ -28,27 +24,29 @@ class FilterBank:
 
     def start(self, handover: Belief, target: Vector) -> Bank:
         assumed, point = self._assumptions, self._presume_point
-        model = assumed.model(self._gate)
-        return Bank(model, assumed.shapes(), assumed.worlds(point), point, *handover, mean_motion(target))
+        mean, covariance = handover.mean, handover.covariance.copy()
+        if not covariance[DRAG, DRAG]:  # this IROD did not estimate it
+            covariance[DRAG, DRAG] = assumed.forces.drag_sigma**2
+        drag = assumed.forces.drag_size(mean[DRAG], covariance[DRAG, DRAG])
+        model = assumed.model(self._gate, assumed.forces.push_sigma(drag))
+        return Bank(model, assumed.shapes(), assumed.worlds(point), point, mean, covariance, mean_motion(target))
 
     def predict(self, bank: Bank, target: Vector, duration: float) -> tuple[Bank, Vector]:
         """Coast from the instant at which the target has this inertial state. Returns its new one too."""
-        target = self._gravity.reference(target)
+        target, (mean, variances) = self._gravity.reference(target), bank.centre()
         before = self._gravity.frame(target)
-        coast = linearised_coast(self._gravity, target, before.offset(bank.centre()), duration)
+        coast = linearised_coast(self._gravity, target, before.offset(mean[:6]), duration)
         target = coast.target
+        disturbance = self._assumptions.forces.disturbance(target, mean, variances)
         bank = bank.copy()
-        bank.coast(coast, before.inverse_matrix(), self._gravity.frame(target).matrix())
+        bank.coast(coast, before.inverse_matrix(), self._gravity.frame(target).matrix(), disturbance)
         return bank, target
 
     def in_frame_of(self, bank: Bank, target: Vector, predicted_target: Vector) -> Bank:
-        """Forces that the model lacks have turned the LVLH frame a little from its prediction. Telemetry knows how."""
-        target = self._gravity.reference(target)
-        if not _SAME_PLACE < math.dist(target[:3], predicted_target[:3]) < _ANOTHER_PLACE:
-            return bank
-        known, predicted = self._gravity.frame(target), self._gravity.frame(predicted_target)
-        bank = bank.copy()
-        bank.change_frame(known.matrix().dot(predicted.inverse_matrix()))
+        """From the LVLH frame that was predicted into the one that telemetry gives."""
+        if (change := frame_change(self._gravity, target, predicted_target)) is not None:
+            bank = bank.copy()
+            bank.change_frame(change)
         return bank
 
     def burn(self, bank: Bank, commanded: Vector) -> Bank:

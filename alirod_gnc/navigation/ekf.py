@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alirod_gnc.arrays import Array, Vector
-from alirod_gnc.dynamics.gravity import Gravity
+from alirod_gnc.dynamics.gravity import Gravity, Mirrored
 from alirod_gnc.dynamics.propagation import FINE_STEP, linearised_step, step_count
 from alirod_gnc.dynamics.rotations import across
 from alirod_gnc.navigation.calibration import (
@@ -27,7 +27,8 @@ from alirod_gnc.navigation.calibration import (
 )
 
 _IDENTITY = np.eye(SIZE)
-LINEAR_ANGLE = 0.02  # rad: a larger innovation is too large to linearise
+_LINEAR_ANGLE = 0.02  # rad: a larger innovation is too large to linearise
+_SAME_PLACE, _ANOTHER_PLACE = 1e-5, 10.0  # m from its prediction: the target is within rounding, or beyond any force
 
 
 class Belief(NamedTuple):
@@ -73,8 +74,13 @@ class Filter:
         return Belief(np.array(state + values[6:]), covariance), target
 
     def in_frame_of(self, belief: Belief, target: Vector, predicted_target: Vector) -> Belief:
-        """This filter believes its force model too, and so takes the two frames to be one."""
-        return belief
+        """This filter believes its force model too, and so takes the target's two frames to be one."""
+        change = frame_change(self._gravity, target, predicted_target) if isinstance(self._gravity, Mirrored) else None
+        if change is None:
+            return belief
+        transition = _IDENTITY.copy()
+        transition[:6, :6] = change
+        return Belief(transition.dot(belief.mean), transition.dot(belief.covariance).dot(transition.T))
 
     def burn(self, belief: Belief, commanded: Vector) -> Belief:
         delta_v = np.array(commanded)
@@ -101,7 +107,7 @@ class Filter:
         squared = x * x + y * y + z * z
         spread = covariance.item(0, 0) + covariance.item(1, 1) + covariance.item(2, 2)
         located, ahead = squared > 4 * spread, -(x * dx + y * dy + z * dz)
-        if located and ahead > math.cos(LINEAR_ANGLE) * math.sqrt(squared):
+        if located and ahead > math.cos(_LINEAR_ANGLE) * math.sqrt(squared):
             k = -1 / math.sqrt(squared)
             (ax, ay, az), (bx, by, bz) = across((k * x, k * y, k * z))
             first, second = ax * dx + ay * dy + az * dz, bx * dx + by * dy + bz * dz
@@ -149,6 +155,19 @@ class Filter:
         self._step = h
         self._transition[0, DRAG], self._transition[3, DRAG] = h * h / 2, h
         self._noise[:6, :6] = white_noise(self._density, h)
+
+
+def frame_change(gravity: Gravity, target: Vector, predicted_target: Vector) -> Array | None:
+    """The matrix that takes a state from the predicted LVLH frame into that of telemetry, if they differ.
+
+    Forces that the model lacks turn the frame a little. The chaser's own frame also turns with its burns, and with
+    the error of its GNSS receiver.
+    """
+    target = gravity.reference(target)
+    farthest = math.inf if isinstance(gravity, Mirrored) else _ANOTHER_PLACE
+    if not _SAME_PLACE < math.dist(target[:3], predicted_target[:3]) < farthest:
+        return None
+    return gravity.frame(target).matrix().dot(gravity.frame(predicted_target).inverse_matrix())
 
 
 def _corrected(belief: Belief, gain: Array, jacobian: Array, innovation: Vector, variance: float) -> Belief:

@@ -36,8 +36,8 @@ NOISE_SHAPES = (
     NoiseShape(0.95, 1200.0),
 )
 
-# How fast a bright spot may turn about the centre, in rad/s: fixed in LVLH, as the Sun does in low orbit, or tumbling
-SPOT_RATES = (0.0, 1.2e-3, 2e-2)
+# How fast a bright spot may turn about the centre, in rad/s: as the Sun does in low orbit, fixed in LVLH, or tumbling
+SPOT_RATES = (1.2e-3, 0.0, 2e-2)
 
 # The true σ may be this many times the stated one. A sensor that is worse still is taken to be broken.
 WORST_UNDERSTATEMENT = 30.0

@@ -6,7 +6,7 @@ A member of the bank pairs a noise shape with a world, which is a kind of target
 from typing import NamedTuple
 
 from alirod_gnc import _kernels
-from alirod_gnc.arrays import Array
+from alirod_gnc.navigation.forces import Forces
 from alirod_gnc.navigation.hypotheses import NOISE_SHAPES, SPOT_RATES, WHITE, WORST_UNDERSTATEMENT, Allowances
 
 _ROUGH_BURNS = 0.04  # the burn noise that is tried beside a much smaller stated one
@@ -14,22 +14,27 @@ _SMOOTH_BURNS = 0.1  # of the stated burn noise: the other that is tried
 _UNSTATED_ODDS = 0.2  # of correlated noise, or of another burn noise, against what was stated
 
 
+class _Target(NamedTuple):
+    spot_rate: float | None  # rad/s; None for a point
+    odds: float
+    mimic: bool = False  # it is a point, and it is the camera's noise that wanders like such a spot
+
+
 class Assumptions(NamedTuple):
     allowances: Allowances
     burn_noise: float
-    noise_density: Array  # the six spectral densities of white noise on position and velocity
-    gravity_error: float  # m/s² of differential gravity that the model lacks, for each metre of range
+    position_noise: float  # m²/s
+    forces: Forces
 
-    def model(self, gate: float) -> _kernels.Model:
+    def model(self, gate: float, push_sigma: float) -> _kernels.Model:
         """What all the members take for granted."""
         return _kernels.Model(
             gate=gate,
             most_noise=WORST_UNDERSTATEMENT,
             camera_drift=self.allowances.drift_density,
             target_size=self.allowances.target_size,
-            position_noise=self.noise_density[0],
-            velocity_noise=self.noise_density[3],
-            gravity_error=self.gravity_error,
+            position_noise=self.position_noise,
+            push_sigma=push_sigma,
         )
 
     def shapes(self) -> list[tuple[_kernels.NoiseShape, float]]:
@@ -43,12 +48,18 @@ class Assumptions(NamedTuple):
             burn_noises[_SMOOTH_BURNS * self.burn_noise] = _UNSTATED_ODDS
         if 0 < self.burn_noise < _ROUGH_BURNS / 2:
             burn_noises[_ROUGH_BURNS] = _UNSTATED_ODDS
-        targets: dict[float | None, float] = {None: 1.0}
-        if self.allowances.target_size:
-            targets |= dict.fromkeys(SPOT_RATES, 1 / len(SPOT_RATES))
-        likeliest = None if presume_point else SPOT_RATES[1]
         return [
-            (_kernels.World(spot_rate, burn_noise), targets[spot_rate] * odds)
-            for spot_rate in sorted(targets, key=lambda rate: rate != likeliest)
+            (_kernels.World(target.spot_rate, burn_noise, target.mimic), target.odds * odds)
+            for target in self._targets(presume_point)
             for burn_noise, odds in burn_noises.items()
         ]
+
+    def _targets(self, presume_point: bool) -> list[_Target]:
+        point = _Target(None, 1.0)
+        if not self.allowances.target_size:
+            return [point]
+        spots = [_Target(rate, 1 / len(SPOT_RATES)) for rate in SPOT_RATES]
+        if not presume_point:
+            return [*spots, point]
+        mimics = [_Target(rate, _UNSTATED_ODDS / len(SPOT_RATES), mimic=True) for rate in SPOT_RATES if rate]
+        return [point, *mimics, *spots]

@@ -21,7 +21,7 @@ inline Vector<3> of_offset(const Pair& both) { return both.tail<3>(); }
 inline Vector<3> of_chaser(const Pair& both) { return both.head<3>() + both.tail<3>(); }
 
 // The symmetric matrix whose upper triangle is that of this one.
-inline Matrix<3> mirrored(const Matrix<3>& upper) { return upper.selfadjointView<Eigen::Upper>(); }
+inline Matrix<3> symmetric(const Matrix<3>& upper) { return upper.selfadjointView<Eigen::Upper>(); }
 
 // A point-mass Earth, exact at any eccentricity and separation. The other models derive from it.
 //
@@ -43,7 +43,7 @@ class Field {
     const Vector<3> r = of_chaser(positions);
     const double n2 = rate_squared(r);
     const Vector<3> outer = 3 * n2 / dot(r, r) * r;
-    return mirrored(outer * r.transpose() - n2 * Matrix<3>::Identity());
+    return symmetric(outer * r.transpose() - n2 * Matrix<3>::Identity());
   }
 
   // n² = μ/‖r‖³
@@ -91,7 +91,7 @@ class OblateField : public Field {
             0,             0,             (outer * z + 2 * polar) * z;
     Matrix<3> sum = Field::gradient(positions) + diagonal * Matrix<3>::Identity() + term;
     sum(2, 2) -= 2 * k;
-    return mirrored(sum);
+    return symmetric(sum);
   }
 
  private:
@@ -127,11 +127,28 @@ class ExpandedField : public Field {
     const Vector<3> outer = n2 * (3 - 15 * up) / r2 * r;
     Matrix<3> cross = mixed * (r * d.transpose() + d * r.transpose()).eval();
     cross.diagonal() = (2 * mixed * r).cwiseProduct(d);
-    return mirrored(diagonal * Matrix<3>::Identity() + outer * r.transpose() + cross);
+    return symmetric(diagonal * Matrix<3>::Identity() + outer * r.transpose() + cross);
   }
 
  private:
   double second_order_;  // the weight of the second term
+};
+
+// Another model as the chaser sees it: r is now the chaser's own position, and the target is at r − d.
+class MirroredField : public Field {
+ public:
+  explicit MirroredField(const Field& original) : Field(original), original_(original) {}
+
+  Pair acceleration(const Pair& positions) const override {
+    return reversed(original_.acceleration(reversed(positions)));
+  }
+
+  Matrix<3> gradient(const Pair& positions) const override { return original_.gradient(reversed(positions)); }
+
+ private:
+  static Pair reversed(const Pair& both) { return pair(of_target(both), -of_offset(both)); }
+
+  const Field& original_;
 };
 
 }  // namespace alirod

@@ -19,11 +19,9 @@ Motion fly(const Field& field, const Drag* drag, Motion motion, double h, int st
 // A coast under gravity, and how the offset at its end depends on what is not known.
 struct Coast {
   double duration;
-  Motion start, end;
+  Motion end;
   Matrix<6> transition;  // the derivative by the offset at the start
-  // The derivative by (a, b), for an acceleration along the track of a + b·r/‖r‖: a steady part, and a swing that
-  // peaks once in each orbit, in the inertial direction of b.
-  Matrix<6, 4> by_drag;
+  Matrix<6, 4> by_force;  // by a steady acceleration along the track, and by one along each inertial axis
   Matrix<6> noise;  // the covariance that white acceleration of unit spectral density adds
 };
 

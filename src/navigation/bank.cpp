@@ -31,15 +31,16 @@ Bank::Bank(const Model& model, const Priors<NoiseShape>& shapes, const Priors<Wo
 }
 
 // The members are close, so all are linearised about the centre's path.
-void Bank::coast(const Coast& coast, const Matrix<6>& to_offset, const Matrix<6>& to_state) {
+void Bank::coast(const Coast& coast, const Matrix<6>& to_offset, const Matrix<6>& to_state,
+                 const Disturbance& disturbance) {
   Step step;
   step.duration = coast.duration;
   step.transition = to_state * coast.transition * to_offset;
-  step.remainder = to_state * coast.end.offset() - step.transition * centre();
-  step.by_drag = to_state * coast.by_drag;
+  step.remainder = to_state * coast.end.offset() - step.transition * centre().mean.head<6>();
+  step.by_force = to_state * coast.by_force;
   const Matrix<6> noise = to_state * coast.noise * to_state.transpose();
   step.noise = (noise + noise.transpose()) / 2;
-  for (Entry& entry : entries_) entry.member.coast(model_, step);
+  for (Entry& entry : entries_) entry.member.coast(model_, step, disturbance);
 }
 
 void Bank::change_frame(const Matrix<6>& change) {
@@ -55,7 +56,6 @@ Fit Bank::update(const Sighting& sighting) {
   for (Entry& entry : entries_) fits.push_back(entry.member.update(model_, sighting));
   const Fit verdict = weigh(fits);
   sightings_ += std::any_of(fits.begin(), fits.end(), [](const Fit& fit) { return fit.accepted; });
-  stated_sigma_ = std::sqrt(sighting.variance);
   recentre();
   return verdict;
 }
@@ -159,7 +159,7 @@ Belief<6> Bank::estimate() const { return mixture<6>(weights()); }
 
 Learned Bank::learned() const {
   const std::vector<double> shares = weights();
-  Learned learned{mixture<SIZE>(shares), stated_sigma_, 0, 0, 0, 0};
+  Learned learned{mixture<SIZE>(shares), centre().stated_sigma, 0, 0, 0, 0};
   double noise_scale = 0, unpresumed = 0;
   for (size_t k = 0; k < shares.size(); ++k) {
     const Member& member = entries_[k].member;
@@ -170,7 +170,7 @@ Learned Bank::learned() const {
     unpresumed += weight;
     if (member.world.extended()) learned.extended_probability += weight;
   }
-  learned.noise_sigma = stated_sigma_ * std::sqrt(noise_scale);
+  learned.noise_sigma = learned.stated_sigma * std::sqrt(noise_scale);
   if (learned.correlated_share) learned.correlation_time /= learned.correlated_share;
   learned.extended_probability /= unpresumed;
   return learned;

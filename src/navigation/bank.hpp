@@ -34,11 +34,11 @@ class Bank {
   Bank(const Model& model, const Priors<NoiseShape>& shapes, const Priors<World>& worlds, bool presume_point,
        const Belief<HANDED_OVER>& handover, double mean_motion);
 
-  // The position and the velocity about which to linearise a coast.
-  Vector<6> centre() const { return entries_[centre_].member.mean.head<6>(); }
+  // The member about whose path a coast is linearised.
+  const Member& centre() const { return entries_[centre_].member; }
 
   // The two matrices take a state to an inertial offset at the start of the coast, and back at its end.
-  void coast(const Coast& coast, const Matrix<6>& to_offset, const Matrix<6>& to_state);
+  void coast(const Coast& coast, const Matrix<6>& to_offset, const Matrix<6>& to_state, const Disturbance& disturbance);
   void change_frame(const Matrix<6>& change);
   void burn(const Vector<3>& commanded, const Matrix<3, 4>& by_thruster);
 
@@ -69,7 +69,6 @@ class Bank {
   std::vector<Entry> entries_;
   int centre_ = 0;
   int sightings_ = 0;
-  double stated_sigma_ = NAN;  // of the last of them
 };
 
 }  // namespace alirod

@@ -5,7 +5,6 @@
 
 #include <cmath>
 #include <optional>
-#include <vector>
 
 namespace alirod {
 
@@ -20,8 +19,9 @@ struct NoiseShape {
 struct World {
   std::optional<double> spot_rate;  // rad/s; none for a point target
   double burn_noise;                // on each axis, as a fraction of the burn
+  bool mimic;                       // the target is a point, and it is the camera's noise that wanders like such a spot
 
-  bool extended() const { return spot_rate.has_value(); }
+  bool extended() const { return spot_rate && !mimic; }
 };
 
 // What all the members take for granted.
@@ -31,8 +31,16 @@ struct Model {
   double camera_drift;         // rad²/s, the spectral density of the bias's random walk
   double target_size;          // m, the σ of the bright spot's offset on each axis
   double position_noise;       // m²/s
-  double velocity_noise;       // m²/s³
-  double gravity_error;        // m/s² of differential gravity that the force model lacks, for each metre of range
+  double push_sigma;           // m/s², on each axis, of the push at the handover
+};
+
+// The forces that the model lacks, as they are thought to be during one coast. See alirod_gnc/navigation/forces.py.
+struct Disturbance {
+  double drag_weight;    // drag here, over its mean round the orbit
+  double drag_walk;      // m²/s⁵, the spectral density of that mean's random walk
+  double push_sigma;     // m/s², on each axis, of the push that is fixed in inertial axes
+  double push_time;      // s, its correlation time
+  double white_density;  // m²/s³, of all the rest
 };
 
 }  // namespace alirod

@@ -6,8 +6,7 @@
 namespace alirod {
 namespace {
 
-constexpr double LINEAR_ANGLE = 0.02;       // rad: a larger innovation is too large to linearise
-constexpr double GRAVITY_ERROR_TIME = 200;  // s for which the lumps of the Earth's field pull one way
+constexpr double LINEAR_ANGLE = 0.02;  // rad: a larger innovation is too large to linearise
 
 // The rows of a mean or a covariance that belong to the vector from the chaser to the bright spot.
 template <int Columns>
@@ -41,6 +40,7 @@ Member::Member(const Model& model, NoiseShape shape, World world, const Belief<H
   mean.head<HANDED_OVER>() = handover.mean;
   covariance.topLeftCorner<HANDED_OVER, HANDED_OVER>() = handover.covariance;
   add_variance(NOISE, NOISE, 2, shape.correlated_share * camera_noise.scale());
+  add_variance(PUSH, PUSH, 3, square(model.push_sigma));
   if (!world.extended()) return;
 
   // IROD locates the spot, and over a long arc partly the centre. The member allows for either.
@@ -87,31 +87,40 @@ void Member::decay(int start, int count, double kept, double steady_variance) {
   add_variance(start, start, count, steady_variance * (1 - square(kept)));
 }
 
-void Member::coast(const Model& model, const Step& step) {
-  coast_orbit(model, step);
-  if (world.extended()) coast_spot(model, step.duration);
+void Member::coast(const Model& model, const Step& step, const Disturbance& disturbance) {
+  coast_orbit(model, step, disturbance);
+  if (world.spot_rate.value_or(0) > 0) coast_spot(model, step.duration);
   add_variance(CAMERA, CAMERA, 2, model.camera_drift * step.duration);
   const double kept = shape.correlation(step.duration);
   decay(NOISE, 2, kept, shape.correlated_share * camera_noise.scale());
   renewed_ = 1 - (1 - renewed_) * square(kept);
 }
 
-void Member::coast_orbit(const Model& model, const Step& step) {
-  const double lumps = model.gravity_error * mean.segment<3>(POSITION).norm();
-  const double density = model.velocity_noise + square(lumps) * GRAVITY_ERROR_TIME;
+void Member::coast_orbit(const Model& model, const Step& step, const Disturbance& disturbance) {
   Matrix<6, 10> by_inputs;
-  by_inputs << step.transition, step.by_drag;
-  transform<6, 10>(by_inputs, {0, 1, 2, 3, 4, 5, DRAG, DRAG_SWING, DRAG_SWING + 1, DRAG_SWING + 2});
+  by_inputs << step.transition, step.by_force;
+  by_inputs.col(6) *= disturbance.drag_weight;
+  transform<6, 10>(by_inputs, {0, 1, 2, 3, 4, 5, DRAG, PUSH, PUSH + 1, PUSH + 2});
   mean.head<6>() += step.remainder;
-  covariance.topLeftCorner<6, 6>() += density * step.noise;
+  covariance.topLeftCorner<6, 6>() += disturbance.white_density * step.noise;
   add_variance(POSITION, POSITION, 3, model.position_noise * step.duration);
+  add_variance(DRAG, DRAG, 1, disturbance.drag_walk * step.duration);
+  decay(PUSH, 3, std::exp(-step.duration / disturbance.push_time), square(disturbance.push_sigma));
 }
 
+// A spot of size s that wanders at the rate ω has the spectrum 4ω³s²/(ω² + Ω²)², and so could win by following any
+// smooth part of the camera's noise. Its mimic has the same ω³s², and so the same spectrum at high frequencies, but is
+// never larger in angle than that noise. The spot must then win by what no noise does: growing as 1/range.
 void Member::coast_spot(const Model& model, double duration) {
-  if (*world.spot_rate == 0) return;
-  const auto [transition, noise] = smooth_wander(*world.spot_rate, duration);
+  double size = model.target_size, rate = *world.spot_rate;
+  if (world.mimic) {
+    const double noise_angle = stated_sigma * std::sqrt(camera_noise.scale());
+    size = std::clamp(noise_angle * mean.segment<3>(POSITION).norm(), 1e-9 * size, size);
+    rate *= std::cbrt(square(model.target_size / size));
+  }
+  const auto [transition, noise] = smooth_wander(rate, duration);
   for (int axis = 0; axis < 3; ++axis) transform<2, 2>(transition, {SPOT + axis, SPOT_VELOCITY + axis});
-  const double variance = square(model.target_size);
+  const double variance = square(size);
   add_variance(SPOT, SPOT, 3, variance * noise(0, 0));
   add_variance(SPOT, SPOT_VELOCITY, 3, variance * noise(0, 1));
   add_variance(SPOT_VELOCITY, SPOT_VELOCITY, 3, variance * noise(1, 1));
@@ -142,7 +151,7 @@ Fit Member::update(const Model& model, const Sighting& sighting) {
   // The measurement's derivative H has three parts: by the sight, by the bias and by the correlated noise.
   Matrix<2, 3> by_sight = sighting.axes / range;
   if (linear) by_sight -= predicted * unit.transpose() / range;
-  const double sigma = std::sqrt(sighting.variance);
+  const double sigma = stated_sigma = std::sqrt(sighting.variance);
   const Vector<2> turn = mean.segment<2>(CAMERA) + sigma * mean.segment<2>(NOISE);
   const Vector<2> innovation = -predicted - sighting.by_turn * turn;
   const Matrix<SIZE, 2> with_turn = covariance.middleCols<2>(CAMERA) + sigma * covariance.middleCols<2>(NOISE);

@@ -18,7 +18,7 @@ constexpr int HANDED_OVER = 13;
 constexpr int NOISE = 13;  // the correlated noise about the same axes, in units of the stated σ
 constexpr int SPOT = 15;   // from the target's centre to the bright spot
 constexpr int SPOT_VELOCITY = 18;
-constexpr int DRAG_SWING = 21;  // b of `Coast::by_drag`
+constexpr int PUSH = 21;  // an acceleration that is fixed in inertial axes
 constexpr int SIZE = 24;
 
 template <int Size>
@@ -27,12 +27,12 @@ struct Belief {
   Matrix<Size> covariance;
 };
 
-// A coast in LVLH: x ← Φ·x + remainder + by_drag·(drag, swing).
+// A coast in LVLH: x ← Φ·x + remainder + by_force·(drag, push).
 struct Step {
   double duration;
   Matrix<6> transition;
   Vector<6> remainder;  // what the motion adds that is not linear
-  Matrix<6, 4> by_drag;
+  Matrix<6, 4> by_force;
   Matrix<6> noise;  // the covariance that white acceleration of unit spectral density adds
 };
 
@@ -55,7 +55,7 @@ class Member {
  public:
   Member(const Model& model, NoiseShape shape, World world, const Belief<HANDED_OVER>& handover, double mean_motion);
 
-  void coast(const Model& model, const Step& step);
+  void coast(const Model& model, const Step& step, const Disturbance& disturbance);
   void change_frame(const Matrix<6>& change);
   void burn(const Vector<3>& commanded, const Matrix<3, 4>& by_thruster);
   Fit update(const Model& model, const Sighting& sighting);
@@ -69,9 +69,10 @@ class Member {
   Vector<SIZE> mean;
   Matrix<SIZE> covariance;
   NoiseLevel camera_noise, range_noise;
+  double stated_sigma = 0;  // of the last sighting
 
  private:
-  void coast_orbit(const Model& model, const Step& step);
+  void coast_orbit(const Model& model, const Step& step, const Disturbance& disturbance);
   void coast_spot(const Model& model, double duration);
   void decay(int start, int count, double kept, double steady_variance);
   void add_variance(int row, int column, int count, double variance);

@@ -12,6 +12,7 @@ from alirod_gnc.dynamics.rotations import across, unit
 from alirod_gnc.navigation.bank import FilterBank
 from alirod_gnc.navigation.calibration import SIZE
 from alirod_gnc.navigation.ekf import Belief, Filter
+from alirod_gnc.navigation.forces import Forces
 from alirod_gnc.navigation.hypotheses import Allowances
 from alirod_gnc.navigation.lineup import Assumptions
 from alirod_gnc.sensing.camera import attitude_for
@@ -21,7 +22,7 @@ START = np.array([1000.0, 30, -20, 0, 0.02, 0.01])
 
 
 def bank(drift=0.0, size=0.0, presume_point=True):
-    return FilterBank(GRAVITY, Assumptions(Allowances(drift, size), 0.0, np.zeros(6), 0.0), 40.0, presume_point)
+    return FilterBank(GRAVITY, Assumptions(Allowances(drift, size), 0.0, 0.0, Forces()), 40.0, presume_point)
 
 
 def handover(random, scale=0.01):
@@ -66,7 +67,7 @@ def test_a_members_update_is_the_textbook_one_with_a_finite_difference_jacobian(
     gain = belief.covariance @ h.T @ np.linalg.inv(h @ belief.covariance @ h.T + SIGMA**2 * np.eye(2))
     after, innovation = kalman.update(kalman.start(belief, TARGET), seen, SIGMA**2 / 4, (1.0, 0.0, 0.0, 0.0))
     assert innovation.accepted
-    assert after.centre() - belief.mean[:6] == pytest.approx(gain[:6] @ tangents @ seen, rel=1e-2, abs=1e-6)
+    assert after.centre()[0][:6] - belief.mean[:6] == pytest.approx(gain[:6] @ tangents @ seen, rel=1e-2, abs=1e-6)
 
 
 @pytest.mark.parametrize(("kalman", "first_scale"), [(bank(), 4), (Filter(GRAVITY, np.zeros(6), 0.0, 40.0), 1)])

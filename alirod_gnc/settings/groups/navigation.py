@@ -17,7 +17,9 @@ class Navigation:
         readers=_ABOARD,
     )
     adaptive: bool = setting(
-        True, "Learn the sensor's noise, its drift and the target's bright spot. If false, believe the stated σ."
+        True,
+        "Learn the sensor's noise, its drift and the target's bright spot. If false, believe the stated σ.",
+        readers=_ABOARD,
     )
     burn_noise: float = setting(
         0.01,
@@ -63,21 +65,28 @@ class Navigation:
         at_least=0,
         at_most=100,
     )
+    natural_forces: bool = setting(
+        True,
+        "Adaptive navigation allows for the differential drag that is usual at the orbit's altitude, and with the "
+        "model `j2` for sunlight's pressure and the rest of the Earth's field too.",
+        unless=("navigation.drag_sigma",),
+        readers=_ABOARD,
+    )
     drag_sigma: float = setting(
         0.0,
-        "Navigation estimates a steady differential drag, starting from this σ.",
+        "Without `navigation.natural_forces`, navigation estimates differential drag starting from this σ.",
         "m/s²",
         at_least=0,
         at_most=1e-2,
-        readers=(*ESTIMATORS, "mode_manager"),
+        readers=_ABOARD,
     )
     gravity_error: float = setting(
         0.0,
-        "The adaptive filter allows for this much unmodelled pull for each metre of range.",
+        "The adaptive filter allows for this much unmodelled pull for each metre of range, at least.",
         "1/s²",
         at_least=0,
         at_most=1e-3,
-        readers=("ekf",),
+        readers=_ABOARD,
     )
     position_noise: float = setting(
         0.0,
