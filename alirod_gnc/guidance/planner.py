@@ -136,8 +136,9 @@ class Planner:
         the room that is left, and so is its error.
         """
         corridor, axis = self.corridor, np.array(self.corridor.axis)
-        last_ticks = range(max(ticks - SOFT_TICKS, 0), ticks) if soft else ()
-        nodes = np.unique([0, *range(ticks, 0, -self._spacing(ticks, 64)), *last_ticks])
+        nodes = np.unique([0, *range(ticks, 0, -self._spacing(ticks, 64))])
+        if soft and not self.weak:
+            nodes = _ever_closer(ticks)
         sides = np.array(across(corridor.axis))
         sides = np.vstack([sides, -sides])
 
@@ -242,3 +243,11 @@ class Planner:
     def _spacing(self, ticks: int, most: int) -> int:
         """The least power of two that gives no more than `most` nodes."""
         return 1 if self.weak else 2 ** max(math.ceil(math.log2(ticks / most)), 0)
+
+
+def _ever_closer(ticks: int) -> Array:
+    """Nodes whose spacing shrinks with the ticks left, as the cone and the speed limit do."""
+    left = [0]
+    while left[-1] < ticks:
+        left.append(left[-1] + min(max(left[-1] // SOFT_TICKS, 1), math.ceil(ticks / 12)))
+    return np.unique([0, *(ticks - each for each in left[:-1])])
