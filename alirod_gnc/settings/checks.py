@@ -49,7 +49,8 @@ def _model_cautions(settings: Settings) -> Iterator[str]:
             yield f"Brahe flies the Earth's full gravity but navigation.model is {assumed}: set it to j2"
     elif truth.removesuffix("_drag") != assumed:
         yield f"truth.model is {truth} but navigation.model is {assumed}: the residuals may not fit"
-    if truth == "j2_drag" and not settings.navigation.drag_sigma:
+    allows_for_drag = settings.navigation.adaptive and settings.navigation.natural_forces
+    if truth == "j2_drag" and not (allows_for_drag or settings.navigation.drag_sigma):
         yield "the truth has drag but navigation.drag_sigma is 0: the filter will be overconfident"
 
 

@@ -5,14 +5,14 @@ from alirod_gnc.components.values import NEVER, SECOND, Estimate, nanoseconds
 from alirod_gnc.dynamics.relative_elements import HEIGHT, mean_relative_elements
 from alirod_gnc.guidance.relative_orbit import Drag, DragTrend, RelativeOrbit
 from alirod_gnc.guidance.spiral import PLANS_AN_ORBIT
-from alirod_gnc.settings import derived
+from alirod_gnc.settings import derived, forces
 from alirod_gnc.settings.mission import Settings
 
 
 def relative_orbit(settings: Settings, target: Vector, state: Vector, covariance: Array) -> RelativeOrbit:
     """That of one estimate, with nothing yet known of the drag."""
     mean_orbit, elements, jacobian = mean_relative_elements(derived.assumed_gravity(settings), target, state)
-    drag = Drag(0.0, derived.priors(settings).drag)
+    drag = Drag(0.0, forces.drag_sigma(settings, target))
     return RelativeOrbit(mean_orbit, elements, jacobian @ covariance[:6, :6] @ jacobian.T, drag)
 
 
