@@ -1,15 +1,22 @@
 """The `irod` component: the batch solution, as sightings come in."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from alirod_gnc.arrays import ZERO, Vector
+from alirod_gnc.arrays import ZERO, Array, Vector
+from alirod_gnc.components import acquisition
 from alirod_gnc.components.navigation.epoch import Distance, Epoch, Sighting, carry
 from alirod_gnc.components.navigation.estimator import Estimator
 from alirod_gnc.components.values import SECOND, Burn, Calibration, IrodSolution, Phase, Value
+from alirod_gnc.dynamics import own_orbit
+from alirod_gnc.dynamics.gravity import Gravity
+from alirod_gnc.dynamics.orbits import period
+from alirod_gnc.dynamics.rotations import compose, rotate
 from alirod_gnc.navigation.ekf import Belief, Filter
+from alirod_gnc.navigation.handover import CURVATURE_ORBITS
 from alirod_gnc.navigation.irod import Solution, determine
 from alirod_gnc.navigation.observations import Observations
 from alirod_gnc.navigation.status import Status
@@ -20,6 +27,14 @@ from alirod_gnc.settings.mission import Settings
 # forward in between. The cost of all the solves together is then linear in the sightings.
 _SOLVE_EACH_UP_TO = 24
 _GROWTH = 1.1
+# Learning the noise costs more, so the record must then have grown longer too, by this factor.
+_LONGER = 1.12
+_LONGER_WITH_A_ROUGH_RANGE, _ROUGH_RANGE = 1.2, 0.2  # the second is the σ of the range over the range
+_LONGER_WITH_NO_RANGE = 2.0  # before the first burn a solution serves only to point the camera
+
+# With no more than its own orbit, the chaser takes a wilder solution than this for none.
+_FARTHEST = 1e6  # m
+_FASTEST = 300.0  # m/s
 
 
 class Irod(Estimator):
@@ -27,7 +42,9 @@ class Irod(Estimator):
     writes = (IrodSolution, Calibration)
 
     def __init__(self, settings: Settings) -> None:
-        self._method, self._thresholds = derived.irod_method(settings), derived.thresholds(settings)
+        self._method = replace(derived.irod_method(settings), tolerance=acquisition.tolerance(settings))
+        self._thresholds, self._mirrored = derived.thresholds(settings), settings.chaser.knows == "own_orbit"
+        self._mount = derived.camera_mount(settings) if settings.excitation.search else None
         self._coaster = Filter(self._method.gravity, np.zeros(6), self._method.priors.burn_noise, 0.0)
         super().__init__(settings)
 
@@ -41,7 +58,8 @@ class Irod(Estimator):
         self._origin, self._target = 0, ZERO
         self._solution = Solution(Status.TOO_FEW_SIGHTINGS, "there is no sighting yet", 0)
         self._current: Belief | None = None
-        self._previous = Epoch.empty(0, ZERO)
+        self._previous = Epoch.empty(0, ZERO)  # with the target as it was estimated then
+        self._solved_at = 0
         self._latest: Vector = ZERO
 
     def _navigate(self, epoch: Epoch) -> Sequence[Value]:
@@ -53,25 +71,63 @@ class Irod(Estimator):
         self._burns += epoch.burns
         if epoch.sightings:
             self._latest = epoch.sightings[-1].direction
+        elif self._latest == ZERO:
+            self._latest = self._cue(epoch.stamp)
 
         outputs: list[Value] = []
         if self._is_worth_solving(epoch):
-            self._solve(epoch.stamp)
+            target = self._solve(epoch)
             if self._solution.learned:
                 outputs.append(Calibration(epoch.stamp, self._timeline, *self._solution.learned))
-        elif self._current is not None:
-            only_burns = epoch._replace(sightings=[], distances=[])
-            self._current = carry(self._coaster, self._current, self._previous, only_burns).belief
-        self._previous = epoch
-        return [*outputs, self._message(epoch)]
+        else:
+            target = self._carry(epoch)
+        self._previous = Epoch.empty(epoch.stamp, target)
+        return [*outputs, self._message(self._previous)]
+
+    def _cue(self, stamp: int) -> Vector:
+        """Where the camera points before it has seen anything, which is where a search starts."""
+        attitude = self.synchroniser.telemetry.attitude_at(stamp)
+        if self._mount is None or attitude is None:
+            return ZERO
+        return rotate(compose(attitude, self._mount), (0.0, 0.0, 1.0))
+
+    def _carry(self, epoch: Epoch) -> Vector:
+        """Take the last solution on to this epoch. Returns the target's inertial state."""
+        if self._current is None:
+            return epoch.target
+        gravity, previous, burns = self._method.gravity, self._previous, epoch.burns
+        if self._mirrored and burns:
+            own = own_orbit.own_of(gravity, previous.target, self._current.mean[:6].tolist())
+            turn = own_orbit.turn(own, previous.target)
+            burns = [Burn(burn.stamp, rotate(turn, burn.delta_v)) for burn in burns]
+        only_burns = Epoch(epoch.stamp, epoch.target, [], [], burns)
+        self._current = carry(self._coaster, self._current, previous, only_burns).belief
+        if not self._mirrored:
+            return epoch.target
+        if not _is_near(self._current.mean):
+            self._current = None
+            return epoch.target
+        return own_orbit.target_of(gravity, epoch.target, self._current.mean[:6].tolist())
 
     def _is_worth_solving(self, epoch: Epoch) -> bool:
         count, solved = len(self._sightings), self._solution.sightings
         has_late_burn = any(burn.stamp < self._previous.stamp for burn in epoch.burns)
         has_grown = solved < count <= _SOLVE_EACH_UP_TO or count >= _GROWTH * solved
+        if has_grown and self._method.allowances and solved >= self._method.min_sightings:
+            has_grown = epoch.stamp - self._origin >= self._lengthening(epoch) * (self._solved_at - self._origin)
         return count > 0 and (has_late_burn or has_grown)
 
-    def _solve(self, stamp: int) -> None:
+    def _lengthening(self, epoch: Epoch) -> float:
+        """How many times longer the record must be than at the last solve, for another to matter."""
+        is_long = self._seconds(epoch.stamp) > CURVATURE_ORBITS * period(epoch.target)
+        if not (self._burns or self._distances or (self._method.tolerance.curvature and is_long)):
+            return _LONGER_WITH_NO_RANGE
+        is_far_from_handover = self._solution.observable and self._solution.scale_sigma > _ROUGH_RANGE
+        return _LONGER_WITH_A_ROUGH_RANGE if is_far_from_handover else _LONGER
+
+    def _solve(self, epoch: Epoch) -> Vector:
+        """Returns the target's inertial state."""
+        stamp = self._solved_at = epoch.stamp
         self._sightings.sort()
         stamps, directions, sigmas, attitudes = zip(*self._sightings)
         burns = sorted(burn for burn in self._burns if burn.stamp >= self._origin)
@@ -85,13 +141,27 @@ class Irod(Estimator):
             burns=np.reshape([burn.delta_v for burn in burns], (-1, 3)),
             camera_attitudes=np.array(attitudes),
             ranges=np.reshape(ranges, (-1, 3)),
+            mirrored=self._mirrored,
         )
         solution = determine(observations, self._method, self._seconds(stamp))
         # The mode manager sees only the whole covariance, and cannot tell which part more burns would remove.
-        objection = solution.sensing_objection(self._thresholds, self._method.range_floor)
+        thresholds = self._method.tolerance.thresholds(self._thresholds, solution.state.tolist())
+        objection = solution.sensing_objection(thresholds, self._method.range_floor)
         if solution.status is Status.VALID and objection:
             solution = replace(solution, status=Status.SCALE_UNOBSERVED, detail=objection)
+        target = epoch.target
+        if self._mirrored and solution.current is not None:
+            solution, target = self._in_the_targets_frame(solution, solution.current, epoch.target)
         self._solution, self._current = solution, solution.current
+        return target
+
+    def _in_the_targets_frame(self, solution: Solution, current: Belief, own: Vector) -> tuple[Solution, Vector]:
+        if not (_is_near(solution.state) and _is_near(current.mean)):
+            detail = "the sightings fix no solution near the chaser's own orbit"
+            return Solution(Status.SINGULAR, detail, solution.sightings), own
+        _, first = _unmirrored(self._method.gravity, self._target, Belief(solution.state, solution.covariance))
+        target, current = _unmirrored(self._method.gravity, own, current)
+        return replace(solution, state=first.mean, covariance=first.covariance, current=current), target
 
     def _seconds(self, stamp: int) -> float:
         return (stamp - self._origin) / SECOND
@@ -119,3 +189,15 @@ class Irod(Estimator):
             target=epoch.target,
             last_burn=self.synchroniser.last_burn,
         )
+
+
+def _is_near(state: Array) -> bool:
+    return math.hypot(*state[:3]) < _FARTHEST and math.hypot(*state[3:6]) < _FASTEST
+
+
+def _unmirrored(gravity: Gravity, own: Vector, mirrored: Belief) -> tuple[Vector, Belief]:
+    """The target's inertial state, and the belief in its LVLH."""
+    target, state = own_orbit.to_target_frame(gravity, own, mirrored.mean[:6].tolist())
+    change = np.eye(len(mirrored.mean))
+    change[:6, :6] = own_orbit.jacobian(gravity, own, mirrored.mean[:6].tolist())
+    return target, Belief(np.concatenate([state, mirrored.mean[6:]]), change @ mirrored.covariance @ change.T)

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from alirod_gnc.arrays import ZERO, Array, Vector
 from alirod_gnc.dynamics.gravity import Gravity
-from alirod_gnc.dynamics.propagation import COARSE_STEP, nystrom_step, step_count
+from alirod_gnc.dynamics.propagation import COARSE_STEP, inertial_path, step_count
 from alirod_gnc.dynamics.variational import gradients, hermite_basis, step_transitions
 
 
@@ -15,6 +15,9 @@ class Arc:
     It is integrated once on a coarse grid and interpolated by cubic Hermite polynomials, so the cost is linear
     in the duration, the burns and the times asked for. Burn times must be sorted. At the time of a burn, the
     state is that just before it. With a zero state and no burns, the matrices are those of the linearised motion.
+
+    With `mirrored`, `target` is the chaser's own inertial state, which the burns then change, and the states and
+    the burns are in the chaser's own LVLH, as in `own_orbit`.
     """
 
     def __init__(
@@ -25,8 +28,9 @@ class Arc:
         duration: float,
         burn_times: ArrayLike = (),
         burns: ArrayLike = (),
+        mirrored: bool = False,
     ) -> None:
-        self._gravity = gravity
+        self._gravity, self._mirrored = gravity, mirrored
         self._initial = np.asarray(state, dtype=float)
         target = gravity.reference(target)
         impulses = list(zip(np.asarray(burn_times).tolist(), np.asarray(burns).tolist()))
@@ -53,6 +57,8 @@ class Arc:
         by_component = by_time.transpose(1, 2, 0).copy()
         targets, offsets = by_component[:, 0], by_component[:, 1:]
         relative = np.array(self._gravity.frame(targets).state(offsets)).transpose(2, 0, 1)
+        if self._mirrored:
+            relative[:, :, 0] *= -1
         relative[times == 0, :, 0] = self._initial
         return relative[:, :, 0], relative[:, :, 1:]
 
@@ -65,23 +71,28 @@ class Arc:
     ) -> tuple[Array, Array, Array]:
         """The times of the grid, and the positions and velocities at the start and the end of each step."""
         gravity = self._gravity
-        offset = gravity.frame(target).offset(self._initial.tolist())
+        offset = gravity.frame(target).offset((-self._initial if self._mirrored else self._initial).tolist())
         r, v = (*target[:3], *offset[:3]), (*target[3:], *offset[3:])
-        grid, starts, ends = [0.0], [], []
+        grid, paths = [0.0], []
         within = [(time, delta_v) for time, delta_v in impulses if time < duration]
         for until, delta_v in [*within, (duration, ZERO)]:
             start = grid[-1]
             if until > start:
                 steps = step_count(target, until - start, COARSE_STEP)
                 h = (until - start) / steps
-                for _ in range(steps):
-                    starts.append((r, v))
-                    r, v = nystrom_step(gravity, r, v, h)
-                    ends.append((r, v))
+                paths.append(inertial_path(gravity, r, v, h, steps))
+                r, v = map(tuple, paths[-1][-1].tolist())
                 grid += [*(start + h * k for k in range(1, steps)), until]
             kick = gravity.frame(r[:3] + v[:3]).offset((0.0, 0.0, 0.0, *delta_v))
-            v = (*v[:3], v[3] + kick[3], v[4] + kick[4], v[5] + kick[5])
-        return np.array(grid), np.array(starts), np.array(ends)
+            if self._mirrored:
+                v = (v[0] + kick[3], v[1] + kick[4], v[2] + kick[5], v[3] - kick[3], v[4] - kick[4], v[5] - kick[5])
+            else:
+                v = (*v[:3], v[3] + kick[3], v[4] + kick[4], v[5] + kick[5])
+        return (
+            np.array(grid),
+            np.concatenate([path[:-1] for path in paths]),
+            np.concatenate([path[1:] for path in paths]),
+        )
 
     def _values_and_rates(self, motion: Array, derivatives: Array) -> tuple[Array, Array]:
         """The 6 × 8 values at one end of every step, and their rates."""

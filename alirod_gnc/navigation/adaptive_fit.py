@@ -28,6 +28,7 @@ _SCALES = np.geomspace(1.0, 1e6, 61)  # of the stated variance; IROD never takes
 _MISSTATED_PENALTY = 6.0  # of −2·ln L: what the residuals must show before the stated σ is overruled
 _CORRELATED_PENALTY = 3.0  # the same, on top, before the noise is taken to be correlated
 _ITERATIONS = 6
+_NO_RANGE = 0.5  # σ of the range over the range: a step along so flat a valley leads nowhere
 
 
 class Noise(NamedTuple):
@@ -104,8 +105,10 @@ def refit(fit: Fit, allowances: Allowances | None) -> AdaptiveFit:
         covariance = covariance_from(a.T @ a)
         change = covariance @ a.T @ y
         misfit = y - a @ change
-        settled = np.linalg.norm(change[:3]) < 1e-3 * np.linalg.norm(trial.guess[:3])
-        if (iteration and settled) or iteration == _ITERATIONS - 1:
+        distance = np.linalg.norm(trial.guess[:3])
+        settled = np.linalg.norm(change[:3]) < 1e-3 * distance
+        has_no_range = allowances and np.trace(covariance[:3, :3]) > (_NO_RANGE * distance) ** 2
+        if has_no_range or (iteration and settled) or iteration == _ITERATIONS - 1:
             break
         constants, burn_noise = np.split(b.T @ misfit - model.theta, [len(model.sigmas)])
         trial = trial.moved(np.concatenate([change, constants * model.sigmas]), burn_noise.reshape(-1, 3))

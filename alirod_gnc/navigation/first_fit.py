@@ -11,12 +11,14 @@ from alirod_gnc.navigation import closed_form, range_search
 from alirod_gnc.navigation.calibration import Priors
 from alirod_gnc.navigation.hypotheses import Allowances
 from alirod_gnc.navigation.observations import Observations
-from alirod_gnc.navigation.refinement import Fit, Problem
+from alirod_gnc.navigation.refinement import CONVERGED, Fit, Problem
 
 _SEARCH_SIGHTINGS = 64
 _WIDENINGS = (2.5, 6.0, 15.0, 40.0)  # of the stated σ, tried in turn while the fit is poor
 _FEWEST_TO_TELL = 5  # sightings, before the residuals say anything of the noise
 _HOPELESS = 25.0  # a reduced χ² that is not worth the slow search of another fit
+_ROUGHLY = 0.5  # of χ²: the gain at which a descent stops, when the last stage will go on from it
+_MOST_NOISY_BURNS = 12  # the noise of more pieces than this averages out, and is left to the last stage
 
 
 class BestFit(NamedTuple):
@@ -24,11 +26,13 @@ class BestFit(NamedTuple):
     lead: float  # in cost, over the best fit at a clearly different range
 
 
-def best_fit(observations: Observations, gravity: Gravity, priors: Priors, now: float) -> BestFit:
+def best_fit(
+    observations: Observations, gravity: Gravity, priors: Priors, now: float, least_gain: float = CONVERGED
+) -> BestFit:
     """Raises LinAlgError if there is none."""
     count = len(observations.times)
     thinned = observations.select(np.unique(np.linspace(0, count - 1, _SEARCH_SIGHTINGS).astype(int)))
-    problem = Problem(thinned, gravity, priors, now)
+    problem = Problem(thinned, gravity, priors, now, least_gain)
     starts = range_search.search(thinned, gravity)
     trials = [problem.trial(state) for state in starts.states]
     paper = closed_form.solve(thinned.select(starts.inliers))
@@ -39,7 +43,7 @@ def best_fit(observations: Observations, gravity: Gravity, priors: Priors, now: 
     fits = [problem.refine(trial, starts.inliers) for trial in trials]
 
     if count > _SEARCH_SIGHTINGS:
-        problem = Problem(observations, gravity, priors, now)
+        problem = Problem(observations, gravity, priors, now, least_gain)
         fits = [_on_all_sightings(problem, fit) for fit in fits]
 
     fits = sorted((fit for fit in fits if math.isfinite(fit.cost)), key=lambda fit: fit.cost)
@@ -61,11 +65,12 @@ def best_fit_at_any_noise(
     count, span = len(observations.times), float(observations.times[-1])
     wander = math.sqrt(allowances.drift_density * span / 6)  # the RMS of a random walk about its mean
     degrees_of_freedom = max(2 * count - 6, 1)
+    has_few_burns = len(observations.burns) <= _MOST_NOISY_BURNS
+    first_priors = priors if has_few_burns else replace(priors, burn_noise=0.0)
 
     def widened_fit(widening: float) -> BestFit:
-        return best_fit(
-            replace(observations, sigmas=widening * np.hypot(observations.sigmas, wander)), gravity, priors, now
-        )
+        widened = replace(observations, sigmas=widening * np.hypot(observations.sigmas, wander))
+        return best_fit(widened, gravity, first_priors, now, _ROUGHLY)
 
     best = widened_fit(1.0)
     least, misfit = best.fit.cost, best.fit.chi_square
@@ -78,7 +83,8 @@ def best_fit_at_any_noise(
         found = widened_fit(widening)
         if found.fit.cost + penalty < least:
             best, least = found, found.fit.cost + penalty
-    trial = Problem(observations, gravity, priors, now).trial(best.fit.initial, best.fit.trial.burn_noise)
+    burn_noise = best.fit.trial.burn_noise if has_few_burns else None
+    trial = Problem(observations, gravity, priors, now).trial(best.fit.initial, burn_noise)
     return best._replace(fit=replace(best.fit, trial=trial))
 
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from alirod_gnc.arrays import Array, Vector
 from alirod_gnc.dynamics import cw
-from alirod_gnc.dynamics.orbits import mean_motion
+from alirod_gnc.dynamics.orbits import mean_motion, period
 from alirod_gnc.navigation import closed_form, noise
 from alirod_gnc.navigation.adaptive_fit import AdaptiveFit, refit
 from alirod_gnc.navigation.calibration import SIZE, Learned
 from alirod_gnc.navigation.ekf import Belief
 from alirod_gnc.navigation.first_fit import BestFit, best_fit, best_fit_at_any_noise
-from alirod_gnc.navigation.handover import FLOOR_MARGIN, Thresholds, lambda_max
+from alirod_gnc.navigation.handover import CURVATURE_ORBITS, FLOOR_MARGIN, Thresholds, lambda_max
 from alirod_gnc.navigation.hypotheses import WORST_UNDERSTATEMENT
 from alirod_gnc.navigation.method import Method
 from alirod_gnc.navigation.observations import Observations
@@ -104,6 +104,7 @@ def _solution(
     state, covariance = fit.initial[:6], fit.initial_covariance[:6, :6]
     current, current_covariance = fit.final, fit.final_covariance
     positive, observable = fit.ranges_positive, fit.burn_scale_sigma < 1e6
+    by_curvature = method.tolerance.curvature and not method.closed_form
     if method.closed_form:
         paper = closed_form.solve(observations.select(fit.inliers))
         if paper is None:
@@ -134,13 +135,13 @@ def _solution(
         lambda_max_position=position,
         lambda_max_velocity=velocity,
         condition_number=condition_number(covariance, observations.target),
-        observable=observable,
+        observable=observable or by_curvature,
         reduced_chi_square=fit.chi_square / max(fit.degrees_of_freedom, 1),
-        scale_sigma=max(fit.burn_scale_sigma, fitted_spread),
+        scale_sigma=fitted_spread if by_curvature else max(fit.burn_scale_sigma, fitted_spread),
         trial=fit.trial,
         learned=adapted.learned if adapted and method.allowances else None,
         sensing_lambda_max=lambda_max(method.covariance_scale * adapted.sensing_covariance)
-        if adapted and method.range_floor
+        if adapted and method.range_floor and not by_curvature
         else (0.0, 0.0),
     )
 
@@ -171,14 +172,27 @@ def _first_failed_guard(solution: Solution, best: BestFit, method: Method) -> tu
         ratio = solution.learned.noise_sigma / solution.learned.stated_sigma
         return Status.POOR_FIT, f"the residuals do not fit: they are {ratio:.3g} times the stated noise"
 
-    limit = math.hypot(method.max_scale_sigma, FLOOR_MARGIN * method.range_floor)
-    for sigma, most in ((solution.scale_sigma, limit), (fit.burn_scale_sigma, method.max_scale_sigma)):
-        if not sigma <= most:
-            detail = f"the burns fix the range only to {100 * sigma:.3g} %, and {100 * most:.3g} % is needed"
-            return Status.SCALE_UNOBSERVED, detail
+    if doubt := _doubt_of_the_scale(solution, fit, method):
+        return Status.SCALE_UNOBSERVED, doubt
     if lead < _CLEAR_LEAD and not len(fit.trial.problem.observations.ranges):
         return Status.SCALE_UNOBSERVED, "another range fits the sightings almost as well"
     gap = math.dist(solution.state[:3], fit.initial[:3])
     if gap > min(3 * math.sqrt(solution.lambda_max_position), 0.05 * math.hypot(*fit.initial[:3])):
         return Status.SCALE_UNOBSERVED, f"the closed form is {gap:.3g} m from the nonlinear fit"
     return Status.VALID, "every guard is passed"
+
+
+def _doubt_of_the_scale(solution: Solution, fit: Fit, method: Method) -> str | None:
+    seen = fit.trial.problem.observations
+    orbits, has_parallax = seen.times[-1] / period(seen.target), fit.burn_scale_sigma < method.max_scale_sigma
+    if method.tolerance.curvature and orbits < CURVATURE_ORBITS and not has_parallax:
+        return f"the curvature gives no sure range in under {CURVATURE_ORBITS:g} orbits, and {orbits:.1f} have passed"
+    allowed = method.tolerance.scale_sigma(method.max_scale_sigma, solution.state.tolist())
+    source, tests = "sightings", [(solution.scale_sigma, allowed)]
+    if not method.tolerance.curvature:
+        above_floor = math.hypot(allowed, FLOOR_MARGIN * method.range_floor)
+        source, tests = "burns", [(solution.scale_sigma, above_floor), (fit.burn_scale_sigma, allowed)]
+    for sigma, most in tests:
+        if not sigma <= most:
+            return f"the {source} fix the range only to {100 * sigma:.3g} %, and {100 * most:.3g} % is needed"
+    return None

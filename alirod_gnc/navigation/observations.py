@@ -20,6 +20,7 @@ class Observations:
     burns: Array  # M × 3, m/s in LVLH
     camera_attitudes: Array | None = None  # N × 4, optical frame to LVLH; only camera bias needs them
     ranges: Array = field(default_factory=lambda: np.empty((0, 3)))  # rows of time, distance and its σ
+    mirrored: bool = False  # `target` is the chaser's own inertial state, and the LVLH its own: see `own_orbit`
 
     @property
     def bearings(self) -> Array:

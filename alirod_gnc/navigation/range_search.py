@@ -66,7 +66,7 @@ def search(observations: Observations, gravity: Gravity) -> Starts:
         if attempt == 0:  # find d by flying the best state so far, at a range where the curvature shows clearly
             probe_range = float(np.clip(RANGES[best], 1e3, 2e4))
             probe = probe_range * basis @ coefficients[:6, np.searchsorted(RANGES, probe_range)]
-            curved = Arc(gravity, target, probe, times[-1]).at(times)[0][:, :3]
+            curved = Arc(gravity, target, probe, times[-1], mirrored=observations.mirrored).at(times)[0][:, :3]
             columns[:, :, 7] = (curved - phi @ probe) / probe_range**2
 
     padded = np.concatenate([[np.inf], misfit, [np.inf]])

@@ -20,6 +20,7 @@ from alirod_gnc.navigation.observations import Observations
 from alirod_gnc.navigation.smoother import Smoothed, smooth
 
 OUTLIER_GATE = noise.gate(1e-5)
+CONVERGED = 0.02  # of χ²
 _CHUNK = 4096  # sightings at a time, which keeps the working arrays in cache
 
 
@@ -54,7 +55,7 @@ class Trial:
         burns = seen.burns + sensitivity @ guess[THRUSTER]
         if len(burn_noise):
             burns = burns + problem.burn_sigmas[:, None] * burn_noise
-        self._arc = Arc(problem.gravity, seen.target, guess[:6], problem.end, seen.burn_times, burns)
+        self._arc = Arc(problem.gravity, seen.target, guess[:6], problem.end, seen.burn_times, burns, seen.mirrored)
 
         # Burns and drag enter as the changes of initial state that would act like them.
         self._effects = self._arc.impulse_effects(seen.burn_times)
@@ -130,10 +131,16 @@ class Trial:
 
 
 class Problem:
-    """The sightings, the model and the priors. Every burn must come before `end`, the time of `Fit.final`."""
+    """The sightings, the model and the priors. Every burn must come before `end`, the time of `Fit.final`.
 
-    def __init__(self, observations: Observations, gravity: Gravity, priors: Priors, end: float) -> None:
+    A descent stops when a step gains less than `least_gain` of χ².
+    """
+
+    def __init__(
+        self, observations: Observations, gravity: Gravity, priors: Priors, end: float, least_gain: float = CONVERGED
+    ) -> None:
         self.observations, self.gravity, self.priors, self.end = observations, gravity, priors, end
+        self._least_gain = least_gain
         sigmas = priors.sigmas()
         self.free = np.concatenate([np.arange(6), 6 + np.flatnonzero(sigmas)])
         self.prior_weights = np.concatenate([np.zeros(6), 1 / sigmas[sigmas > 0]])
@@ -169,7 +176,7 @@ class Problem:
             else:
                 break
             trial, solution = candidate, self._solve(candidate, inliers)
-            if gain < 0.02:
+            if gain < self._least_gain:
                 break
         return trial, solution
 

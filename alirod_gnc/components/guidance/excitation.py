@@ -1,19 +1,23 @@
-"""Burns that reveal the range: the offline sequence, then sequential active learning."""
+"""Guidance before the handover: the offline sequence, then cross-track burns or sequential active learning."""
 
 import math
 from dataclasses import replace
 
 import numpy as np
 
-from alirod_gnc.arrays import ZERO, Array
+from alirod_gnc.arrays import ZERO, Array, Vector
+from alirod_gnc.components import acquisition
 from alirod_gnc.components.component import Health
+from alirod_gnc.components.guidance.lookout import Lookout
+from alirod_gnc.components.guidance.parallax import ParallaxBurns
 from alirod_gnc.components.values import SECOND, Command, IrodSolution, Source, nanoseconds
-from alirod_gnc.dynamics import cw
-from alirod_gnc.dynamics.orbits import mean_motion
+from alirod_gnc.dynamics import cw, own_orbit
+from alirod_gnc.dynamics.orbits import mean_motion, period
 from alirod_gnc.dynamics.propagation import propagate
-from alirod_gnc.dynamics.rotations import unit
+from alirod_gnc.dynamics.rotations import across, unit
 from alirod_gnc.guidance import exploration
 from alirod_gnc.guidance.drift import Drift
+from alirod_gnc.guidance.search import DWELL
 from alirod_gnc.navigation.ekf import Belief
 from alirod_gnc.navigation.status import Status
 from alirod_gnc.settings import derived
@@ -21,6 +25,9 @@ from alirod_gnc.settings.mission import Settings
 
 _MOST_GROWTH = 1000.0  # of γ
 _USABLE_SCALE_SIGMA = 0.2  # a solution this good is fit to steer by, though not to hand over
+_SIGHTINGS_AN_ORBIT = 90
+_NO_DRIFT = 1e-3  # m/s along the track
+_UNFIT = (Status.NEGATIVE_RANGE, Status.NO_SPARE_SIGHTINGS, Status.POOR_FIT)
 
 
 class ExcitationController:
@@ -29,45 +36,100 @@ class ExcitationController:
         self._gravity, self._corridor = derived.assumed_gravity(settings), derived.corridor(settings)
         self._sequence = np.reshape(settings.excitation.delta_v, (-1, 3))
         self._interval = nanoseconds(settings.excitation.interval)
-        self._origin: int | None = None
-        self._next = 0
+        self._lookout, self._parallax = Lookout(settings), ParallaxBurns(settings)
+        self._origin = self._next = 0
         self._bearings: list[Array] = []
         self._made: list[tuple[int, Array]] = []  # each burn, with its stamp
+        self._owed: Array = np.zeros(3)  # what weak thrusters have still to fire of the last one
+        self._source = Source.COAST
 
     def command(self, solution: IrodSolution) -> Command:
-        if self._origin is None:
+        settings, lookout = self._settings, self._lookout
+        lookout.observe(solution)
+        is_awaited = lookout.last_seen is None and (acquisition.searches(settings) or settings.camera.sun)
+        if self._next == 0:  # the intervals count from the first sighting, if that may be long in coming
             self._origin = solution.stamp
         usable = solution.scale_sigma < _USABLE_SCALE_SIGMA and solution.status is not Status.NEGATIVE_RANGE
         belief = solution.current if usable else None
         index, into = divmod(solution.stamp - self._origin, self._interval)
-        burn: Array = np.zeros(3)
-        source = Source.COAST
-        if index >= self._next:
-            self._next = index + 1
-            if any(solution.line_of_sight):
-                self._bearings.append(-np.array(solution.line_of_sight))
-            wanted, source = self._wanted(index, solution, belief)
-            burn = self._made_safe(wanted, solution, belief)
-            self._made.append((solution.stamp, burn))
-            if not np.array_equal(burn, wanted):
-                source = Source.AVOIDANCE
-                self._health.note("avoidance", f"changed excitation burn {index} to stay out of the keep-out sphere")
+        if index >= self._next and not is_awaited:
+            self._begin_interval(index, solution, belief)
 
-        settings = self._settings
-        coast = (self._interval - into) / SECOND
-        coast = min(coast, settings.excitation.step or coast) if settings.lockstep else settings.mission.step
-        pointing = solution.line_of_sight
-        if belief is not None:
-            state = (belief.mean[:6] + np.concatenate([ZERO, burn])).tolist()
-            ahead = propagate(self._gravity, self._gravity.reference(solution.target), state, coast)[1]
-            pointing = unit([-p for p in ahead[:3]])
+        follows_orbit = index >= len(self._sequence) and acquisition.is_paced_by_the_orbit(settings, solution.target)
+        coast = self._coast(solution, (self._interval - into) / SECOND, follows_orbit)
+        burn, source = self._piece(coast)
+        if burn.any():
+            self._made.append((solution.stamp, burn))
+        if follows_orbit and settings.excitation.adaptive and not burn.any() and not lookout.is_missing:
+            burn = np.array([0.0, self._parallax.burn(solution, lookout.watched, coast), 0.0])
+            source = Source.ACTIVE_LEARNING if burn.any() else source
+        pointing = lookout.pointing(self._expected(solution, belief, burn, coast))
         return Command(solution.stamp, tuple(burn.tolist()), coast, pointing, source)
+
+    def _begin_interval(self, index: int, solution: IrodSolution, belief: Belief | None) -> None:
+        self._next = index + 1
+        if solution.sightings and any(solution.line_of_sight):
+            self._bearings.append(-np.array(solution.line_of_sight))
+        wanted, self._source = self._wanted(index, solution, belief)
+        self._owed = self._made_safe(wanted, solution, belief)
+        if not np.array_equal(self._owed, wanted):
+            self._source = Source.AVOIDANCE
+            self._health.note("avoidance", f"changed excitation burn {index} to stay out of the keep-out sphere")
+
+    def _piece(self, coast: float) -> tuple[Array, Source]:
+        """As much of the interval's burn as the thrusters can give before the next epoch."""
+        size, most = math.hypot(*self._owed), self._settings.guidance.max_acceleration * coast
+        burn, source = self._owed, self._source
+        if 0 < most < size:
+            burn = burn * (most / size)
+            self._owed = self._owed - burn
+        else:
+            self._owed, self._source = np.zeros(3), Source.COAST
+        return burn, source
+
+    def _coast(self, solution: IrodSolution, to_next_interval: float, follows_orbit: bool) -> float:
+        settings, excitation = self._settings, self._settings.excitation
+        if not settings.lockstep:
+            return settings.mission.step
+        if self._lookout.is_searching:
+            return min(to_next_interval, DWELL)
+        step = excitation.step or excitation.interval
+        has_gaps_or_arcs = excitation.automatic and (settings.camera.sun or settings.guidance.max_acceleration > 0)
+        if not excitation.step and (follows_orbit or has_gaps_or_arcs or self._lookout.is_missing):
+            step /= max(round(excitation.interval * _SIGHTINGS_AN_ORBIT / period(solution.target)), 1)
+        return to_next_interval if to_next_interval < step + 1e-6 else step
+
+    def _expected(self, solution: IrodSolution, belief: Belief | None, burn: Array, coast: float) -> Vector:
+        """The line of sight at the next epoch. A solution with no range may still carry it through a gap."""
+        if belief is None and self._lookout.last_seen != solution.stamp and self._knows_the_bearing(solution):
+            belief = solution.current
+        if belief is None:
+            return solution.line_of_sight
+        state = (belief.mean[:6] + np.concatenate([ZERO, burn])).tolist()
+        target, ahead = propagate(self._gravity, self._gravity.reference(solution.target), state, coast)
+        if self._settings.chaser.knows == "own_orbit":
+            ahead = own_orbit.to_own_frame(self._gravity, target, ahead)[1]
+        return unit([-p for p in ahead[:3]])
+
+    def _knows_the_bearing(self, solution: IrodSolution) -> bool:
+        settings, current = self._settings, solution.current
+        if current is None or not acquisition.searches(settings) or solution.status in _UNFIT:
+            return False
+        position = current.mean[:3].tolist()
+        sideways = np.array(across(unit(position)))
+        variance = abs(np.trace(sideways @ current.covariance[:3, :3] @ sideways.T))
+        return math.sqrt(variance) < math.hypot(*position) * math.radians(settings.camera.field_of_view_deg) / 8
 
     def _wanted(self, index: int, solution: IrodSolution, belief: Belief | None) -> tuple[Array, Source]:
         excitation = self._settings.excitation
         if index < len(self._sequence):
             return self._sequence[index], Source.SEQUENCE
         if not excitation.adaptive or len(self._bearings) < 2:  # a burn at the first sighting reveals nothing
+            return np.zeros(3), Source.COAST
+        if acquisition.is_paced_by_the_orbit(self._settings, solution.target):
+            along_track = sum(burn[0] for _, burn in self._made)
+            if belief is None and abs(along_track) > _NO_DRIFT:  # hours may pass yet, so stop the sequence's drift
+                return np.array([-along_track, 0.0, 0.0]), Source.ACTIVE_LEARNING
             return np.zeros(3), Source.COAST
         n = mean_motion(solution.target)
         if belief is None:  # take it to have started at rest, so that it keeps station against its own burns
@@ -90,6 +152,8 @@ class ExcitationController:
         excitation, corridor = self._settings.excitation, self._corridor
         horizon = 2 * excitation.interval
         if belief is not None:
+            if self._settings.guidance.max_acceleration:  # weak thrusters need longer
+                horizon = max(horizon, period(solution.target) / 2)
             state = belief.mean[:6].tolist()
             radius = 1.5 * corridor.guarded_radius(state, belief.covariance)
             return Drift(self._gravity, solution.target, state, horizon).clear_burn(burn, radius)

@@ -1,12 +1,17 @@
 """When IROD hands over to the filter, and when it gives up."""
 
+import math
+
 import numpy as np
 
-from alirod_gnc.components.values import SECOND, IrodSolution, Mode, Phase, Reason, nanoseconds
+from alirod_gnc.components import acquisition
+from alirod_gnc.components.mode_manager.time_limit import TimeLimit
+from alirod_gnc.components.values import SECOND, IrodSolution, Mode, Phase, Reason
 from alirod_gnc.dynamics import cw
 from alirod_gnc.dynamics.orbits import mean_motion
 from alirod_gnc.navigation.calibration import SIZE
 from alirod_gnc.navigation.ekf import Belief
+from alirod_gnc.navigation.handover import sag_variance
 from alirod_gnc.navigation.status import Status
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
@@ -14,22 +19,25 @@ from alirod_gnc.settings.mission import Settings
 
 class HandoverRule:
     def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+        self._settings, self._tolerance = settings, acquisition.tolerance(settings)
+        self._limit: TimeLimit | None = None
 
     def decide(self, mode: Mode, solution: IrodSolution, began: int) -> Mode:
         """The mode after this solution, in a spell of IROD that `began` at this stamp."""
         settings = self._settings
+        if self._limit is None or self._limit.spell != (mode.timeline, began):
+            self._limit = TimeLimit(settings, mode.timeline, began)
         reason, detail = Reason(solution.status), solution.detail
         if solution.status is Status.VALID and solution.current is not None:
-            thresholds = derived.thresholds(settings).above_floor(derived.range_floor(settings), solution.state)
+            thresholds = self._tolerance.thresholds(derived.thresholds(settings), solution.state)
+            thresholds = thresholds.above_floor(derived.range_floor(settings), solution.state)
             objection = thresholds.objection(solution.lambda_max_position, solution.lambda_max_velocity)
             if objection is None:
                 return self._hand_over(mode, solution, solution.current)
             tight = solution.lambda_max_position < thresholds.position
             reason, detail = Reason.VELOCITY_UNCERTAIN if tight else Reason.POSITION_UNCERTAIN, objection
-        limit = (settings.handover.max_sightings - 1) * nanoseconds(settings.excitation.interval)
-        if mode.stamp - began >= limit:
-            return mode.become(Phase.NO_HANDOVER, reason, f"at the sighting limit, {detail}")
+        if self._limit.is_reached(solution):
+            return mode.become(Phase.NO_HANDOVER, *self._limit.cause(solution, reason, detail))
         return mode.become(Phase.IROD, reason, detail)
 
     def _hand_over(self, mode: Mode, solution: IrodSolution, current: Belief) -> Mode:
@@ -41,5 +49,7 @@ class HandoverRule:
         span = (solution.stamp - solution.first_sighting) / SECOND
         density = derived.noise_density(self._settings)
         covariance[:6, :6] += cw.process_noise(mean_motion(solution.target), span, density)
+        if self._tolerance.automatic:
+            covariance[2, 2] += sag_variance(covariance[0, 0], math.hypot(*solution.target[:3]))
         detail = f"handed over after {solution.sightings} sightings, with λmax {solution.lambda_max_position:.4g} m²"
         return Mode(mode.stamp, mode.timeline, Phase.TRANSFER, Reason.NOMINAL, detail, Belief(mean, covariance))

@@ -25,6 +25,7 @@ class Excitation:
         row=3,
         at_least=-100,
         at_most=100,
+        readers=MODE_AND_GUIDANCE,
     )
     adaptive: bool = setting(
         True, "When the sequence ends, go on with burns that guidance chooses.", readers=MODE_AND_GUIDANCE

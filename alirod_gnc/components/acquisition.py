@@ -1,0 +1,34 @@
+"""What IROD, the excitation and the handover rule must agree on, from the settings that they share."""
+
+import math
+
+from alirod_gnc.arrays import Vector
+from alirod_gnc.dynamics.orbits import period
+from alirod_gnc.dynamics.time import start_of_run
+from alirod_gnc.navigation.handover import Tolerance
+from alirod_gnc.sensing.lighting import Lighting
+from alirod_gnc.settings.mission import Settings
+
+
+def tolerance(settings: Settings) -> Tolerance:
+    return Tolerance(settings.handover.automatic_thresholds, settings.handover.trust_curvature)
+
+
+def searches(settings: Settings) -> bool:
+    """Whether guidance scans for a target that it does not see."""
+    return settings.excitation.search and settings.camera.field_of_view_deg < 360
+
+
+def lighting(settings: Settings) -> Lighting | None:
+    if not settings.camera.sun:
+        return None
+    return Lighting(start_of_run(settings.mission.start_utc), math.radians(settings.camera.sun_exclusion_deg))
+
+
+def is_paced_by_the_orbit(settings: Settings, target: Vector) -> bool:
+    """Whether burns wait for their place on the orbit.
+
+    After a sequence that took a small part of an orbit, as in a high one, active learning keeps up its pace instead.
+    """
+    excitation = settings.excitation
+    return excitation.automatic and (not excitation.delta_v or period(target) < 20 * excitation.interval)

@@ -1,0 +1,71 @@
+"""How long IROD is given to find the range, and the cause to name when it has not."""
+
+from alirod_gnc.arrays import ZERO, Vector
+from alirod_gnc.components import acquisition
+from alirod_gnc.components.values import NEVER, SECOND, IrodSolution, Reason, nanoseconds
+from alirod_gnc.dynamics.orbits import period
+from alirod_gnc.settings.mission import Settings
+
+_PATIENCE_IN_ORBITS = 2.0  # after the last progress, when burns wait for their place on the orbit
+_PATIENCE_IN_INTERVALS = 5  # when they do not
+_PROGRESS = 0.9  # of the least σ of the range so far
+
+
+class TimeLimit:
+    """That of one spell of IROD. Progress is the first sighting, a burn that was sized for the range, or a better σ."""
+
+    def __init__(self, settings: Settings, timeline: int, began: int) -> None:
+        self.spell = (timeline, began)
+        self._settings, self._lighting = settings, acquisition.lighting(settings)
+        self._deadline = began + (settings.handover.max_sightings - 1) * nanoseconds(settings.excitation.interval)
+        self._stamp = self._last_seen = began
+        self._last_burn, self._least_sigma = NEVER, 1.0
+        self._sighting: Vector = ZERO
+        self._missed = 0.0  # s since the last sighting in which the light would have let the camera see the target
+
+    def is_reached(self, solution: IrodSolution) -> bool:
+        settings, excitation = self._settings, self._settings.excitation
+        is_first = self._watch(solution)
+        by_orbit = acquisition.is_paced_by_the_orbit(settings, solution.target)
+        has_burned = by_orbit and excitation.adaptive and solution.last_burn > self._last_burn
+        has_learned = solution.scale_sigma < _PROGRESS * self._least_sigma
+        self._last_burn = solution.last_burn
+        if has_learned:
+            self._least_sigma = solution.scale_sigma
+        if settings.handover.automatic_limit and (is_first or has_burned or has_learned):
+            patience = _PATIENCE_IN_INTERVALS * excitation.interval
+            if by_orbit:
+                patience = _PATIENCE_IN_ORBITS * period(solution.target)
+            self._deadline = max(self._deadline, solution.stamp + nanoseconds(patience))
+        return solution.stamp >= self._deadline
+
+    def cause(self, solution: IrodSolution, reason: Reason, detail: str) -> tuple[Reason, str]:
+        """Why there is no handover, given IROD's own objection."""
+        settings, unseen = self._settings, (solution.stamp - self._last_seen) / SECOND
+        is_gone = not solution.sightings or self._missed > period(solution.target) / 4
+        what = f"was lost {unseen:.0f} s ago" if solution.sightings else "was never seen"
+        if self._lighting and not solution.sightings and not self._missed:
+            return Reason.TARGET_LOST, f"the target {what}: it was in shadow, or too near the Sun, all the time"
+        if is_gone and acquisition.searches(settings):
+            return Reason.TARGET_LOST, (
+                f"the target {what}: a search of {self._missed:.0f} s, with a field of view of "
+                f"{settings.camera.field_of_view_deg:g}°, brought no usable line_of_sight from the sensor"
+            )
+        if reason is Reason.SCALE_UNOBSERVED and solution.last_burn < 0 and settings.handover.automatic_limit:
+            hint = "far out, handover.trust_curvature takes the range from the orbit's curvature"
+            if settings.handover.trust_curvature:
+                hint = "the curvature gives the range no better than navigation.camera_bias allows"
+            return reason, f"at the sighting limit, {detail} (no burn was made; {hint})"
+        return reason, f"at the sighting limit, {detail}"
+
+    def _watch(self, solution: IrodSolution) -> bool:
+        """Keep count of the time without a sighting. Returns whether this is the first one."""
+        elapsed, self._stamp = (solution.stamp - self._stamp) / SECOND, solution.stamp
+        if solution.sightings and solution.line_of_sight != self._sighting:
+            is_first = self._sighting == ZERO
+            self._sighting, self._last_seen, self._missed = solution.line_of_sight, solution.stamp, 0.0
+            return is_first
+        time = solution.stamp / SECOND
+        if self._lighting is None or self._lighting.sees(time, solution.target, solution.line_of_sight):
+            self._missed += elapsed
+        return False
