@@ -17,6 +17,9 @@ class Drag(NamedTuple):
     mean: float
     sigma: float
 
+    def for_the_coming_day(self) -> "Drag":
+        return Drag(self.mean, math.hypot(self.sigma, _DRAG_CHANGE * self.mean))
+
 
 class RelativeOrbit(NamedTuple):
     target: MeanOrbit
@@ -61,9 +64,9 @@ class DragTrend:
     Each spell without a burn is one measurement, from its first estimate to its last, and least squares weighs them.
     """
 
-    def __init__(self, prior_sigma: float) -> None:
+    def __init__(self, prior: Drag) -> None:
         self._earlier = self._spell = np.zeros(2)  # each a sum of weights, and of weighted measurements
-        self._prior_sigma = prior_sigma
+        self._prior = prior
         self._first: tuple[float, float, float] | None = None
 
     def add(self, time: float, height: float, sigma: float, rate: float, burned: bool) -> Drag:
@@ -75,7 +78,7 @@ class DragTrend:
             per_metre = rate / (2 * (time - first_time))
             weight = (per_metre * math.hypot(sigma, first_sigma, 0.1)) ** -2
             self._spell = weight * np.array([1.0, per_metre * (height - first_height)])
-        if not self._prior_sigma:
-            return Drag(0.0, 0.0)
-        weights, total = self._earlier + self._spell + [self._prior_sigma**-2, 0.0]
-        return Drag(total / weights, math.hypot(weights**-0.5, _DRAG_CHANGE * total / weights))
+        if not self._prior.sigma:
+            return self._prior
+        weights, total = self._earlier + self._spell + np.array([1.0, self._prior.mean]) / self._prior.sigma**2
+        return Drag(total / weights, weights**-0.5)

@@ -77,7 +77,7 @@ def test_it_settles_safely_in_about_the_time_and_the_delta_v_that_it_should(acce
 
 
 def test_the_drag_is_learned_from_the_spells_between_burns():
-    trend, random, height = DragTrend(1e-6), np.random.default_rng(2), 0.0
+    trend, random, height = DragTrend(Drag(0.0, 1e-6)), np.random.default_rng(2), 0.0
     for k in range(60):
         burned = k % 4 == 0
         height += 2 * 3e-7 * 1400 / RATE + burned * random.normal(0, 50)

@@ -11,6 +11,7 @@ from alirod_gnc.components.component import Component, random_streams
 from alirod_gnc.components.guidance.excitation import ExcitationController
 from alirod_gnc.components.guidance.steering import Steering
 from alirod_gnc.components.planning import route
+from alirod_gnc.components.planning.orbit_watch import drag_of
 from alirod_gnc.components.values import NEVER, SECOND, Command, Estimate, IrodSolution, Mode, Phase, Reason, Update
 from alirod_gnc.dynamics.rotations import across, unit
 from alirod_gnc.navigation.ekf import Belief
@@ -113,6 +114,7 @@ class Guidance(Component):
         if mode.reason is not Reason.NOT_YET_SAFE or solution.current is None:
             return self._excitation.command(solution)
         self._safe_start = self._safe_start or Steering.to_safety(self._settings, self.health)
+        self._safe_start.watch.restart(drag_of(self._settings, solution.target, solution.current))
         return self._safe_start.command(mode, _as_estimate(solution, solution.current), may_burn)
 
     def _steer(self, mode: Mode, estimate: Estimate, may_burn: bool) -> Command:

@@ -26,8 +26,8 @@ class _Firing:
 
 
 class SpiralController:
-    def __init__(self, settings: Settings, spiral: Spiral) -> None:
-        self._spiral, self._watch, self._step = spiral, OrbitWatch(settings), settings.mission.step
+    def __init__(self, settings: Settings, spiral: Spiral, watch: OrbitWatch) -> None:
+        self._spiral, self._watch, self._step = spiral, watch, settings.mission.step
         self._firings: list[_Firing] = []
         self._orbit: RelativeOrbit | None = None  # at the last plan
 

@@ -10,6 +10,7 @@ from alirod_gnc.components.guidance.retreat import RetreatController
 from alirod_gnc.components.guidance.spiral import SpiralController
 from alirod_gnc.components.guidance.throttled import ThrottledController
 from alirod_gnc.components.planning.daylight import Daylight
+from alirod_gnc.components.planning.orbit_watch import OrbitWatch
 from alirod_gnc.components.planning.route import Route, safe_spiral
 from alirod_gnc.components.values import Command, Estimate, Mode, Phase, Reason, Source
 from alirod_gnc.dynamics import own_orbit
@@ -29,7 +30,8 @@ class Steering:
     def __init__(self, settings: Settings, health: Health, route: Route) -> None:
         self._settings, self._health, self._route = settings, health, route
         self._daylight, self._retreat = Daylight(settings), RetreatController(settings)
-        self._spiral = SpiralController(settings, route.spiral) if route.spiral else None
+        self.watch = OrbitWatch(settings, route.drag)
+        self._spiral = SpiralController(settings, route.spiral, self.watch) if route.spiral else None
         self._approach: PaperController | ApproachController | None = None
         self._throttled = ThrottledController(settings, health, route) if route.weak else None
 

@@ -78,7 +78,7 @@ class ModeManager(Component):
             return decided
         chosen = self._schedule.plan(mode.stamp, solution.target, decided.handover)
         is_flown = self._own_controller or self._settings.mission.goal == "orbit"
-        self._spiral = SpiralRule(self._settings, chosen.spiral) if chosen.spiral and is_flown else None
+        self._spiral = SpiralRule(self._settings, chosen.spiral, chosen.drag) if chosen.spiral and is_flown else None
         self._route, self._rate = chosen, mean_motion(solution.target)
         self._unfit = route.why_no_arrival(self._settings, self._rate) if self._own_controller else None
         self._daylight_awaited = NEVER

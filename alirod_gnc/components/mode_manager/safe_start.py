@@ -25,8 +25,7 @@ class SafeStart:
         waiting = decided.become(Phase.IROD, Reason.NOT_YET_SAFE, "making the drift passively safe before the handover")
         if time < self._check_due:
             return waiting
-        mean, covariance = decided.handover
-        orbit = relative_orbit(self._settings, solution.target, mean[:6].tolist(), covariance)
+        orbit = relative_orbit(self._settings, solution.target, decided.handover)
         if safe_spiral(self._settings).clearance(orbit) >= 0:
             return decided
         self._check_due = time + orbit_time / _CHECKS_AN_ORBIT

@@ -6,7 +6,7 @@ from alirod_gnc.components.planning import route
 from alirod_gnc.components.planning.orbit_watch import OrbitWatch
 from alirod_gnc.components.values import Estimate, Mode, Phase, Reason
 from alirod_gnc.dynamics.relative_elements import ALONG
-from alirod_gnc.guidance.relative_orbit import RelativeOrbit
+from alirod_gnc.guidance.relative_orbit import Drag, RelativeOrbit
 from alirod_gnc.guidance.spiral import PLANS_AN_ORBIT, Spiral
 from alirod_gnc.guidance.uncertainty import position_sigma
 from alirod_gnc.settings.mission import Settings
@@ -16,8 +16,8 @@ _PATIENCE = 6 * PLANS_AN_ORBIT  # looks at an ellipse that is settled but too la
 
 
 class SpiralRule:
-    def __init__(self, settings: Settings, spiral: Spiral) -> None:
-        self._settings, self._spiral, self._watch = settings, spiral, OrbitWatch(settings)
+    def __init__(self, settings: Settings, spiral: Spiral, drag: Drag) -> None:
+        self._settings, self._spiral, self._watch = settings, spiral, OrbitWatch(settings, drag)
         self._too_large = 0
         self.is_safe = False  # at the last look
         self.is_over = False

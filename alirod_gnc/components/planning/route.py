@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from alirod_gnc.arrays import Vector
-from alirod_gnc.components.planning.orbit_watch import relative_orbit
+from alirod_gnc.components.planning.orbit_watch import drag_of, relative_orbit
 from alirod_gnc.dynamics.orbits import elements_of, mean_motion
-from alirod_gnc.guidance.relative_orbit import RelativeOrbit
+from alirod_gnc.guidance.relative_orbit import Drag, RelativeOrbit
 from alirod_gnc.guidance.spiral import MOST_ECCENTRIC, Spiral
 from alirod_gnc.navigation.ekf import Belief
 from alirod_gnc.settings import derived
@@ -26,6 +26,7 @@ class Route(NamedTuple):
     final: float  # s from the hold point to contact
     duration: float  # s in all
     weak: bool  # whether the burns of those two legs take much of their time
+    drag: Drag = Drag(0.0, 0.0)  # as known at the handover
 
 
 def choose(settings: Settings, target: Vector, handover: Belief, elapsed: float) -> Route:
@@ -53,9 +54,9 @@ def choose(settings: Settings, target: Vector, handover: Belief, elapsed: float)
         math.inf if approach.automatic else approach.duration,
         math.inf if mission.automatic_timeout else 0.8 * (mission.timeout - elapsed),
     )
-    orbit = relative_orbit(settings, target, state, handover.covariance)
+    orbit = relative_orbit(settings, target, handover)
     spiral = _paced(safe_spiral(settings), orbit, allowed - legs, may_dawdle=not approach.automatic)
-    return Route(spiral, transfer, final, spiral.duration(orbit) + legs, weak)
+    return Route(spiral, transfer, final, spiral.duration(orbit) + legs, weak, drag_of(settings, target, handover))
 
 
 def safe_spiral(settings: Settings) -> Spiral:
