@@ -41,7 +41,7 @@ def basilisk_rate(steps=5000):
 
 
 def ring_rate():
-    command, environment = [sys.executable, Path(__file__).with_name("ring.py")], {**os.environ, "ROS_DOMAIN_ID": "57"}
+    command, environment = [sys.executable, Path(__file__).with_name("ring.py")], os.environ
     others = [subprocess.Popen([*command, str(k)], env=environment, stderr=subprocess.DEVNULL) for k in range(1, 5)]
     try:
         return float(subprocess.check_output([*command, "0"], env=environment, timeout=120))

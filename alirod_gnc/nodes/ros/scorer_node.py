@@ -16,6 +16,7 @@ from alirod_gnc.nodes.ros.displays import Displays
 from alirod_gnc.nodes.ros.node import BaseNode
 from alirod_gnc.nodes.ros.parameters import Invocation
 from alirod_gnc.process import Stop
+from alirod_gnc.reports.run import write_from_folder
 from alirod_gnc.reports.view.live import LiveView
 from alirod_gnc.runs import conclusion, node_reports
 from alirod_gnc.runs.progress import Progress, say
@@ -102,7 +103,7 @@ class ScorerNode(BaseNode):
         is_explained = summary.outcome == "failed" and summary.reason
         if self.failure and not is_explained:  # even an arrival, if its results could not be written
             summary = replace(summary, outcome="failed", reason=self.failure)
-        written = conclusion.conclude(self.folder, summary)
+        written = conclusion.conclude(self.folder, summary, write_from_folder)
         self._view.close(summary, self.stop)
         return 0 if written and self.succeeded(summary) else 1
 
