@@ -13,7 +13,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from support import ALIROD, SHORT
 
 from alirod_gnc.components.values import TOPICS
-from alirod_gnc.nodes.ros.messages import TYPES, decode, fill
+from alirod_gnc.nodes.ros.messages import TYPES, decode, encode
 
 KEPT = QoSProfile(depth=5000, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 PATIENCE = 120  # s: only a broken run takes this long
@@ -115,7 +115,7 @@ class Peer(contextlib.AbstractContextManager):
         publisher = self.node.create_publisher(TYPES[kind], TOPICS[kind], qos)
 
         def send(value):
-            publisher.publish(fill(TYPES[kind](), value))
+            publisher.publish(encode(value))
 
         send.listeners = publisher.get_subscription_count
         return send

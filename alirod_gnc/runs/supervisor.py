@@ -26,7 +26,7 @@ def supervise(graph: Graph, stop: Stop) -> int:
     children: dict[str, Child] = {}
     try:
         if forking := can_fork():
-            import_module("alirod_gnc.nodes.ros.preload").preload(graph.processes[0].name)
+            import_module(f"alirod_gnc.nodes.{graph.processes[0].name}")  # the scorer needs most of what all need
         for process in graph.processes:
             children[process.name] = _start(graph, process, forking)
         scorer, *nodes = children.values()

@@ -4,11 +4,10 @@
 """
 
 import math
-from typing import Any
 
 from alirod_gnc.arrays import ZERO, Vector
 from alirod_gnc.components.values import LVLH, SECOND, Estimate, Truth, Value
-from alirod_gnc.formats.bag.types import typestore
+from alirod_gnc.formats.cdr import Writer
 
 TF_TOPIC, TF_TYPE = "/tf", "tf2_msgs/msg/TFMessage"
 _NO_TURN = (1.0, 0.0, 0.0, 0.0)
@@ -20,17 +19,20 @@ def serialised(value: Value, namespace: str) -> bytes | None:
         return None
     prefix = f"{namespace.strip('/')}/".lstrip("/")
     origin = f"{prefix}chaser_truth" if isinstance(value, Truth) else f"{prefix}chaser_estimate"
-    transforms = [_transform(value.stamp, LVLH, origin, value.state[:3], _NO_TURN)]
-    if isinstance(value, Truth) and math.isclose(math.hypot(*value.attitude), 1.0, abs_tol=1e-3):
-        transforms.append(_transform(value.stamp, origin, f"{prefix}chaser_body", ZERO, value.attitude))
-    return bytes(typestore().serialize_cdr(typestore().types[TF_TYPE](transforms), TF_TYPE))
+    attitude = value.attitude if isinstance(value, Truth) else ()
+    has_body = math.isclose(math.hypot(*attitude), 1.0, abs_tol=1e-3)
+    out = Writer()
+    out.numbers("I", 2 if has_body else 1)
+    _write_transform(out, value.stamp, LVLH, origin, value.state[:3], _NO_TURN)
+    if has_body:
+        _write_transform(out, value.stamp, origin, f"{prefix}chaser_body", ZERO, attitude)
+    return out.data
 
 
-def _transform(stamp: int, parent: str, child: str, translation: Vector, rotation: Vector) -> Any:
-    types = typestore().types
+def _write_transform(out: Writer, stamp: int, parent: str, child: str, translation: Vector, rotation: Vector) -> None:
+    """A geometry_msgs/TransformStamped."""
     w, x, y, z = rotation
-    time = types["builtin_interfaces/msg/Time"](*divmod(stamp, SECOND))
-    transform = types["geometry_msgs/msg/Transform"](
-        types["geometry_msgs/msg/Vector3"](*translation), types["geometry_msgs/msg/Quaternion"](x, y, z, w)
-    )
-    return types["geometry_msgs/msg/TransformStamped"](types["std_msgs/msg/Header"](time, parent), child, transform)
+    out.numbers("iI", *divmod(stamp, SECOND))
+    out.text(parent)
+    out.text(child)
+    out.numbers("3d 4d", *translation, x, y, z, w)

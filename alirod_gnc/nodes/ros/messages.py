@@ -1,17 +1,20 @@
-"""Between the components' values and ROS messages."""
+"""Between the components' values and serialised ROS messages.
+
+The functions below list each message's fields in the order of its .msg file, which never changes. "iI" is a time.
+"""
 
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
-from rosbags.serde.errors import SerdeError
+import numpy as np
 from sensor_msgs import msg as sensor_msgs
 
 from alirod_gnc import msg
-from alirod_gnc.arrays import Vector
+from alirod_gnc.arrays import Array, Vector
 from alirod_gnc.components import values as v
 from alirod_gnc.components.plugin import contract
 from alirod_gnc.errors import InputError
-from alirod_gnc.formats.bag.types import type_name, typestore
+from alirod_gnc.formats.cdr import Reader, Writer
 from alirod_gnc.navigation.ekf import Belief
 from alirod_gnc.navigation.status import Status
 
@@ -21,23 +24,22 @@ if TYPE_CHECKING:
 TYPES: dict[type, Any] = {
     kind: getattr(msg if hasattr(msg, kind.__name__) else sensor_msgs, kind.__name__) for kind in v.TOPICS
 }
-_IROD_FIELDS = (
-    "timeline", "detail", "sightings", "outliers", "lambda_max_position", "lambda_max_velocity",
-    "condition_number", "observable", "reduced_chi_square", "scale_sigma",
-)  # fmt: skip
-_CALIBRATION_FIELDS = (
-    "timeline", "stated_sigma", "noise_sigma", "correlated_share", "correlation_time", "extended_probability",
-    "thrust_scale_error", "thrust_scale_error_sigma",
-)  # fmt: skip
+
+
+def encode(value: v.Value) -> bytes:
+    out = Writer()
+    out.numbers("iI", *_time(value.stamp))
+    out.text(getattr(value, "frame", v.LVLH))
+    _WRITERS[type(value)](out, value)
+    return out.data
 
 
 def decode(kind: type, data: bytes) -> Any:
     """Raises ValueError if the bytes, an enumeration or a length are not what the message allows."""
-    try:
-        message: Any = typestore().deserialize_cdr(data, type_name(kind))
-    except (SerdeError, AssertionError):
-        raise ValueError("a message does not match its type's definition") from None
-    return _READERS[kind](message, _stamp(message.header.stamp))
+    fields = Reader(data)
+    value = _READERS[kind](fields, _read_time(fields), fields.text())
+    fields.check_end()
+    return value
 
 
 def values_in(bag: "Bag") -> Iterator[v.Value]:
@@ -48,182 +50,183 @@ def values_in(bag: "Bag") -> Iterator[v.Value]:
             raise InputError(f"{bag.path}: {v.TOPICS[kind]}: {error}") from None
 
 
-def fill(message: Any, value: v.Value) -> Any:
-    """Set every field. Filling a message again is several times quicker than making a new one."""
-    set_stamp(message.header.stamp, value.stamp)
-    message.header.frame_id = getattr(value, "frame", v.LVLH)
-    _WRITERS[type(value)](message, value)
-    return message
-
-
 def set_stamp(time: Any, stamp: int) -> None:
-    time.sec, time.nanosec = divmod(stamp, v.SECOND)
+    time.sec, time.nanosec = _time(stamp)
 
 
 def set_vector(field: Any, vector: Vector) -> None:
     field.x, field.y, field.z = float(vector[0]), float(vector[1]), float(vector[2])
 
 
-def _stamp(time: Any) -> int:
-    return time.sec * v.SECOND + time.nanosec
+def _time(stamp: int) -> tuple[int, int]:
+    return divmod(stamp, v.SECOND)
 
 
-def _vector(field: Any) -> tuple[float, ...]:
-    return field.x, field.y, field.z
+def _read_time(fields: Reader) -> int:
+    seconds, nanoseconds = fields.numbers("iI")
+    return seconds * v.SECOND + nanoseconds
 
 
-def _state(m: Any) -> Vector:
-    return _vector(m.position) + _vector(m.velocity)
+def _read_covariance(fields: Reader) -> Array:
+    return np.array(fields.numbers("36d")).reshape(6, 6)
 
 
-def _set_state(m: Any, state: Vector) -> None:
-    set_vector(m.position, state)
-    set_vector(m.velocity, state[3:])
+def _write_motion(out: Writer, state: Vector, attitude: Vector, burns: tuple[v.Burn, ...]) -> None:
+    w, x, y, z = attitude
+    out.numbers("6d 4d I", *state, x, y, z, w, len(burns))
+    for burn in burns:
+        out.numbers("iI 3d", *_time(burn.stamp), *burn.delta_v)
 
 
-def _target(m: Any) -> Vector:
-    return _vector(m.target_position) + _vector(m.target_velocity)
+def _read_motion(fields: Reader) -> tuple[Vector, Vector, tuple[v.Burn, ...]]:
+    state = fields.numbers("6d")
+    x, y, z, w, count = fields.numbers("4d I")
+    burns = [v.Burn(_read_time(fields), fields.numbers("3d")) for _ in range(count)]
+    return state, (w, x, y, z), tuple(burns)
 
 
-def _set_target(m: Any, target: Vector) -> None:
-    set_vector(m.target_position, target)
-    set_vector(m.target_velocity, target[3:])
+def _write_filter_state(out: Writer, belief: Belief | None) -> None:
+    out.numbers("I", belief is not None)
+    for array in belief or ():
+        out.numbers(f"I {array.size}d", array.size, *array.ravel().tolist())
 
 
-def _attitude_and_burns(m: Any) -> tuple[Vector, tuple[v.Burn, ...]]:
-    q = m.attitude
-    return (q.w, q.x, q.y, q.z), tuple(v.Burn(_stamp(burn.stamp), _vector(burn.delta_v)) for burn in m.burns)
+def _read_filter_state(fields: Reader) -> list[Vector] | None:
+    """The mean and the covariance."""
+    return [fields.numbers(f"{fields.count()}d") for _ in range(2)] if fields.count() else None
 
 
-def _set_attitude_and_burns(m: Any, value: v.Truth | v.Telemetry) -> None:
-    m.attitude.w = value.attitude[0]
-    set_vector(m.attitude, value.attitude[1:])
-    m.burns = [msg.Burn() for _ in value.burns]
-    for field, burn in zip(m.burns, value.burns):
-        set_stamp(field.stamp, burn.stamp)
-        set_vector(field.delta_v, burn.delta_v)
+def _write_truth(out: Writer, truth: v.Truth) -> None:
+    _write_motion(out, truth.state, truth.attitude, truth.burns)
 
 
-def _mean_and_covariance(filter_states: list) -> tuple[Any, Any] | None:
-    return (filter_states[0].mean, filter_states[0].covariance) if filter_states else None
+def _read_truth(fields: Reader, stamp: int, _: str) -> v.Truth:
+    return v.Truth(stamp, *_read_motion(fields))
 
 
-def _filter_states(belief: Belief | None) -> list:
-    if belief is None:
-        return []
-    return [msg.FilterState(mean=belief.mean.tolist(), covariance=belief.covariance.ravel().tolist())]
+def _write_telemetry(out: Writer, telemetry: v.Telemetry) -> None:
+    _write_motion(out, telemetry.target, telemetry.attitude, telemetry.burns)
+    out.numbers("I", telemetry.missed_deadlines)
 
 
-def _write_truth(m: Any, value: v.Truth) -> None:
-    _set_state(m, value.state)
-    _set_attitude_and_burns(m, value)
+def _read_telemetry(fields: Reader, stamp: int, frame: str) -> v.Telemetry:
+    return v.Telemetry(stamp, *_read_motion(fields), fields.count(), frame)
 
 
-def _write_telemetry(m: Any, value: v.Telemetry) -> None:
-    _set_target(m, value.target)
-    _set_attitude_and_burns(m, value)
-    m.missed_deadlines = value.missed_deadlines
+def _write_line_of_sight(out: Writer, sighting: v.LineOfSight) -> None:
+    out.numbers("3d d ? iI", *sighting.direction, sighting.sigma, sighting.valid, *_time(sighting.latency))
 
 
-def _write_line_of_sight(m: Any, value: v.LineOfSight) -> None:
-    set_vector(m.direction, value.direction)
-    set_stamp(m.latency, value.latency)
-    m.sigma, m.valid = value.sigma, value.valid
+def _read_line_of_sight(fields: Reader, stamp: int, frame: str) -> v.LineOfSight:
+    x, y, z, sigma, valid = fields.numbers("3d d ?")
+    return v.LineOfSight(stamp, frame, (x, y, z), sigma, valid, _read_time(fields))
 
 
-def _write_irod_solution(m: Any, value: v.IrodSolution) -> None:
-    for name in _IROD_FIELDS:
-        setattr(m, name, getattr(value, name))
-    m.status, m.covariance[:] = int(value.status), value.covariance.ravel()
-    _set_state(m, value.state)
-    _set_target(m, value.target)
-    m.current = _filter_states(value.current)
-    set_vector(m.line_of_sight, value.line_of_sight)
-    set_stamp(m.first_sighting, value.first_sighting)
-    set_stamp(m.last_burn, value.last_burn)
+def _write_irod_solution(out: Writer, solution: v.IrodSolution) -> None:
+    out.numbers("I B", solution.timeline, solution.status)
+    out.text(solution.detail)
+    out.numbers("I I iI", solution.sightings, solution.outliers, *_time(solution.first_sighting))
+    out.numbers("6d 36d", *solution.state, *solution.covariance.ravel().tolist())
+    out.numbers("d d d", solution.lambda_max_position, solution.lambda_max_velocity, solution.condition_number)
+    out.numbers("? d d", solution.observable, solution.reduced_chi_square, solution.scale_sigma)
+    _write_filter_state(out, solution.current)
+    out.numbers("3d 6d iI", *solution.line_of_sight, *solution.target, *_time(solution.last_burn))
 
 
-def _write_mode(m: Any, value: v.Mode) -> None:
-    m.timeline, m.mode, m.reason, m.detail = value.timeline, int(value.phase), int(value.reason), value.detail
-    m.handover = _filter_states(value.handover)
-
-
-def _write_estimate(m: Any, value: v.Estimate) -> None:
-    m.timeline, m.status, m.nis, m.diverged = value.timeline, int(value.status), value.nis, value.diverged
-    m.covariance[:] = value.covariance.ravel()
-    _set_state(m, value.state)
-    _set_target(m, value.target)
-    set_vector(m.innovation, value.innovation)
-    set_stamp(m.last_sighting, value.last_sighting)
-    set_stamp(m.last_burn, value.last_burn)
-
-
-def _write_command(m: Any, value: v.Command) -> None:
-    set_vector(m.delta_v, value.delta_v)
-    set_vector(m.pointing, value.pointing)
-    m.coast, m.source, m.last = value.coast, int(value.source), value.last
-
-
-def _write_range(m: Any, value: v.Range) -> None:
-    m.radiation_type = sensor_msgs.Range.INFRARED
-    m.range, m.variance = float(value.distance), float(value.variance)
-    m.min_range, m.max_range = float(value.min_range), float(value.max_range)
-
-
-def _write_calibration(m: Any, value: v.Calibration) -> None:
-    for name in _CALIBRATION_FIELDS:
-        setattr(m, name, getattr(value, name))
-    m.camera_bias[:], m.camera_bias_sigma[:] = value.camera_bias, value.camera_bias_sigma
-    set_vector(m.spot_offset, value.spot_offset)
-
-
-def _read_calibration(m: Any, stamp: int) -> v.Calibration:
-    return v.Calibration(
-        stamp=stamp,
-        camera_bias=tuple(m.camera_bias.tolist()),
-        camera_bias_sigma=tuple(m.camera_bias_sigma.tolist()),
-        spot_offset=_vector(m.spot_offset),
-        **{name: getattr(m, name) for name in _CALIBRATION_FIELDS},
-    )
-
-
-def _read_irod_solution(m: Any, stamp: int) -> v.IrodSolution:
+def _read_irod_solution(fields: Reader, stamp: int, _: str) -> v.IrodSolution:
+    timeline, status = fields.numbers("I B")
+    detail = fields.text()
+    sightings, outliers = fields.numbers("I I")
+    first_sighting, state, covariance = _read_time(fields), fields.numbers("6d"), _read_covariance(fields)
+    position, velocity, condition_number, observable, chi_square, scale_sigma = fields.numbers("d d d ? d d")
     return v.IrodSolution(
         stamp=stamp,
-        status=Status(m.status),
-        first_sighting=_stamp(m.first_sighting),
-        state=_state(m),
-        covariance=m.covariance.reshape(6, 6),
-        current=contract.belief(_mean_and_covariance(m.current)),
-        line_of_sight=_vector(m.line_of_sight),
-        target=_target(m),
-        last_burn=_stamp(m.last_burn),
-        **{name: getattr(m, name) for name in _IROD_FIELDS},
+        timeline=timeline,
+        status=Status(status),
+        detail=detail,
+        sightings=sightings,
+        outliers=outliers,
+        first_sighting=first_sighting,
+        state=state,
+        covariance=covariance,
+        lambda_max_position=position,
+        lambda_max_velocity=velocity,
+        condition_number=condition_number,
+        observable=observable,
+        reduced_chi_square=chi_square,
+        scale_sigma=scale_sigma,
+        current=contract.belief(_read_filter_state(fields)),
+        line_of_sight=fields.numbers("3d"),
+        target=fields.numbers("6d"),
+        last_burn=_read_time(fields),
     )
 
 
-def _read_mode(m: Any, stamp: int) -> v.Mode:
-    handover = contract.handover(_mean_and_covariance(m.handover))
-    return v.Mode(stamp, m.timeline, v.Phase(m.mode), v.Reason(m.reason), m.detail, handover)
+def _write_mode(out: Writer, mode: v.Mode) -> None:
+    out.numbers("I B B", mode.timeline, mode.phase, mode.reason)
+    out.text(mode.detail)
+    _write_filter_state(out, mode.handover)
 
 
-def _read_estimate(m: Any, stamp: int) -> v.Estimate:
+def _read_mode(fields: Reader, stamp: int, _: str) -> v.Mode:
+    timeline, phase, reason = fields.numbers("I B B")
+    detail, handover = fields.text(), contract.handover(_read_filter_state(fields))
+    return v.Mode(stamp, timeline, v.Phase(phase), v.Reason(reason), detail, handover)
+
+
+def _write_estimate(out: Writer, estimate: v.Estimate) -> None:
+    out.numbers("I 6d 36d", estimate.timeline, *estimate.state, *estimate.covariance.ravel().tolist())
+    out.numbers("B 3d d ?", estimate.status, *estimate.innovation, estimate.nis, estimate.diverged)
+    out.numbers("iI iI 6d", *_time(estimate.last_sighting), *_time(estimate.last_burn), *estimate.target)
+
+
+def _read_estimate(fields: Reader, stamp: int, _: str) -> v.Estimate:
+    timeline, state, covariance = fields.count(), fields.numbers("6d"), _read_covariance(fields)
+    status, x, y, z, nis, diverged = fields.numbers("B 3d d ?")
+    last_sighting, last_burn, target = _read_time(fields), _read_time(fields), fields.numbers("6d")
+    update = v.Update(status)
     return v.Estimate(
-        stamp,
-        m.timeline,
-        _state(m),
-        m.covariance.reshape(6, 6),
-        v.Update(m.status),
-        _vector(m.innovation),
-        m.nis,
-        m.diverged,
-        _stamp(m.last_sighting),
-        _stamp(m.last_burn),
-        _target(m),
+        stamp, timeline, state, covariance, update, (x, y, z), nis, diverged, last_sighting, last_burn, target
     )
 
 
-_WRITERS: dict[type, Callable[[Any, Any], None]] = {
+def _write_command(out: Writer, command: v.Command) -> None:
+    out.numbers("3d d 3d B ?", *command.delta_v, command.coast, *command.pointing, command.source, command.last)
+
+
+def _read_command(fields: Reader, stamp: int, _: str) -> v.Command:
+    delta_v = fields.numbers("3d")
+    coast, x, y, z, source, last = fields.numbers("d 3d B ?")
+    return v.Command(stamp, delta_v, coast, (x, y, z), v.Source(source), last)
+
+
+def _write_range(out: Writer, reading: v.Range) -> None:
+    field_of_view = 0.0
+    out.numbers("B f", sensor_msgs.Range.INFRARED, field_of_view)
+    out.numbers("4f", reading.min_range, reading.max_range, reading.distance, reading.variance)
+
+
+def _read_range(fields: Reader, stamp: int, frame: str) -> v.Range:
+    _, _, min_range, max_range, distance, variance = fields.numbers("B f 4f")
+    return v.Range(stamp, distance, variance, min_range, max_range, frame)
+
+
+def _write_calibration(out: Writer, learned: v.Calibration) -> None:
+    out.numbers("I 2d 2d", learned.timeline, *learned.camera_bias, *learned.camera_bias_sigma)
+    out.numbers("d d", learned.stated_sigma, learned.noise_sigma)
+    out.numbers("d d d", learned.correlated_share, learned.correlation_time, learned.extended_probability)
+    out.numbers("3d d d", *learned.spot_offset, learned.thrust_scale_error, learned.thrust_scale_error_sigma)
+
+
+def _read_calibration(fields: Reader, stamp: int, _: str) -> v.Calibration:
+    timeline, bias, bias_sigma = fields.count(), fields.numbers("2d"), fields.numbers("2d")
+    stated, noise, share, correlation_time, extended = fields.numbers("5d")
+    spot_offset, (scale, scale_sigma) = fields.numbers("3d"), fields.numbers("d d")
+    camera = bias, bias_sigma, stated, noise, share, correlation_time
+    return v.Calibration(stamp, timeline, *camera, extended, spot_offset, scale, scale_sigma)
+
+
+_WRITERS: dict[type, Callable[[Writer, Any], None]] = {
     v.Truth: _write_truth,
     v.Telemetry: _write_telemetry,
     v.LineOfSight: _write_line_of_sight,
@@ -235,20 +238,14 @@ _WRITERS: dict[type, Callable[[Any, Any], None]] = {
     v.Calibration: _write_calibration,
 }
 
-_READERS: dict[type, Callable[[Any, int], Any]] = {
-    v.Truth: lambda m, stamp: v.Truth(stamp, _state(m), *_attitude_and_burns(m)),
-    v.Telemetry: lambda m, stamp: v.Telemetry(
-        stamp, _target(m), *_attitude_and_burns(m), m.missed_deadlines, m.header.frame_id
-    ),
-    v.LineOfSight: lambda m, stamp: v.LineOfSight(
-        stamp, m.header.frame_id, _vector(m.direction), m.sigma, m.valid, _stamp(m.latency)
-    ),
+_READERS: dict[type, Callable[[Reader, int, str], Any]] = {
+    v.Truth: _read_truth,
+    v.Telemetry: _read_telemetry,
+    v.LineOfSight: _read_line_of_sight,
     v.IrodSolution: _read_irod_solution,
     v.Mode: _read_mode,
     v.Estimate: _read_estimate,
-    v.Command: lambda m, stamp: v.Command(
-        stamp, _vector(m.delta_v), m.coast, _vector(m.pointing), v.Source(m.source), m.last
-    ),
-    v.Range: lambda m, stamp: v.Range(stamp, m.range, m.variance, m.min_range, m.max_range, m.header.frame_id),
+    v.Command: _read_command,
+    v.Range: _read_range,
     v.Calibration: _read_calibration,
 }

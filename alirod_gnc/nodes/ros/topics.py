@@ -14,7 +14,7 @@ from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from alirod_gnc.components.values import TOPICS, Value
-from alirod_gnc.nodes.ros.messages import TYPES, fill
+from alirod_gnc.nodes.ros.messages import TYPES, encode
 
 Sample = tuple[bytes, dict]  # a serialised message, and what DDS says about it
 
@@ -37,11 +37,11 @@ class Output:
     def __init__(self, node: Any, kind: type) -> None:
         qos = QoSProfile(depth=_HISTORY, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         quiet = PublisherEventCallbacks(use_default_callbacks=False)
-        self._node, self._message = node, TYPES[kind]()
+        self._node = node
         self._publisher = node.create_publisher(TYPES[kind], TOPICS[kind], qos, event_callbacks=quiet)
 
     def send(self, value: Value) -> None:
-        self._publisher.publish(fill(self._message, value))
+        self._publisher.publish(encode(value))
 
     def subscribed_nodes(self) -> set[str]:
         return {subscriber.node_name for subscriber in self._subscribers()}
@@ -76,7 +76,7 @@ class LossCounter:
 class Input:
     """A subscription that takes on the QoS of its publishers: as strict as they allow, and no stricter.
 
-    Messages stay serialised, because rosbags decodes them in a third of the time that rclpy takes.
+    Messages stay serialised, because `messages.decode` takes a tenth of the time that rclpy does.
     """
 
     def __init__(self, node: Any, kind: type, on_loss: Callable[[int], None], *, foreign: bool, optional: bool) -> None:
