@@ -60,6 +60,9 @@ class DynamicsNode(ComponentNode):
         self._begin(plant.observe())
         self.alarm = self._due(self.stamp + self._step)
 
+    def is_holding_up_the_start(self) -> bool:
+        return not self._open
+
     def on_tick(self, now: float) -> None:
         if not self._open:
             if not self.supervisor or self._gate.is_open(self.outputs[Telemetry], now):

@@ -28,6 +28,9 @@ class GuidanceNode(ComponentNode):
     def wakes_for(self) -> Collection[type]:
         return (self.component.waiting_for() or Mode,)
 
+    def is_holding_up_the_start(self) -> bool:
+        return Command not in self.outputs
+
     def publish(self, value: Any) -> None:
         if value is not self._last:
             self._last_was_first = self._last is None or value.stamp <= self._last.stamp

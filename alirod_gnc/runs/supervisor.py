@@ -18,7 +18,7 @@ Child = subprocess.Popen | Fork
 # Seconds between SIGTERM and SIGKILL. The recorder or the player has the results to write.
 _SCORER_TIMEOUT = 60.0
 _NODE_TIMEOUT = 3.0
-_POLL = 0.05  # s between looks at the children
+_POLL = 0.03  # s between looks at the children
 
 
 def supervise(graph: Graph, stop: Stop) -> int:
@@ -26,7 +26,7 @@ def supervise(graph: Graph, stop: Stop) -> int:
     children: dict[str, Child] = {}
     try:
         if forking := can_fork():
-            import_module(f"alirod_gnc.nodes.{graph.processes[0].name}")  # the scorer needs most of what all need
+            import_module("alirod_gnc.nodes.ros.preload").preload(graph.processes[0].name)
         for process in graph.processes:
             children[process.name] = _start(graph, process, forking)
         scorer, *nodes = children.values()

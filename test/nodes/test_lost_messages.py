@@ -19,7 +19,7 @@ import rclpy
 from alirod_gnc.components.values import Command
 from alirod_gnc.nodes.ros import topics
 
-topics.lift_queue_limit()  # Fast DDS reads its profiles once in a process, so this needs one of its own
+topics.use_our_dds_profiles()  # Fast DDS reads its profiles once in a process, so this needs one of its own
 rclpy.init()
 node, lost = rclpy.create_node("flood"), []
 reader = topics.Input(node, Command, lost.append, foreign=False, optional=False)

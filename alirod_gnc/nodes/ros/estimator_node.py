@@ -5,7 +5,7 @@ import time
 from collections.abc import Collection
 from typing import Any
 
-from alirod_gnc.components.values import SECOND, LineOfSight, Range, Telemetry
+from alirod_gnc.components.values import SECOND, LineOfSight, Range
 from alirod_gnc.nodes.ros.component_node import ComponentNode
 from alirod_gnc.nodes.ros.parameters import Invocation
 from alirod_gnc.process import Stop
@@ -37,12 +37,12 @@ class EstimatorNode(ComponentNode):
             self._time_the_sensor()
 
     def wakes_for(self) -> Collection[type]:
-        """In a whole lockstep run the next epoch comes after the mode, which can be taken along with it."""
+        """In a whole lockstep run a sighting follows the last mode and its own telemetry, so one wake takes all."""
         awaited = self.component.waiting_for()
         if awaited is None:
             return ()
         if self._sensor_answers_each_epoch and awaited is not Range and self.component.synchroniser.is_drained:
-            return (Telemetry, LineOfSight)
+            return (LineOfSight,)
         return self.inputs
 
     def on_alarm(self) -> None:

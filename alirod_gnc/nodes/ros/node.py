@@ -17,12 +17,14 @@ from alirod_gnc.errors import InputError
 from alirod_gnc.nodes.ros.converters import Converter, DiagnosticsPublisher, OdometryConverter
 from alirod_gnc.nodes.ros.messages import decode
 from alirod_gnc.nodes.ros.parameters import Invocation
-from alirod_gnc.nodes.ros.topics import Input, Output, Waiter, lift_queue_limit
+from alirod_gnc.nodes.ros.topics import Input, Output, Waiter, use_our_dds_profiles
 from alirod_gnc.process import Stop, has_ended
 from alirod_gnc.runs import node_reports
 from alirod_gnc.settings.mission import Settings
 
 TICK = 0.1  # s between rounds of housekeeping
+_STARTING_TICK = 0.02  # s, while a node that the first epoch waits for is looking for the others
+_EXECUTOR_INTERVAL = 2.0  # s between turns of rclpy's executor, which is slow, unless there is a request
 _BATCH_INTERVAL = 0.05  # s between the batches of a node that nobody waits on
 _THROTTLE = 5.0  # s between log lines of one cause
 
@@ -37,7 +39,7 @@ class BaseNode:
 
     def __init__(self, invocation: Invocation, stop: Stop, health: Health | None = None) -> None:
         self.settings, self.supervisor, self.stop = invocation.settings, invocation.supervisor, stop
-        lift_queue_limit()
+        use_our_dds_profiles()
         try:
             rclpy.init(args=invocation.ros_arguments, signal_handler_options=SignalHandlerOptions.NO)
             self.node = rclpy.create_node(invocation.role)
@@ -46,6 +48,7 @@ class BaseNode:
         invocation.declare(self.node)
         self._executor = SingleThreadedExecutor()
         self._executor.add_node(self.node)
+        self._waiter = Waiter(self.node)
         self.health = health or Health()
         self.health.listener = self.warn
         self.inputs: dict[type, Input] = {}
@@ -57,7 +60,8 @@ class BaseNode:
         self.done = False
         self.stamp, self.last_output = 0, time.monotonic()
         self._logged: dict[str, float] = {}
-        self._trouble, self._trouble_until, self._reported = "", 0.0, 0.0
+        self._trouble, self._trouble_until = "", 0.0
+        self._reported = self._executed = 0.0
 
     def read(self, kind: type) -> None:
         unused = kind is Range and "range_sensor" not in self.settings.nodes_in_use()
@@ -112,13 +116,13 @@ class BaseNode:
 
     def spin(self) -> None:
         """Waking a process costs more than an epoch's maths, so it wakes only for what `wakes_for` names."""
-        waiter, next_tick = Waiter(self.node), 0.0
+        next_tick = 0.0
         while not (self.done or self.stop()):
             if (now := time.monotonic()) >= next_tick:
-                next_tick = now + TICK
                 self.housekeep(now)
+                next_tick = now + (_STARTING_TICK if self.is_holding_up_the_start() else TICK)
             elif kinds := self.wakes_for():
-                waiter.wait([self.inputs[kind] for kind in kinds], min(self.alarm, next_tick) - now)
+                self._waiter.wait([self.inputs[kind] for kind in kinds], min(self.alarm, next_tick) - now)
             else:
                 time.sleep(min(_BATCH_INTERVAL, next_tick - now))
             self.take_all()
@@ -133,7 +137,9 @@ class BaseNode:
                     self.on_value(value)
 
     def housekeep(self, now: float) -> None:
-        self._executor.spin_once(timeout_sec=0)  # serves the parameters
+        if now - self._executed >= _EXECUTOR_INTERVAL or self._waiter.has_request():
+            self._executed = now
+            self._executor.spin_once(timeout_sec=0)  # serves the parameters, and logs a subscriber's unfit QoS
         if self.supervisor and has_ended(self.supervisor):
             self.stop.reason = "the process that started the run has gone"
         for topic in self.inputs.values():
@@ -161,6 +167,9 @@ class BaseNode:
     def wakes_for(self) -> Collection[type]:
         """The inputs worth waking for. The others are taken along with them, or in batches."""
         return self.inputs
+
+    def is_holding_up_the_start(self) -> bool:
+        return False
 
     def on_value(self, value: Any) -> None:
         """A message has come."""

@@ -24,8 +24,8 @@ _SILENT_CHECKS = 5  # checks of a silent topic for each look at the ROS graph, w
 _PROFILES = "FASTRTPS_DEFAULT_PROFILES_FILE"
 
 
-def lift_queue_limit() -> None:
-    """Let a subscription hold its whole queue. Call this before ROS starts. A user's own Fast DDS profiles stand."""
+def use_our_dds_profiles() -> None:
+    """Call this before ROS starts. A user's own Fast DDS profiles stand."""
     users_own = os.environ.get(_PROFILES) or Path("DEFAULT_FASTRTPS_PROFILES.xml").exists()
     if not users_own:
         os.environ[_PROFILES] = str(Path(__file__).with_name("fastdds.xml"))
@@ -167,7 +167,8 @@ class Waiter:
     """Sleeps until one of some inputs has a message. An executor would wake for each of them all."""
 
     def __init__(self, node: Any) -> None:
-        self._set = rclpy_implementation.WaitSet(len(TOPICS), 0, 0, 0, 0, 0, node.context.handle)
+        self._services = [service.handle for service in node.services]
+        self._set = rclpy_implementation.WaitSet(len(TOPICS), 0, 0, 0, len(self._services), 0, node.context.handle)
 
     def wait(self, inputs: Iterable[Input], seconds: float) -> None:
         self._set.clear_entities()
@@ -175,3 +176,11 @@ class Waiter:
             if not topic.dormant:
                 self._set.add_subscription(topic.handle)
         self._set.wait(max(int(seconds * 1e9), 0))
+
+    def has_request(self) -> bool:
+        """Whether somebody has called one of the node's services, such as those of its parameters."""
+        self._set.clear_entities()
+        for service in self._services:
+            self._set.add_service(service)
+        self._set.wait(0)
+        return bool(self._set.get_ready_entities("service"))
