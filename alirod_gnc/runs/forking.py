@@ -35,9 +35,14 @@ class _MemoryMap(ctypes.Structure):
     )
 
 
+def has_one_thread() -> bool:
+    """A fork keeps no other thread, so whatever relies on one would hang in the child."""
+    return len(os.listdir("/proc/self/task")) == 1
+
+
 def can_fork() -> bool:
-    """A fork keeps no other thread, and ROS does not survive it. The kernel must also let a child take its own name."""
-    is_plain = len(os.listdir("/proc/self/task")) == 1 and "rclpy" not in sys.modules
+    """ROS does not survive a fork, and the kernel must let the child take its own name."""
+    is_plain = has_one_thread() and "rclpy" not in sys.modules
     size = ctypes.c_uint()
     return is_plain and _prctl(_PR_SET_MM, _PR_SET_MM_MAP_SIZE, ctypes.addressof(size), 0)
 

@@ -23,6 +23,16 @@ WORDS = [
     "uniform.target.eccentricity:=[0,0.02]",
     "sweep.thruster.noise:=[0,1e-2]",
 ]
+FATAL = """
+import os
+from alirod_gnc.plugins import Camera
+
+class Fatal(Camera):
+    def __init__(self, settings):
+        super().__init__(settings)
+        if settings.seed == 1:
+            os._exit(7)
+"""
 
 
 def rows(folder):
@@ -50,10 +60,18 @@ def started(*words):
 
 def test_two_workers_give_the_same_rows_though_one_is_killed(reference):
     process = started("workers:=2")
-    next(child for child in process.children() if "spawn_main" in " ".join(child.cmdline())).kill()
+    process.children()[-1].kill()
     process.communicate(timeout=120)
     assert (process.returncode, rows("c")) == (0, rows(reference))
     assert len({row["delta_v_m_s"] for row in rows("c")}) == 8
+
+
+def test_a_run_that_kills_its_worker_fails_alone():
+    Path("fatal.py").write_text(FATAL)
+    words = [f"scenario:={SHORT}", "runs:=3", "mission.timeout:=30", "sensor:=fatal.py:Fatal", "workers:=2", "out:=c"]
+    assert subprocess.run([*ALIROD, "campaign", *words], capture_output=True).returncode == 1
+    assert [row["outcome"] for row in rows("c")] == ["timeout", "failed", "timeout"]
+    assert rows("c")[1]["reason"] == "its worker died twice (status 7)"
 
 
 def test_dask_gives_the_same_rows(reference):
