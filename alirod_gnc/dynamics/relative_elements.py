@@ -6,7 +6,7 @@ target's mean argument of latitude u, the chaser is along-track, cross-track and
 
     x = δλ + 2·(δex·sin u − δey·cos u)        y = δix·sin u − δiy·cos u        z = δa − δex·cos u − δey·sin u
 
-Source: D'Amico, Autonomous Formation Flying in Low Earth Orbit, thesis, TU Delft, 2010, chapter 2.
+Source: D'Amico, Autonomous Formation Flying in Low Earth Orbit, 2010.
 """
 
 import math
@@ -45,7 +45,7 @@ class MeanOrbit(NamedTuple):
         """The secular motion over each of these times, to first order in J2 and for e → 0.
 
         Source: Koenig, Guffanti and D'Amico, "New state transition matrices for spacecraft relative motion in
-        perturbed orbits", Journal of Guidance, Control, and Dynamics 40(7), 2017.
+        perturbed orbits", 2017.
         """
         times = np.asarray(times, dtype=float)
         kappa, cos_squared, sin_twice = self.oblateness, math.cos(self.inclination) ** 2, math.sin(2 * self.inclination)

@@ -3,7 +3,7 @@
 Seen along the track, the chaser flies an ellipse of radial and cross-track offsets. If that ellipse goes round the
 keep-out circle, no along-track error can cause a collision. That is the e/i separation of D'Amico and Montenbruck
 ("Proximity operations of formation-flying spacecraft using an eccentricity/inclination vector separation", Journal of
-Guidance, Control, and Dynamics 29(3), 2006). It is needed only while the chaser may be abreast of the target.
+Guidance, Control, and Dynamics, 2006). It is needed only while the chaser may be abreast of the target.
 """
 
 import math

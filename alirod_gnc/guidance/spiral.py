@@ -6,7 +6,7 @@ orbit apart make any change of δa and δe, and one cross-track burn makes any c
 
     Δv = n/4·(Δδa ± ‖Δδe‖) at the phase of ±Δδe        Δv = ±n·‖Δδi‖ at the phase of ±Δδi
 
-These are the cheapest such burns. Source: D'Amico, Autonomous Formation Flying in Low Earth Orbit, 2010, section 2.4.
+These are the cheapest such burns. Source: D'Amico, Autonomous Formation Flying in Low Earth Orbit, 2010.
 """
 
 import itertools

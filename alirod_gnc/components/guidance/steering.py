@@ -6,6 +6,7 @@ from alirod_gnc.arrays import ZERO, Vector
 from alirod_gnc.components.component import Health
 from alirod_gnc.components.guidance.approach import ApproachController
 from alirod_gnc.components.guidance.paper import PaperController
+from alirod_gnc.components.guidance.recovery import Recovery
 from alirod_gnc.components.guidance.retreat import RetreatController
 from alirod_gnc.components.guidance.spiral import SpiralController
 from alirod_gnc.components.guidance.throttled import ThrottledController
@@ -30,6 +31,7 @@ class Steering:
     def __init__(self, settings: Settings, health: Health, route: Route) -> None:
         self._settings, self._health, self._route = settings, health, route
         self._daylight, self._retreat = Daylight(settings), RetreatController(settings)
+        self._recovery, self._is_searching = Recovery(settings), False
         self.watch = OrbitWatch(settings, route.drag)
         self._spiral = SpiralController(settings, route.spiral, self.watch) if route.spiral else None
         self._approach: PaperController | ApproachController | None = None
@@ -41,10 +43,13 @@ class Steering:
 
     def command(self, mode: Mode, estimate: Estimate, may_burn: bool) -> Command:
         self._daylight.follow(estimate)
+        self._is_searching = self._recovery.is_needed(self._daylight)
         delta_v, source, coast = self._step(mode, estimate, may_burn)
         position, velocity = estimate.state[:3], estimate.state[3:]
         toward = [-p - (v + dv) * coast for p, v, dv in zip(position, velocity, delta_v)]
         pointing = unit(toward) if any(toward) else ZERO
+        if self._is_searching and any(pointing):
+            pointing = self._recovery.pointing(estimate, pointing)
         if self._settings.chaser.knows == "own_orbit":
             own = own_orbit.own_of(derived.assumed_gravity(self._settings), estimate.target, estimate.state)
             turn = own_orbit.turn(estimate.target, own)
@@ -86,6 +91,8 @@ class Steering:
         longest = mission.far_step if self._settings.lockstep else mission.step
         if self._daylight.is_in_gap and longest > mission.step and not spiral.is_firing:
             longest *= _DARK_STEPS
+        if self._is_searching:
+            longest = min(longest, max(self._recovery.dwell, mission.step))
         coast = spiral.plan(estimate, longest)
         return (*spiral.burn(estimate.stamp, coast), coast) if may_burn else (ZERO, Source.COAST, coast)
 
