@@ -89,8 +89,8 @@ class ApproachController:
         most = min(int(self._settings.mission.max_step / self._settings.mpc.step), LOOK_AHEAD) - 1
         if self._plan is None or self._in_corridor or most < 1:
             return 0
-        coming = self._plan.burns[self._tick - self._planned_at + 1 :][:most].any(axis=1).tolist()
-        return [*coming, True].index(True)
+        coming = self._plan.burns[self._tick - self._planned_at + 1 :][:most]
+        return int(np.append(coming.any(axis=1), True).argmax())
 
     def _split_scale(self, estimate: Estimate) -> Split:
         if self._settings.safety.separate_scale:
