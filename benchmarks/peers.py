@@ -1,6 +1,5 @@
 """What speed.py measures us beside."""
 
-import os
 import subprocess
 import sys
 import time
@@ -41,10 +40,10 @@ def basilisk_rate(steps=5000):
 
 
 def ring_rate():
-    command, environment = [sys.executable, Path(__file__).with_name("ring.py")], os.environ
-    others = [subprocess.Popen([*command, str(k)], env=environment, stderr=subprocess.DEVNULL) for k in range(1, 5)]
+    command = [sys.executable, Path(__file__).with_name("ring.py")]
+    others = [subprocess.Popen([*command, str(k)], stderr=subprocess.DEVNULL) for k in range(1, 5)]
     try:
-        return float(subprocess.check_output([*command, "0"], env=environment, timeout=120))
+        return float(subprocess.check_output([*command, "0"], timeout=120))
     finally:
         for process in others:
             process.kill()

@@ -8,7 +8,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Int64
 
-ROUNDS, WARM_UP, SIZE = 2000, 100, 5
+ROUNDS, WARM_UP, SIZE = 1500, 100, 5
 
 
 def main(number):

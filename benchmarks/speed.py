@@ -1,23 +1,30 @@
-"""Our speed beside a peer's, in the same run: python benchmarks/speed.py [NAME ...]
+"""Our speed beside a peer's, in the same run: python benchmarks/speed.py [ROW ...]
 
-It needs the `benchmark` extra, and an otherwise idle machine. Each figure is the median of three turns.
+It needs the `benchmark` extra, and an otherwise idle machine with two cores. A ratio is the median of its turns.
 """
 
+import argparse
 import contextlib
+import csv
 import json
 import os
 import subprocess
-import sys
 import tempfile
+import threading
 import time
+from collections import defaultdict
+from functools import cache
 from pathlib import Path
 from statistics import median
+from typing import NamedTuple
 
 from alirod_gnc.process import use_one_thread
 
 use_one_thread()
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+os.environ.setdefault("ROS_DOMAIN_ID", "57")
 
+import installations
 import numpy as np
 import peers
 import psutil
@@ -29,46 +36,103 @@ from alirod_gnc.runs import loop
 from alirod_gnc.runs.design import problem_for
 from alirod_gnc.settings.design import DesignOptions
 
-ALIROD = [sys.executable, "-m", "alirod_gnc.cli"]
+QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+working_tree, last_release = cache(installations.working_tree), cache(installations.last_release)
 
 
-def alirod(*words, watch=lambda process: time.sleep(0.02)):
-    """Run a command. Returns its summary, if it leaves one, and the seconds that it took."""
-    with tempfile.TemporaryDirectory() as out:
-        start = time.perf_counter()
-        process = psutil.Popen([*ALIROD, *words, f"out:={out}"], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        while watch and process.poll() is None:
-            watch(process)
-        process.wait()
-        summary = Path(out, "summary.json")
-        return summary.exists() and json.loads(summary.read_text()), time.perf_counter() - start
+class Flight(NamedTuple):
+    summary: dict
+    seconds: float  # from the command to its exit
+    first_epoch: float  # s from the command to the first line of progress
 
 
-def rate(*words):
-    summary = alirod(*words, watch=None)[0]
-    assert summary["outcome"] == "arrived", summary
+def fly(installation, *words, watch=None):
+    """A mission that must arrive. `watch` gets the process at the first epoch, in a thread of its own."""
+    with tempfile.TemporaryDirectory() as folder:
+        start, first_epoch, lines = time.perf_counter(), None, []
+        output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+        with installation.start([*words, "out:=out"], folder, **output) as process:
+            for line in process.stdout:
+                lines.append(line)
+                if first_epoch is None and line.split()[:2] == ["0", "s"]:
+                    first_epoch = time.perf_counter() - start
+                    threading.Thread(target=watch, args=[process], daemon=True).start()
+        seconds = time.perf_counter() - start
+        assert process.returncode == 0, "".join(lines)
+        return Flight(json.loads(Path(folder, "out/summary.json").read_text()), seconds, first_epoch)
+
+
+def epochs_a_second(*words):
+    summary = fly(working_tree(), *words).summary
     return summary["steps"] / summary["wall_time_s"]
 
 
-def compare(label, unit, ours, theirs):
+def fly_campaign(installation, runs, workers, **options):
+    """Returns the seconds from the command to its exit, and those from its first row to its last."""
+    with tempfile.TemporaryDirectory() as folder:
+        table, start = Path(folder, "out/runs.csv"), time.perf_counter()
+        words = ["campaign", f"runs:={runs}", f"workers:={workers}", "out:=out"]
+        with installation.start(words, folder, **QUIET, **options) as process:
+            while process.poll() is None and not (table.exists() and table.read_text().count("\n") > 1):
+                time.sleep(0.02)
+            first_row = table.stat().st_mtime
+        seconds = time.perf_counter() - start
+        with table.open() as file:
+            outcomes = [row["outcome"] for row in csv.DictReader(file)]
+        if outcomes != ["arrived"] * runs:
+            print(f"  only {outcomes.count('arrived')} of {runs} runs arrived")
+        return seconds, table.stat().st_mtime - first_row
+
+
+def compare(label, unit, ours, theirs, turns=3):
     """In turns, so that a change in the machine's load falls on both. Each gives a rate."""
-    turns = [(ours(), theirs()) for _ in range(3)]
-    a, b = (median(column) for column in zip(*turns))
-    print(f"{label}: {a:.4g} beside {b:.4g} {unit}, ratio {median(a / b for a, b in turns):.3g}", flush=True)
+    rates = [(ours(), theirs()) for _ in range(turns)]
+    a, b = (median(column) for column in zip(*rates))
+    print(f"{label}: {a:.4g} beside {b:.4g} {unit}, ratio {median(a / b for a, b in rates):.3g}", flush=True)
+
+
+def campaign(runs=21):
+    """Campaign runs a second on one core, after the first run, beside the last release."""
+    one_core = {min(os.sched_getaffinity(0))}
+
+    def runs_a_second(installation):
+        _, flying = fly_campaign(installation, runs, 1, preexec_fn=lambda: os.sched_setaffinity(0, one_core))
+        return (runs - 1) / flying
+
+    ours, theirs = working_tree(), last_release()
+    compare("campaign on one core", "runs/s", lambda: runs_a_second(ours), lambda: runs_a_second(theirs), turns=1)
+
+
+def mission():
+    """The wall time of `alirod run`, recording, and the time to its first epoch, beside the last release."""
+    both = working_tree(), last_release()
+    ours, theirs = zip(*([fly(installation, "run") for installation in both] for _ in range(2)))
+    for label, figure in (("default mission on ROS", "seconds"), ("command to first epoch", "first_epoch")):
+        a, b = (median(getattr(flight, figure) for flight in flights) for flights in (ours, theirs))
+        print(f"{label}: {a:.3g} beside {b:.3g} s, {b / a:.3g} times faster", flush=True)
 
 
 def sim():
-    for name in ("paper", "vbar"):
-        compare(f"sim {name}", "epochs/s", lambda name=name: rate("sim", f"scenario:={name}"), peers.basilisk_rate)
+    """Epochs a second of `alirod sim scenario:=paper`, beside Basilisk stepping two bare spacecraft."""
+    compare("sim paper", "epochs/s", lambda: epochs_a_second("sim", "scenario:=paper"), peers.basilisk_rate)
 
 
 def run():
-    for name in ("paper", "vbar"):
-        compare(f"run {name}", "epochs/s", lambda name=name: rate("run", f"scenario:={name}"), peers.ring_rate)
+    """Epochs a second of `alirod run scenario:=paper`, beside a bare ring of five rclpy processes."""
+    compare("run paper", "epochs/s", lambda: epochs_a_second("run", "scenario:=paper"), peers.ring_rate)
+
+
+def workers(runs=200):
+    """A campaign on two workers beside one, from the command to its exit."""
+
+    def runs_a_second(count):
+        return runs / fly_campaign(working_tree(), runs, count)[0]
+
+    compare(f"{runs} runs on two workers", "runs/s", lambda: runs_a_second(2), lambda: runs_a_second(1), turns=1)
 
 
 def mpc():
-    """Over every step of the paper's mission."""
+    """The MPC beside CVXPY, over every step of the paper's mission."""
     settings, states = alirod_gnc.load("paper"), []
     loop.fly(settings, watch=lambda value: isinstance(value, Estimate) and states.append(value.state))
     answers = {}
@@ -84,6 +148,7 @@ def mpc():
 
 
 def greedy():
+    """The Greedy-y design beside the paper's particle swarm."""
     problem = problem_for(alirod_gnc.load("paper"), DesignOptions())
     objective, costs = GreedyY(problem.motion, problem.weights), {"gradient": [], "swarm": []}
 
@@ -106,14 +171,8 @@ def greedy():
     print(f"  cost over the swarm's best: median {np.median(ours) / best - 1:+.3%}, worst {ours.max() / best - 1:+.3%}")
 
 
-def campaign(runs=40):
-    def runs_a_second(workers):
-        return runs / alirod("campaign", f"runs:={runs}", f"workers:={workers}", watch=None)[1]
-
-    compare("campaign on two workers and one", "runs/s", lambda: runs_a_second(2), lambda: runs_a_second(1))
-
-
 def guidance():
+    """The time that guidance takes to answer an epoch."""
     for name in ("paper", "vbar"):
         settings, seconds = alirod_gnc.load(name), []
         components = loop.assemble(settings)
@@ -133,32 +192,43 @@ def guidance():
 
 
 def memory():
-    """The default mission, and the same with ten times the epochs."""
-    for step in (1, 0.1):
-        peaks = {}
+    """Each node's resident memory a tenth of the way through a mission, and its peak."""
+    for name in ("vbar", "avanti"):
+        sizes = defaultdict(list)
 
-        def watch(process, peaks=peaks):
-            time.sleep(0.25)
-            with contextlib.suppress(psutil.Error, IndexError):
-                for child in process.children():
-                    name = Path(child.cmdline()[1]).name
-                    peaks[name] = max(peaks.get(name, 0), child.memory_info().rss / 1e6)
+        def watch(process, sizes=sizes):
+            while process.returncode is None:
+                with contextlib.suppress(psutil.Error, IndexError):
+                    for child in process.children():
+                        sizes[Path(child.cmdline()[1]).name].append(child.memory_info().rss / 1e6)
+                time.sleep(0.05)
 
-        summary = alirod("run", f"mission.step:={step}", watch=watch)[0]
-        sizes = ", ".join(f"{name} {size:.0f}" for name, size in peaks.items())
-        print(f"{summary['steps']} epochs in {summary['wall_time_s']:.1f} s, {summary['outcome']}; MB: {sizes}")
+        summary = fly(working_tree(), "run", f"scenario:={name}", watch=watch).summary
+        print(f"memory, {name}, {summary['steps']} epochs over {summary['end_time_s'] / 3600:.1f} h:")
+        for node, megabytes in list(sizes.items()):
+            print(f"  {node}: {megabytes[len(megabytes) // 10]:.0f} MB early, {max(megabytes):.0f} at most", flush=True)
 
 
 def help():
-    def seconds():
+    """The time that `alirod --help` takes."""
+
+    def seconds(installation):
         start = time.perf_counter()
-        subprocess.run([*ALIROD, "--help"], stdout=subprocess.DEVNULL, check=True)
+        installation.start(["--help"], "/", **QUIET).wait()
         return time.perf_counter() - start
 
-    print(f"--help: {median(seconds() for _ in range(9)):.3f} s")
+    print(f"--help: {median(seconds(working_tree()) for _ in range(9)):.3f} s")
 
 
 if __name__ == "__main__":
-    for benchmark in (sim, run, mpc, greedy, campaign, guidance, memory, help):
-        if benchmark.__name__ in sys.argv or len(sys.argv) == 1:
-            benchmark()
+    rows = {row.__name__: row for row in (campaign, mission, sim, run, workers, guidance, memory, mpc, greedy, help)}
+    listed = "\n".join(f"  {name:<10}{row.__doc__}" for name, row in rows.items())
+    parser = argparse.ArgumentParser(
+        description=__doc__, epilog=f"rows:\n{listed}", formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("rows", nargs="*", metavar="ROW", help="by default, all of them")
+    chosen = parser.parse_args().rows or list(rows)
+    if unknown := [name for name in chosen if name not in rows]:
+        parser.error(f"there is no row {unknown[0]!r}: choose from {', '.join(rows)}")
+    for name in chosen:
+        rows[name]()
