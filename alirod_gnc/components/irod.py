@@ -11,16 +11,18 @@ from alirod_gnc.components import acquisition
 from alirod_gnc.components.navigation.epoch import Distance, Epoch, Sighting, carry
 from alirod_gnc.components.navigation.estimator import Estimator
 from alirod_gnc.components.values import SECOND, Burn, Calibration, IrodSolution, Phase, Value
-from alirod_gnc.dynamics import own_orbit
-from alirod_gnc.dynamics.gravity import Gravity
+from alirod_gnc.dynamics.gravity import Mirrored
 from alirod_gnc.dynamics.orbits import period
 from alirod_gnc.dynamics.rotations import compose, rotate
+from alirod_gnc.navigation.coaster import Coaster
 from alirod_gnc.navigation.ekf import Belief, Filter
 from alirod_gnc.navigation.handover import CURVATURE_ORBITS
 from alirod_gnc.navigation.irod import Solution, determine
+from alirod_gnc.navigation.mirror import in_target_frame
 from alirod_gnc.navigation.observations import Observations
 from alirod_gnc.navigation.status import Status
 from alirod_gnc.settings import derived
+from alirod_gnc.settings.forces import assumed_forces
 from alirod_gnc.settings.mission import Settings
 
 # Beyond this many sightings it solves when their number has grown by a tenth, and carries the solution
@@ -45,7 +47,12 @@ class Irod(Estimator):
         self._method = replace(derived.irod_method(settings), tolerance=acquisition.tolerance(settings))
         self._thresholds, self._mirrored = derived.thresholds(settings), settings.chaser.knows == "own_orbit"
         self._mount = derived.camera_mount(settings) if settings.excitation.search else None
-        self._coaster = Filter(self._method.gravity, np.zeros(6), self._method.priors.burn_noise, 0.0)
+        self._settings = settings
+        gravity = Mirrored(self._method.gravity) if self._mirrored else self._method.gravity
+        burn_noise = self._method.priors.burn_noise
+        self._coaster = Filter(gravity, np.zeros(6), burn_noise, 0.0)
+        if settings.navigation.adaptive:
+            self._coaster = Coaster(gravity, burn_noise)
         super().__init__(settings)
 
     def _navigates_after(self, phase: Phase) -> bool:
@@ -58,7 +65,7 @@ class Irod(Estimator):
         self._origin, self._target = 0, ZERO
         self._solution = Solution(Status.TOO_FEW_SIGHTINGS, "there is no sighting yet", 0)
         self._current: Belief | None = None
-        self._previous = Epoch.empty(0, ZERO)  # with the target as it was estimated then
+        self._previous = Epoch.empty(0, ZERO)
         self._solved_at = 0
         self._latest: Vector = ZERO
 
@@ -66,6 +73,7 @@ class Irod(Estimator):
         if epoch.sightings and not self._sightings:
             self._origin = epoch.sightings[0].stamp
             self._target = self.synchroniser.telemetry.target_at(self._origin, self._method.gravity)
+            self._allow_for_forces()
         self._sightings += [sighting for sighting in epoch.sightings if sighting.stamp >= self._origin]
         self._distances += epoch.distances
         self._burns += epoch.burns
@@ -76,13 +84,21 @@ class Irod(Estimator):
 
         outputs: list[Value] = []
         if self._is_worth_solving(epoch):
-            target = self._solve(epoch)
+            self._solve(epoch.stamp)
             if self._solution.learned:
                 outputs.append(Calibration(epoch.stamp, self._timeline, *self._solution.learned))
-        else:
-            target = self._carry(epoch)
-        self._previous = Epoch.empty(epoch.stamp, target)
-        return [*outputs, self._message(self._previous)]
+        elif self._current is not None:
+            only_burns = epoch._replace(sightings=[], distances=[])
+            self._current = carry(self._coaster, self._current, self._previous, only_burns).belief
+        self._previous = epoch
+        return [*outputs, self._message(epoch)]
+
+    def _allow_for_forces(self) -> None:
+        """Their sizes depend on the orbit."""
+        if self._settings.navigation.adaptive:
+            forces = assumed_forces(self._settings, self._target)
+            priors = replace(self._method.priors, drag=forces.drag_sigma)
+            self._method = replace(self._method, priors=priors, forces=forces)
 
     def _cue(self, stamp: int) -> Vector:
         """Where the camera points before it has seen anything, which is where a search starts."""
@@ -90,24 +106,6 @@ class Irod(Estimator):
         if self._mount is None or attitude is None:
             return ZERO
         return rotate(compose(attitude, self._mount), (0.0, 0.0, 1.0))
-
-    def _carry(self, epoch: Epoch) -> Vector:
-        """Take the last solution on to this epoch. Returns the target's inertial state."""
-        if self._current is None:
-            return epoch.target
-        gravity, previous, burns = self._method.gravity, self._previous, epoch.burns
-        if self._mirrored and burns:
-            own = own_orbit.own_of(gravity, previous.target, self._current.mean[:6].tolist())
-            turn = own_orbit.turn(own, previous.target)
-            burns = [Burn(burn.stamp, rotate(turn, burn.delta_v)) for burn in burns]
-        only_burns = Epoch(epoch.stamp, epoch.target, [], [], burns)
-        self._current = carry(self._coaster, self._current, previous, only_burns).belief
-        if not self._mirrored:
-            return epoch.target
-        if not _is_near(self._current.mean):
-            self._current = None
-            return epoch.target
-        return own_orbit.target_of(gravity, epoch.target, self._current.mean[:6].tolist())
 
     def _is_worth_solving(self, epoch: Epoch) -> bool:
         count, solved = len(self._sightings), self._solution.sightings
@@ -125,9 +123,8 @@ class Irod(Estimator):
         is_far_from_handover = self._solution.observable and self._solution.scale_sigma > _ROUGH_RANGE
         return _LONGER_WITH_A_ROUGH_RANGE if is_far_from_handover else _LONGER
 
-    def _solve(self, epoch: Epoch) -> Vector:
-        """Returns the target's inertial state."""
-        stamp = self._solved_at = epoch.stamp
+    def _solve(self, stamp: int) -> None:
+        self._solved_at = stamp
         self._sightings.sort()
         stamps, directions, sigmas, attitudes = zip(*self._sightings)
         burns = sorted(burn for burn in self._burns if burn.stamp >= self._origin)
@@ -149,25 +146,26 @@ class Irod(Estimator):
         objection = solution.sensing_objection(thresholds, self._method.range_floor)
         if solution.status is Status.VALID and objection:
             solution = replace(solution, status=Status.SCALE_UNOBSERVED, detail=objection)
-        target = epoch.target
         if self._mirrored and solution.current is not None:
-            solution, target = self._in_the_targets_frame(solution, solution.current, epoch.target)
+            solution = self._in_the_targets_frame(solution)
         self._solution, self._current = solution, solution.current
-        return target
 
-    def _in_the_targets_frame(self, solution: Solution, current: Belief, own: Vector) -> tuple[Solution, Vector]:
-        if not (_is_near(solution.state) and _is_near(current.mean)):
+    def _in_the_targets_frame(self, solution: Solution) -> Solution:
+        """Its state at the first sighting. The current one stays mirrored, to be carried on."""
+        if not _is_near(solution.state):
             detail = "the sightings fix no solution near the chaser's own orbit"
-            return Solution(Status.SINGULAR, detail, solution.sightings), own
-        _, first = _unmirrored(self._method.gravity, self._target, Belief(solution.state, solution.covariance))
-        target, current = _unmirrored(self._method.gravity, own, current)
-        return replace(solution, state=first.mean, covariance=first.covariance, current=current), target
+            return Solution(Status.SINGULAR, detail, solution.sightings)
+        _, first = in_target_frame(self._method.gravity, self._target, Belief(solution.state, solution.covariance))
+        return replace(solution, state=first.mean, covariance=first.covariance)
 
     def _seconds(self, stamp: int) -> float:
         return (stamp - self._origin) / SECOND
 
     def _message(self, epoch: Epoch) -> IrodSolution:
-        solution = self._solution
+        solution, target, current = self._solution, epoch.target, self._current
+        if self._mirrored and current is not None:
+            is_near = _is_near(current.mean)
+            target, current = in_target_frame(self._method.gravity, target, current) if is_near else (target, None)
         return IrodSolution(
             stamp=epoch.stamp,
             timeline=self._timeline,
@@ -184,20 +182,12 @@ class Irod(Estimator):
             observable=solution.observable,
             reduced_chi_square=solution.reduced_chi_square,
             scale_sigma=solution.scale_sigma,
-            current=self._current,
+            current=current,
             line_of_sight=self._latest,
-            target=epoch.target,
+            target=target,
             last_burn=self.synchroniser.last_burn,
         )
 
 
 def _is_near(state: Array) -> bool:
     return math.hypot(*state[:3]) < _FARTHEST and math.hypot(*state[3:6]) < _FASTEST
-
-
-def _unmirrored(gravity: Gravity, own: Vector, mirrored: Belief) -> tuple[Vector, Belief]:
-    """The target's inertial state, and the belief in its LVLH."""
-    target, state = own_orbit.to_target_frame(gravity, own, mirrored.mean[:6].tolist())
-    change = np.eye(len(mirrored.mean))
-    change[:6, :6] = own_orbit.jacobian(gravity, own, mirrored.mean[:6].tolist())
-    return target, Belief(np.concatenate([state, mirrored.mean[6:]]), change @ mirrored.covariance @ change.T)

@@ -51,10 +51,7 @@ class Arc:
     def at(self, times: ArrayLike) -> tuple[Array, Array]:
         """The states (N × 6) at these times and the transition matrices (N × 6 × 6) from time 0."""
         times = np.asarray(times, dtype=float)
-        step = np.clip(np.searchsorted(self.grid, times) - 1, 0, len(self._hermite) - 1)
-        basis = hermite_basis((times - self.grid[step]) / (self.grid[step + 1] - self.grid[step]))
-        by_time = (basis[:, None] @ self._hermite[step]).reshape(-1, 6, 8)
-        by_component = by_time.transpose(1, 2, 0).copy()
+        by_component = self._interpolated(times).transpose(1, 2, 0).copy()
         targets, offsets = by_component[:, 0], by_component[:, 1:]
         relative = np.array(self._gravity.frame(targets).state(offsets)).transpose(2, 0, 1)
         if self._mirrored:
@@ -62,9 +59,18 @@ class Arc:
         relative[times == 0, :, 0] = self._initial
         return relative[:, :, 0], relative[:, :, 1:]
 
+    def orbit_at(self, times: Array) -> Array:
+        """The inertial states (N × 6) of the spacecraft whose LVLH frame this is."""
+        return self._interpolated(times)[:, :, 0]
+
     def impulse_effects(self, times: ArrayLike) -> Array:
         """For each time, the change of initial state (6 × 3) that acts like a unit impulse made then: Φ⁻¹·[0, I]ᵀ."""
         return np.linalg.inv(self.at(times)[1])[:, :, 3:]
+
+    def _interpolated(self, times: Array) -> Array:
+        step = np.clip(np.searchsorted(self.grid, times) - 1, 0, len(self._hermite) - 1)
+        basis = hermite_basis((times - self.grid[step]) / (self.grid[step + 1] - self.grid[step]))
+        return (basis[:, None] @ self._hermite[step]).reshape(-1, 6, 8)
 
     def _integrate(
         self, target: Vector, duration: float, impulses: list[tuple[float, Vector]]

@@ -1,8 +1,8 @@
 """The last stage of IROD: generalised least squares, under an error model that the residuals choose.
 
 The residuals y of the normal points obey y = A·δx + B·θ + e. The change δx of the initial state has no prior.
-θ holds the calibration constants and the burns' noise, each in units of its σ, and e is the sensor's error of
-`hypotheses`, with the covariance N. So y has the covariance C = N + B·Bᵀ, and
+θ holds the calibration constants, the burns' noise and the η of `disturbances`, each in units of its σ, and e is the
+sensor's error of `hypotheses`, with the covariance N. So y has the covariance C = N + B·Bᵀ, and
 
     P = (Aᵀ·C⁻¹·A)⁻¹,    δx = P·Aᵀ·C⁻¹·y,    θ = Bᵀ·C⁻¹·(y − A·δx)
 
@@ -17,16 +17,20 @@ from typing import NamedTuple
 import numpy as np
 
 from alirod_gnc.arrays import ZERO, Array
-from alirod_gnc.navigation import normal_points
+from alirod_gnc.dynamics.orbits import mean_motion
+from alirod_gnc.navigation import disturbances, normal_points
 from alirod_gnc.navigation.calibration import CAMERA, SIZE, THRUSTER, Learned
+from alirod_gnc.navigation.disturbances import Disturbances
+from alirod_gnc.navigation.forces import Forces
 from alirod_gnc.navigation.hypotheses import NOISE_SHAPES, WHITE, Allowances, NoiseShape
-from alirod_gnc.navigation.normal_points import Rows
+from alirod_gnc.navigation.normal_points import Impulses, Rows
 from alirod_gnc.navigation.refinement import Fit, Trial, parallax_sigma
 from alirod_gnc.navigation.smoother import covariance_from
 
 _SCALES = np.geomspace(1.0, 1e6, 61)  # of the stated variance; IROD never takes a sensor to be better than stated
 _MISSTATED_PENALTY = 6.0  # of −2·ln L: what the residuals must show before the stated σ is overruled
 _CORRELATED_PENALTY = 3.0  # the same, on top, before the noise is taken to be correlated
+_SWING = 0.5  # σ of the bias's swing, over that of its drift in an hour
 _ITERATIONS = 6
 _NO_RANGE = 0.5  # σ of the range over the range: a step along so flat a valley leads nowhere
 
@@ -45,22 +49,33 @@ class AdaptiveFit(NamedTuple):
 class _Linearised:
     """The terms of the equations above at one trial."""
 
-    def __init__(self, trial: Trial, fit: Fit, allowances: Allowances | None) -> None:
-        problem = self._problem = trial.problem
-        self._times, self.sightings, self.burn_effect = normal_points.of_sightings(trial, fit.inliers)
-        rows = self.rows = Rows(*map(np.concatenate, zip(self.sightings, normal_points.of_ranges(trial))))
+    def __init__(self, trial: Trial, fit: Fit, allowances: Allowances | None, disturbed: Disturbances) -> None:
+        problem, self._root = trial.problem, disturbed.root
+        impulses = Impulses(
+            np.concatenate([problem.noisy_burn_times, disturbed.times]),
+            np.concatenate([trial.noise_effects, trial.arc.impulse_effects(disturbed.times)]),
+        )
+        self._times, self.sightings, self.burn_effect = normal_points.of_sightings(trial, fit.inliers, impulses)
+        rows = self.rows = Rows(*map(np.concatenate, zip(self.sightings, normal_points.of_ranges(trial, impulses))))
         self.sigmas = 1 / problem.prior_weights[6:]
-        self.a, self.b = rows.by_state[:, :6], np.hstack([rows.by_state[:, 6:] * self.sigmas, rows.by_burns])
+        self.a = rows.by_state[:, :6]
+        self.b = np.hstack([rows.by_state[:, 6:] * self.sigmas, self._by_noise(rows.by_impulses)])
+        # The change of initial state that acts, after the last impulse, like the burns' noise and η
+        self.effects = self._by_noise(impulses.effects.transpose(1, 0, 2).reshape(6, 3 * len(impulses.times)))
         self.theta = np.concatenate([trial.guess[problem.free[6:]] / self.sigmas, trial.burn_noise.ravel()])
-        self.y = rows.residuals + self.b @ self.theta
+        self.y = rows.residuals + self.b[:, : len(self.theta)] @ self.theta  # the trial is flown with no η
 
-        # The bias in the state is that at the end, and it wanders from there back in time.
         ages = problem.end - self._times
-        drift = (allowances.drift_density if allowances else 0.0) * np.minimum.outer(ages, ages)
+        drift = _drift(ages, mean_motion(problem.observations.target), allowances)
         self.unlearned = np.diag(rows.variances)  # the rangefinder's noise, and the drift
         self._angles = slice(0, 2 * len(ages))
         self.unlearned[self._angles, self._angles] = np.kron(drift, np.eye(2))
         self._stated = float(np.mean(problem.observations.sigmas[fit.inliers] ** 2))
+
+    def _by_noise(self, by_impulses: Array) -> Array:
+        """A derivative by the impulses, as one by the burns' noise and η."""
+        by_burns, by_disturbances = np.hsplit(by_impulses, [by_impulses.shape[1] - len(self._root)])
+        return np.hstack([by_burns, by_disturbances @ self._root])
 
     def noise(self, shape: NoiseShape) -> Array:
         """The covariance of the camera's noise, if it has this shape and the stated size."""
@@ -76,10 +91,10 @@ class _Linearised:
         """−2·ln L = Σ ln(1 + s·λ) + z²/(1 + s·λ), on axes where the rest of C is I and the noise is diag(λ)."""
         unit = 1 / np.sqrt(self.rows.variances)[:, None]
         contrasts = unit * np.linalg.qr(unit * self.a, mode="complete")[0][:, 6:]
-        candidates = []
+        rest, candidates = contrasts.T @ (self.unlearned + self.b @ self.b.T) @ contrasts, []
         for shape in NOISE_SHAPES:
             noise = contrasts.T @ self.noise(shape) @ contrasts
-            root = np.linalg.cholesky(contrasts.T @ (self.unlearned + self.b @ self.b.T) @ contrasts + noise)
+            root = np.linalg.cholesky(rest + noise)
             whitener = np.linalg.inv(root)
             values, vectors = np.linalg.eigh(whitener @ noise @ whitener.T)
             squares = (vectors.T @ whitener @ contrasts.T @ self.y) ** 2
@@ -93,10 +108,11 @@ class _Linearised:
         return min(candidates)[1]
 
 
-def refit(fit: Fit, allowances: Allowances | None) -> AdaptiveFit:
+def refit(fit: Fit, allowances: Allowances | None, forces: Forces) -> AdaptiveFit:
     """Go on from a fit that took the errors to be independent. With no `allowances` the stated σ is believed."""
     trial = _at_the_measured_range(fit.trial)
-    model = _Linearised(trial, fit, allowances)
+    disturbed = disturbances.along(fit, forces)
+    model = _Linearised(trial, fit, allowances, disturbed)
     noise = model.likeliest_noise() if allowances else Noise(1.0, WHITE)
     for iteration in range(_ITERATIONS):
         sensor = model.unlearned + noise.scale * model.noise(noise.shape)
@@ -105,14 +121,15 @@ def refit(fit: Fit, allowances: Allowances | None) -> AdaptiveFit:
         covariance = covariance_from(a.T @ a)
         change = covariance @ a.T @ y
         misfit = y - a @ change
+        theta, eta = np.split(b.T @ misfit, [len(model.theta)])
         distance = np.linalg.norm(trial.guess[:3])
         settled = np.linalg.norm(change[:3]) < 1e-3 * distance
         has_no_range = allowances and np.trace(covariance[:3, :3]) > (_NO_RANGE * distance) ** 2
         if has_no_range or (iteration and settled) or iteration == _ITERATIONS - 1:
             break
-        constants, burn_noise = np.split(b.T @ misfit - model.theta, [len(model.sigmas)])
+        constants, burn_noise = np.split(theta - model.theta, [len(model.sigmas)])
         trial = trial.moved(np.concatenate([change, constants * model.sigmas]), burn_noise.reshape(-1, 3))
-        model = _Linearised(trial, fit, allowances)
+        model = _Linearised(trial, fit, allowances, disturbed)
 
     def covariance_of(by_state: Array, by_theta: Array) -> Array:
         """That of the error of z = by_state·δx + by_theta·θ."""
@@ -121,11 +138,11 @@ def refit(fit: Fit, allowances: Allowances | None) -> AdaptiveFit:
         return by_theta @ by_theta.T - explained @ explained.T + through_state @ covariance @ through_state.T
 
     final, carry = trial.at_the_end()
-    free, effects = trial.problem.free, trial.noise_effects.transpose(1, 0, 2).reshape(6, trial.burn_noise.size)
-    initial_by_theta = np.zeros((SIZE, len(model.theta)))
-    initial_by_theta[free[6:], np.arange(len(model.sigmas))] = model.sigmas
+    final[:6] += carry[:6, :6] @ model.effects[:, trial.burn_noise.size :] @ eta
+    initial_by_theta = np.zeros((SIZE, b.shape[1]))
+    initial_by_theta[trial.problem.free[6:], np.arange(len(model.sigmas))] = model.sigmas
     final_by_theta = carry @ initial_by_theta
-    final_by_theta[:, len(model.sigmas) :] = carry[:, :6] @ effects
+    final_by_theta[:, len(model.sigmas) :] = carry[:, :6] @ model.effects
 
     sensor_whitener = _whitener(sensor)
     sensed = sensor_whitener @ model.a
@@ -146,6 +163,18 @@ def refit(fit: Fit, allowances: Allowances | None) -> AdaptiveFit:
         trial=trial,
     )
     return AdaptiveFit(refitted, _learned(refitted, noise), sensing_covariance)
+
+
+def _drift(ages: Array, n: float, allowances: Allowances | None) -> Array:
+    """The covariance of the bias at these ages, less the bias at the end, which is the one in the state.
+
+    It takes a random walk, and it swings once an orbit as the Sun warms the camera. That swing looks just like the
+    relative orbit's own, so no number of orbits averages it out.
+    """
+    if allowances is None:
+        return np.zeros((len(ages), len(ages)))
+    swing = _SWING * allowances.camera_drift * np.column_stack([np.cos(n * ages) - 1, np.sin(n * ages)])
+    return allowances.drift_density * np.minimum.outer(ages, ages) + swing @ swing.T
 
 
 def _at_the_measured_range(trial: Trial) -> Trial:

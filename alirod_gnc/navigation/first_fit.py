@@ -18,7 +18,7 @@ _WIDENINGS = (2.5, 6.0, 15.0, 40.0)  # of the stated σ, tried in turn while the
 _FEWEST_TO_TELL = 5  # sightings, before the residuals say anything of the noise
 _HOPELESS = 25.0  # a reduced χ² that is not worth the slow search of another fit
 _ROUGHLY = 0.5  # of χ²: the gain at which a descent stops, when the last stage will go on from it
-_MOST_NOISY_BURNS = 12  # the noise of more pieces than this averages out, and is left to the last stage
+_SLIGHT_NOISE = 3e-4  # m/s in all: that of a weak thruster's many pieces, which is left to the last stage
 
 
 class BestFit(NamedTuple):
@@ -65,8 +65,8 @@ def best_fit_at_any_noise(
     count, span = len(observations.times), float(observations.times[-1])
     wander = math.sqrt(allowances.drift_density * span / 6)  # the RMS of a random walk about its mean
     degrees_of_freedom = max(2 * count - 6, 1)
-    has_few_burns = len(observations.burns) <= _MOST_NOISY_BURNS
-    first_priors = priors if has_few_burns else replace(priors, burn_noise=0.0)
+    is_slight = len(observations.burns) > 8 and priors.burn_noise * np.linalg.norm(observations.burns) < _SLIGHT_NOISE
+    first_priors = replace(priors, burn_noise=0.0) if is_slight else priors
 
     def widened_fit(widening: float) -> BestFit:
         widened = replace(observations, sigmas=widening * np.hypot(observations.sigmas, wander))
@@ -83,7 +83,7 @@ def best_fit_at_any_noise(
         found = widened_fit(widening)
         if found.fit.cost + penalty < least:
             best, least = found, found.fit.cost + penalty
-    burn_noise = best.fit.trial.burn_noise if has_few_burns else None
+    burn_noise = None if is_slight else best.fit.trial.burn_noise
     trial = Problem(observations, gravity, priors, now).trial(best.fit.initial, burn_noise)
     return best._replace(fit=replace(best.fit, trial=trial))
 

@@ -22,7 +22,7 @@ _MOST_LENIENT = 3.0
 _CURVATURE_SIGMA = 0.15  # of the range: the most that the filter can start from
 # Height above the target's orbit tilts the line of sight as curvature does. Only the drift that it causes tells them
 # apart, and until that has shown, the fit is too far from linear for its covariance to be true.
-CURVATURE_ORBITS = 2.0
+CURVATURE_ORBITS = 3.0
 
 
 def leniency(distance: float) -> float:

@@ -93,7 +93,7 @@ def _fit(observations: Observations, method: Method, now: float) -> tuple[BestFi
     wanted = method.allowances or method.range_floor or len(observations.ranges)
     if method.closed_form or not wanted or best.fit.inliers.sum() < 4:
         return best, None
-    adapted = refit(best.fit, method.allowances)
+    adapted = refit(best.fit, method.allowances, method.forces)
     return best._replace(fit=adapted.fit), adapted
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from alirod_gnc.dynamics.gravity import MODELS, Gravity
 from alirod_gnc.navigation.calibration import Priors
+from alirod_gnc.navigation.forces import Forces
 from alirod_gnc.navigation.handover import Tolerance
 from alirod_gnc.navigation.hypotheses import Allowances
 
@@ -19,4 +20,5 @@ class Method:
     max_scale_sigma: float = 0.02
     allowances: Allowances | None = None  # None believes the stated σ, and takes the target for a point
     range_floor: float = 0.0  # the share of the range that the thrusters are allowed to leave unknown
+    forces: Forces = field(default_factory=Forces)  # what the last stage allows for, beyond a steady drag
     tolerance: Tolerance = field(default_factory=Tolerance)

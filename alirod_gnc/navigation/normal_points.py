@@ -17,16 +17,23 @@ _MOST_RANGES = 24
 _WILD_RANGE = 0.1  # of the range: a reading this far from what the others say, beyond its own noise, is left out
 
 
+class Impulses(NamedTuple):
+    """Unknown changes of velocity."""
+
+    times: Array  # M
+    effects: Array  # M × 6 × 3: the change of initial state that acts like a unit of each component
+
+
 class Rows(NamedTuple):
     """Residuals and their derivatives."""
 
     residuals: Array
     by_state: Array  # by the free parts of the full state at time 0
-    by_burns: Array  # by each component of each burn's noise, in units of its σ
+    by_impulses: Array  # by each component of each of the impulses
     variances: Array  # of each residual's white noise, as stated
 
 
-def of_sightings(trial: Trial, inliers: Mask) -> tuple[Array, Rows, Array]:
+def of_sightings(trial: Trial, inliers: Mask, impulses: Impulses) -> tuple[Array, Rows, Array]:
     """The time of each point, two rows for each in radians, and the whole effect of the burns on those rows."""
     seen = trial.problem.observations.select(inliers)
     turns = _to_steady_axes(seen.bearings) * seen.sigmas[:, None, None]
@@ -37,18 +44,18 @@ def of_sightings(trial: Trial, inliers: Mask) -> tuple[Array, Rows, Array]:
     totals = np.add.reduceat(weights, edges[:-1])
     times = np.add.reduceat(weights * seen.times, edges[:-1]) / totals
 
-    # Running sums give the mean of a point's sightings, and of those of them that follow a burn.
+    # Running sums give the mean of a point's sightings, and of those of them that follow an impulse.
     sums = np.concatenate([np.zeros((1, *columns.shape[1:])), np.cumsum(weights[:, None, None] * columns, axis=0)])
     means = (sums[edges[1:]] - sums[edges[:-1]]) / totals[:, None, None]
-    firsts = np.searchsorted(seen.times, trial.problem.noisy_burn_times, side="right")
+    firsts = np.searchsorted(seen.times, impulses.times, side="right")
     starts = np.clip(firsts, edges[:-1, None], edges[1:, None])
     following = (sums[edges[1:], None, :, 1:7] - sums[starts, :, 1:7]) / totals[:, None, None, None]
-    by_burns = (following @ trial.noise_effects).transpose(0, 2, 1, 3).reshape(2 * len(times), 3 * len(firsts))
+    by_impulses = (following @ impulses.effects).transpose(0, 2, 1, 3).reshape(2 * len(times), 3 * len(firsts))
     flat = means.reshape(2 * len(times), -1)
-    return times, Rows(flat[:, 0], flat[:, 1:-1], by_burns, np.repeat(1 / totals, 2)), flat[:, -1]
+    return times, Rows(flat[:, 0], flat[:, 1:-1], by_impulses, np.repeat(1 / totals, 2)), flat[:, -1]
 
 
-def of_ranges(trial: Trial) -> Rows:
+def of_ranges(trial: Trial, impulses: Impulses) -> Rows:
     """A row for each of a few of the measured ranges, in the logarithm of the range."""
     problem = trial.problem
     readings = problem.observations.ranges
@@ -57,11 +64,11 @@ def of_ranges(trial: Trial) -> Rows:
     predicted = np.linalg.norm(states[:, :3], axis=1)
     residuals, noises = np.log(distances / predicted), sigmas / distances
     by_full_state = np.einsum("ni,nij->nj", states[:, :3] / predicted[:, None] ** 2, derivatives[:, :3])
-    made = problem.noisy_burn_times < times[:, None]
-    by_burns = np.einsum("ni,mij->nmj", by_full_state[:, :6], trial.noise_effects) * made[:, :, None]
+    made = impulses.times < times[:, None]
+    by_impulses = np.einsum("ni,mij->nmj", by_full_state[:, :6], impulses.effects) * made[:, :, None]
     middle = np.sort(residuals)[len(residuals) // 2] if len(residuals) else 0.0
     tame = np.abs(residuals - middle) < _WILD_RANGE + 5 * noises
-    flat = by_burns.reshape(len(times), 3 * len(problem.noisy_burn_times))
+    flat = by_impulses.reshape(len(times), 3 * len(impulses.times))
     return Rows(residuals[tame], by_full_state[:, problem.free][tame], flat[tame], noises[tame] ** 2)
 
 

@@ -55,15 +55,15 @@ class Trial:
         burns = seen.burns + sensitivity @ guess[THRUSTER]
         if len(burn_noise):
             burns = burns + problem.burn_sigmas[:, None] * burn_noise
-        self._arc = Arc(problem.gravity, seen.target, guess[:6], problem.end, seen.burn_times, burns, seen.mirrored)
+        self.arc = Arc(problem.gravity, seen.target, guess[:6], problem.end, seen.burn_times, burns, seen.mirrored)
 
         # Burns and drag enter as the changes of initial state that would act like them.
-        self._effects = self._arc.impulse_effects(seen.burn_times)
+        self._effects = self.arc.impulse_effects(seen.burn_times)
         self._thruster = np.cumsum(np.concatenate([np.zeros((1, 6, 4)), self._effects @ sensitivity]), axis=0)
-        self._drag = np.zeros((len(self._arc.grid), 6))
+        self._drag = np.zeros((len(self.arc.grid), 6))
         if problem.priors.drag:
-            push = self._arc.impulse_effects(self._arc.grid)[:, :, 0]
-            self._drag[1:] = np.cumsum((push[1:] + push[:-1]) / 2 * np.diff(self._arc.grid)[:, None], axis=0)
+            push = self.arc.impulse_effects(self.arc.grid)[:, :, 0]
+            self._drag[1:] = np.cumsum((push[1:] + push[:-1]) / 2 * np.diff(self.arc.grid)[:, None], axis=0)
 
         count = len(seen.times)
         self.residuals, self.burn_effect = np.empty((count, 2)), np.empty((count, 2))
@@ -73,13 +73,13 @@ class Trial:
 
     def motion(self, times: Array) -> tuple[Array, Array]:
         """The states at these times and their derivatives (N × 6 × SIZE) by the guess."""
-        states, transitions = self._arc.at(times)
+        states, transitions = self.arc.at(times)
         derivatives = np.zeros((len(times), 6, SIZE))
         derivatives[:, :, :6] = transitions
         made = np.searchsorted(self.problem.observations.burn_times, times)
         derivatives[:, :, THRUSTER] = transitions @ self._thruster[made]
         if self.problem.priors.drag:
-            push = np.array([np.interp(times, self._arc.grid, column) for column in self._drag.T])
+            push = np.array([np.interp(times, self.arc.grid, column) for column in self._drag.T])
             derivatives[:, :, DRAG] = np.einsum("nij,jn->ni", transitions, push)
         return states + derivatives[:, :, DRAG] * self.guess[DRAG], derivatives
 

@@ -96,7 +96,7 @@ class ExcitationController:
         step = excitation.step or excitation.interval
         has_gaps_or_arcs = excitation.automatic and (settings.camera.sun or settings.guidance.max_acceleration > 0)
         if not excitation.step and (follows_orbit or has_gaps_or_arcs or self._lookout.is_missing):
-            step /= max(round(excitation.interval * _SIGHTINGS_AN_ORBIT / period(solution.target)), 1)
+            step = math.ceil(step / math.ceil(step * _SIGHTINGS_AN_ORBIT / period(solution.target)))
         return to_next_interval if to_next_interval < step + 1e-6 else step
 
     def _expected(self, solution: IrodSolution, belief: Belief | None, burn: Array, coast: float) -> Vector:

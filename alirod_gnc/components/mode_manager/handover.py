@@ -33,6 +33,7 @@ class HandoverRule:
             thresholds = thresholds.above_floor(derived.range_floor(settings), solution.state)
             objection = thresholds.objection(solution.lambda_max_position, solution.lambda_max_velocity)
             if objection is None:
+                self._limit.renew(solution)  # the handover may yet be held back
                 return self._hand_over(mode, solution, solution.current)
             tight = solution.lambda_max_position < thresholds.position
             reason, detail = Reason.VELOCITY_UNCERTAIN if tight else Reason.POSITION_UNCERTAIN, objection
@@ -49,7 +50,7 @@ class HandoverRule:
         span = (solution.stamp - solution.first_sighting) / SECOND
         density = derived.noise_density(self._settings)
         covariance[:6, :6] += cw.process_noise(mean_motion(solution.target), span, density)
-        if self._tolerance.automatic:
+        if self._tolerance.automatic and self._settings.chaser.knows == "target_orbit":  # else IROD has added it
             covariance[2, 2] += sag_variance(covariance[0, 0], math.hypot(*solution.target[:3]))
         detail = f"handed over after {solution.sightings} sightings, with λmax {solution.lambda_max_position:.4g} m²"
         return Mode(mode.stamp, mode.timeline, Phase.TRANSFER, Reason.NOMINAL, detail, Belief(mean, covariance))

@@ -32,12 +32,18 @@ class TimeLimit:
         self._last_burn = solution.last_burn
         if has_learned:
             self._least_sigma = solution.scale_sigma
-        if settings.handover.automatic_limit and (is_first or has_burned or has_learned):
-            patience = _PATIENCE_IN_INTERVALS * excitation.interval
-            if by_orbit:
-                patience = _PATIENCE_IN_ORBITS * period(solution.target)
-            self._deadline = max(self._deadline, solution.stamp + nanoseconds(patience))
+        if is_first or has_burned or has_learned:
+            self.renew(solution)
         return solution.stamp >= self._deadline
+
+    def renew(self, solution: IrodSolution) -> None:
+        """Allow more time, for the progress that this solution shows."""
+        settings = self._settings
+        patience = _PATIENCE_IN_INTERVALS * settings.excitation.interval
+        if acquisition.is_paced_by_the_orbit(settings, solution.target):
+            patience = _PATIENCE_IN_ORBITS * period(solution.target)
+        if settings.handover.automatic_limit:
+            self._deadline = max(self._deadline, solution.stamp + nanoseconds(patience))
 
     def cause(self, solution: IrodSolution, reason: Reason, detail: str) -> tuple[Reason, str]:
         """Why there is no handover, given IROD's own objection."""

@@ -1,0 +1,54 @@
+"""The forces of `forces` in a batch fit: as small impulses along the arc, which are correlated as those forces are.
+
+The impulses are L·η, for a vector η of unit Gaussians. The columns of L stand for white noise on each axis at each
+time, the push along each inertial axis, each step of drag's random walk, and drag's change with the altitude.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from alirod_gnc.arrays import Array
+from alirod_gnc.dynamics.frames import Lvlh
+from alirod_gnc.dynamics.orbits import mean_motion
+from alirod_gnc.navigation.calibration import DRAG
+from alirod_gnc.navigation.forces import CORRELATION, DRAG_WALK, Forces, air_density
+from alirod_gnc.navigation.refinement import Fit
+
+_SPACING = 0.5  # rad of orbit between impulses
+_UNEVEN_DRAG = 0.15  # of drag: what neither the altitude nor the push accounts for
+_MOST_IMPULSES = 100
+
+
+class Disturbances(NamedTuple):
+    times: Array  # K
+    root: Array  # L, with a row for each LVLH component of each impulse: 3K × the length of η
+
+
+NONE = Disturbances(np.empty(0), np.empty((0, 0)))
+
+
+def along(fit: Fit, forces: Forces) -> Disturbances:
+    """Those on the arc of this fit, whose drag and range set their sizes."""
+    trial = fit.trial
+    rate, duration = mean_motion(trial.problem.observations.target), trial.problem.end
+    count = min(math.ceil(rate * duration / _SPACING), _MOST_IMPULSES)
+    if not count or not (forces.drag_sigma or forces.solar_pressure or forces.gravity_error):
+        return NONE
+    h = duration / count
+    times = h * (np.arange(count) + 0.5)
+    orbit, ranges = trial.arc.orbit_at(times), np.linalg.norm(trial.arc.at(times)[0][:, :3], axis=1)
+    pressures = air_density(np.linalg.norm(orbit[:, :3], axis=1)) * np.sum(orbit[:, 3:] ** 2, axis=1) / 2
+    weights = pressures / forces.mean_pressure
+    drag = forces.drag_size(fit.initial[DRAG], fit.initial_covariance[DRAG, DRAG])
+
+    brief = (forces.gravity_error * ranges) ** 2 + (_UNEVEN_DRAG * weights * drag) ** 2 + forces.solar_pressure**2
+    white = np.diag(np.repeat(np.sqrt(brief * CORRELATION / rate * h), 3))
+    axes = np.array(Lvlh.of(orbit.T).axes).T.reshape(3 * count, 3)
+    push = h * forces.push_sigma(drag) * axes
+    # β is that at the end, and it wanders from there back in time.
+    walk = DRAG_WALK * math.sqrt(h) * np.triu(np.ones((count, count)), 1) * weights[:, None]
+    along_track = np.zeros((3 * count, count + 1))
+    along_track[::3] = h * drag * np.column_stack([walk, weights - 1])
+    return Disturbances(times, np.hstack([white, push, along_track]))
