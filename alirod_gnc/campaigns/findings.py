@@ -12,7 +12,13 @@ from alirod_gnc.formats import run_folder
 from alirod_gnc.scoring.warnings import CONCERNS
 from alirod_gnc.settings.mission import CHOSEN_BY
 
-_BEAR_ON_WARNINGS = ("safety.keep_out_radius", "guidance.controller", "ekf.model", *CHOSEN_BY.values())
+_BEAR_ON_WARNINGS = (
+    "safety.keep_out_radius",
+    "safety.passive",
+    "guidance.controller",
+    "ekf.model",
+    *CHOSEN_BY.values(),
+)
 
 
 class Point(NamedTuple):

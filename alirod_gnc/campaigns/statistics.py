@@ -20,6 +20,7 @@ _WORSE = {
     "handover_position_error_m": 1,
     "nees_mean": 1,
     "passive_safety_margin_m": -1,
+    "passive_miss_m": -1,
 }
 _LISTED_FAILURES = 50
 _BEYOND_ANY_LIMIT = 1e200  # it stands for infinity, between which and a number no percentile can be interpolated

@@ -1,13 +1,14 @@
 """For a simulated sensor that needs to know where the target is in its orbit: truth joined with telemetry."""
 
+import math
 from collections import deque
 from typing import NamedTuple
 
 from alirod_gnc.arrays import Vector
-from alirod_gnc.components.navigation.telemetry_buffer import is_in_orbit
+from alirod_gnc.components.navigation.telemetry_buffer import is_in_frame, is_in_orbit
 from alirod_gnc.components.values import CHASER_LVLH, SECOND, Telemetry, Truth
 from alirod_gnc.dynamics.gravity import MODELS
-from alirod_gnc.dynamics.own_orbit import target_of
+from alirod_gnc.dynamics.own_orbit import target_of, turn
 from alirod_gnc.dynamics.propagation import COARSE_STEP, propagate, step_count
 
 _MOST_WAITING = 8192  # messages held for a topic that lags or is absent
@@ -51,6 +52,18 @@ class OrbitJoin:
         return Telemetry if self._truths else Truth
 
 
+def target_in(telemetry: Telemetry, state: Vector) -> Vector:
+    """The target's inertial state, whichever orbit telemetry gives. `state` is the chaser's, in the target's LVLH."""
+    return target_of(_GRAVITY, telemetry.target, state) if is_in_frame(telemetry, CHASER_LVLH) else telemetry.target
+
+
+def turn_to_target_lvlh(telemetry: Telemetry, state: Vector) -> Vector:
+    """The quaternion from telemetry's frame into the target's LVLH. It is no turn if the state is not known."""
+    if is_in_frame(telemetry, CHASER_LVLH) and is_in_orbit(telemetry.target) and math.hypot(*state[:3]) < 1e6:
+        return turn(telemetry.target, target_in(telemetry, state))
+    return 1.0, 0.0, 0.0, 0.0
+
+
 def _target_at(truth: Truth, telemetry: Telemetry) -> Vector | None:
     orbit, ahead = telemetry.target, telemetry.stamp - truth.stamp
     if not is_in_orbit(orbit) or ahead > _LONGEST_REACH:
@@ -58,4 +71,4 @@ def _target_at(truth: Truth, telemetry: Telemetry) -> Vector | None:
     if ahead:
         steps = step_count(orbit, ahead / SECOND, COARSE_STEP)
         orbit, _ = propagate(_GRAVITY, orbit, (0.0,) * 6, -ahead / SECOND, steps=steps)
-    return target_of(_GRAVITY, orbit, truth.state) if telemetry.frame.lstrip("/") == CHASER_LVLH else orbit
+    return target_in(telemetry._replace(target=orbit), truth.state)

@@ -20,11 +20,12 @@ import brahe
 import numpy as np
 
 from alirod_gnc.arrays import Array, Vector
-from alirod_gnc.dynamics.earth import MU
+from alirod_gnc.dynamics.drag import REFERENCE_ALTITUDE, Drag
+from alirod_gnc.dynamics.earth import MU, RADIUS
 from alirod_gnc.dynamics.frames import Lvlh
 from alirod_gnc.dynamics.gravity import MODELS
 from alirod_gnc.dynamics.inertial_frames import of_date
-from alirod_gnc.dynamics.propagation import nystrom_step
+from alirod_gnc.dynamics.propagation import coast_paths, nystrom_step
 from alirod_gnc.dynamics.time import Epoch
 
 DEGREE = 20  # and order, of the gravity field
@@ -35,6 +36,8 @@ _GRAVITY = MODELS["j2"]
 _SAMPLE_SPACING = 0.006  # rad of orbit between evaluations of p: 50 to a wavelength of degree 20
 _DENSEST_AIR = 1e-6  # kg/m³, near 95 km: the steps are too long for a re-entry
 _IDENTITY = np.eye(3)
+_SCALE_HEIGHT = 60e3  # m
+_EARTH_RATE = 7.292115e-5  # rad/s
 
 
 class Perturbations:
@@ -51,9 +54,7 @@ class Perturbations:
     def at(self, time: float, positions: Vector, velocities: Vector) -> Vector:
         """p of the target, then that of the chaser less the target's, given the target and the offset."""
         epoch = self._start + time
-        angle = epoch.gmst82(brahe.AngleFormat.RADIANS)
-        cos, sin = math.cos(angle), math.sin(angle)
-        to_earth_fixed = np.array(((cos, sin, 0.0), (-sin, cos, 0.0), (0.0, 0.0, 1.0)))
+        to_earth_fixed = _to_earth_fixed(epoch)
         sun, moon = self._from_gcrf.dot(brahe.sun_position(epoch)), self._from_gcrf.dot(brahe.moon_position(epoch))
 
         target = np.array((*positions[:3], *velocities[:3]))
@@ -72,6 +73,34 @@ class Perturbations:
             )
         pair: Array = np.concatenate([totals[0], totals[1] - totals[0]])
         return (pair - _GRAVITY.acceleration(positions)).tolist()
+
+    def density(self, time: float, position: Array) -> float:
+        epoch = self._start + time
+        return min(brahe.density_nrlmsise00(epoch, _to_earth_fixed(epoch).dot(position)), _DENSEST_AIR)
+
+
+def equivalent_drag(start: Epoch, ballistic_coefficients: tuple[float, float], target: Vector) -> Drag:
+    """The exponential atmosphere, at rest, that takes as much energy from the target in its first day as brahe's does.
+
+    Drag's power is in proportion to ρ·‖w‖·w·v, for the velocity v and the wind w = v − ω × r.
+    """
+    times = np.linspace(0, 86400, 200)
+    targets, _ = coast_paths(_GRAVITY, target, np.zeros(6), times[-1], len(times) - 1, steps_per_leg=10)
+    positions, velocities = targets[:, :3], targets[:, 3:]
+    air = Perturbations(start, ballistic_coefficients)
+    densities = np.array([air.density(time, position) for time, position in zip(times.tolist(), positions)])
+    winds = velocities - np.cross((0.0, 0.0, _EARTH_RATE), positions)
+    power = densities * np.linalg.norm(winds, axis=1) * np.sum(winds * velocities, axis=1)
+    shape = np.exp((REFERENCE_ALTITUDE + RADIUS - np.linalg.norm(positions, axis=1)) / _SCALE_HEIGHT)
+    at_unit_density = float(np.sum(shape * np.linalg.norm(velocities, axis=1) ** 3))
+    density = float(power.sum()) / at_unit_density if at_unit_density > 1.0 else 0.0  # else it is above the air
+    return Drag(density, _SCALE_HEIGHT, *ballistic_coefficients)
+
+
+def _to_earth_fixed(epoch: Any) -> Array:
+    angle = epoch.gmst82(brahe.AngleFormat.RADIANS)
+    cos, sin = math.cos(angle), math.sin(angle)
+    return np.array(((cos, sin, 0.0), (-sin, cos, 0.0), (0.0, 0.0, 1.0)))
 
 
 class _Sample(NamedTuple):

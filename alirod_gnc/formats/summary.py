@@ -40,6 +40,11 @@ class Summary:
     estimate_position_rms_m: float | None = None
     lost_messages: int = 0  # dropped by DDS, summed over the nodes
     warnings: list[str] = field(default_factory=list, hash=False)  # whole sentences; none for a clean run
+    passive_miss_m: float | None = None  # over a day, had the thrusters failed at any time after the handover
+    passive_miss_time_s: float | None = None  # of that failure
+    passive_miss_once_safe_m: float | None = None  # the same without the spells in which the mode said NOT_YET_SAFE
+    final_orbit_miss_m: float | None = None  # over a day's drift from the end
+    final_orbit_range_m: float | None = None  # the greatest, over an orbit's drift from the end
 
     @property
     def arrived(self) -> bool:
@@ -75,12 +80,15 @@ class Summary:
             ("End", "{} epochs", self.steps),
             ("Final error", _length(self.final_position_error_m), self.final_position_error_m),
             ("Final error", _length(self.final_velocity_error_m_s) + "/s", self.final_velocity_error_m_s),
+            ("Final orbit", "out to {:.0f} m", self.final_orbit_range_m),
+            ("Final orbit", "no nearer than {:.0f} m for a day", self.final_orbit_miss_m),
             ("Δv", "{:.3g} m/s", self.delta_v_m_s),
             ("Estimate", "mean NEES {:.4g} (6 is ideal)", self.nees_mean),
             ("Estimate", "{:.3g} m RMS from truth", self.estimate_position_rms_m),
             ("Safety", "{} violations", self.constraint_violations),
             ("Safety", "{} steps on the fallback law", self.fallback_count or None),
             ("Safety", "passive margin {:.4g} m", self.passive_safety_margin_m),
+            ("Safety", "least miss in a day {:.0f} m", self.passive_miss_m),
             ("Deadlines", "{} missed", self.missed_deadlines or None),
             ("Messages", "{} lost", self.lost_messages or None),
             ("Recording", "{} estimates compared", self.replay_compared_epochs),

@@ -26,13 +26,15 @@ LABELS = {
     "final_position_error_m": "final position error (m)",
     "nees_mean": "mean NEES (no unit)",
     "passive_safety_margin_m": "passive safety margin (m)",
+    "passive_miss_m": "least miss in a day of drift (m)",
     "end_time_s": "end time (s)",
     "final_velocity_error_m_s": "final speed (m/s)",
+    "final_orbit_range_m": "reach of the final orbit (m)",
     "closest_approach_m": "closest approach outside the cone (m)",
     "constraint_violations": "constraint violations",
     "fallback_count": "steps on the fallback law",
 }
-PLOTTED = list(LABELS)[:8]
+PLOTTED = list(LABELS)[:9]
 HEIGHT = 240
 
 _DRAWN_TRACKS = 100

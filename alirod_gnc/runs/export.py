@@ -13,7 +13,6 @@ from alirod_gnc.dynamics.earth import MU
 from alirod_gnc.dynamics.ephemeris import Ephemeris, Segment
 from alirod_gnc.dynamics.flight import BuiltinFlight
 from alirod_gnc.dynamics.frames import Lvlh, rtn_axes
-from alirod_gnc.dynamics.gravity import MODELS
 from alirod_gnc.dynamics.inertial_frames import of_date, rotated
 from alirod_gnc.dynamics.time import Epoch, start_of_run
 from alirod_gnc.formats import run_folder, run_tables, sightings
@@ -22,6 +21,7 @@ from alirod_gnc.formats.run import Run
 from alirod_gnc.formats.sighting_columns import LOS
 from alirod_gnc.formats.text import errors_in
 from alirod_gnc.formats.trajectory import BURN, STATE, columns
+from alirod_gnc.scoring.forces import plant_gravity
 from alirod_gnc.settings import derived
 
 _WIDEST_SPACING = 0.035  # rad of orbit, or 30 s in a low one: a cubic between two states is then good to 3 cm
@@ -42,12 +42,14 @@ def export(run: Run, out: str | Path, source: str | Path = "the run") -> Exporte
 
     contents: dict[str, Iterable[str]] = {}
     omissions = []
+    error = " Both orbits carry the same GNSS error." if run.settings.chaser.knows == "own_orbit" else ""
+    burns = "Its burns take time." if run.settings.thruster.max_acceleration else "Each burn begins a new segment."
     if chaser is None:
         omissions.append("There is no chaser.oem, because the run does not hold the chaser's true state.")
     else:
-        comment = "The chaser's true orbit in a simulated run. Each burn begins a new segment."
+        comment = f"The chaser's true orbit in a simulated run. {burns}{error}"
         contents["chaser.oem"] = oem.lines(_filled(chaser), comment)
-    contents["target.oem"] = oem.lines(_filled(target), "The target's orbit in a simulated run.")
+    contents["target.oem"] = oem.lines(_filled(target), f"The target's orbit in a simulated run.{error}")
     if seen is None:
         omissions.append("There are no files of sightings, because the run holds none.")
     else:
@@ -113,9 +115,10 @@ class _Flight:
             return None
         relative, burns, target = relative[known[rows]], burns[known[rows]], self._target[target_rows]
         settings = self._run.settings
-        gravity = MODELS["j2"] if settings.dynamics == "brahe" else derived.true_gravity(settings)
-        frame = gravity.frame(target.T)
+        frame = plant_gravity(settings).frame(target.T)
         before = target + np.column_stack(frame.offset(relative.T))
+        if settings.thruster.max_acceleration:  # the velocity has no jumps
+            return self._ephemeris("CHASER", [(times, before)])
         after = before + np.column_stack(frame.offset((0.0, 0.0, 0.0, *burns.T)))
 
         burn_rows = np.flatnonzero(burns[:-1].any(axis=1)).tolist()  # nothing follows a burn at the last epoch
@@ -134,13 +137,19 @@ class _Flight:
             return None
         directions = _from_lvlh(target.states(times[kept]), columns(table, list(LOS))[kept])
 
-        made = self._commanded.any(axis=1) & (chaser or target).covers(self._times)
-        burn_times = self._times[made]
+        middles = self._times + self._burn_durations() / 2
+        made = self._commanded.any(axis=1) & (chaser or target).covers(middles)
+        burn_times = middles[made]
         inertial_burns = _from_lvlh(target.states(burn_times), self._commanded[made])
         # Without the chaser's own orbit, the target's RTN frame is out by their separation over the orbit's radius.
         burns = rotated(rtn_axes((chaser or target).states(burn_times)), inertial_burns)
         data = sightings.Sightings(times[kept], directions, np.flatnonzero(kept), burn_times, burns)
         return replace(data, inertial=True, start=self.start, sigmas=table["sigma_rad"][kept])
+
+    def _burn_durations(self) -> Array:
+        """For each epoch, how long the thrusters fired after it."""
+        acceleration = self._run.settings.thruster.max_acceleration or math.inf
+        return (np.linalg.norm(self._commanded, axis=1) / acceleration).round(3)
 
     def _ephemeris(self, name: str, arcs: list[tuple[Array, Array]]) -> Ephemeris:
         segments = (Segment(times, rotated(self._to_gcrf, states), times[0], times[-1]) for times, states in arcs)

@@ -6,9 +6,14 @@ from bisect import bisect_left
 import numpy as np
 
 from alirod_gnc.arrays import Array, Vector
-from alirod_gnc.components.values import LVLH, SECOND, Burn, Calibration, Estimate, LineOfSight, Telemetry, Value
+from alirod_gnc.components.navigation.telemetry_buffer import telemetry_frame
+from alirod_gnc.components.values import CHASER_LVLH, SECOND, Burn, Calibration, Estimate, LineOfSight, Telemetry, Value
+from alirod_gnc.dynamics import own_orbit
 from alirod_gnc.dynamics.rotations import compose, interpolate, rotate
 from alirod_gnc.formats.run_tables import LOGS, Table, from_rows
+from alirod_gnc.formats.sighting_columns import LOS
+from alirod_gnc.formats.trajectory import BURN, STATE
+from alirod_gnc.scoring.forces import plant_gravity
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 
@@ -20,6 +25,7 @@ _KEPT_TELEMETRY = 4096  # messages, for the attitude of a late sighting
 class Logs:
     def __init__(self, settings: Settings) -> None:
         self._mount, self._frame = derived.camera_mount(settings), settings.camera.frame_id.lstrip("/")
+        self._lvlh, self._gravity = telemetry_frame(settings.chaser.knows), plant_gravity(settings)
         self._telemetry: list[Telemetry] = []
         self._burns: set[Burn] = set()  # telemetry may repeat one
         self._sightings: dict[int, LineOfSight] = {}
@@ -40,8 +46,11 @@ class Logs:
         elif type(value) is Calibration:
             self._calibrations.append(value)
 
-    def take(self, until: float) -> dict[str, Table]:
-        """The rows stamped before `until` that have not been given out yet, by the name of their table."""
+    def take(self, until: float, stamps: list[int], states: Array) -> dict[str, Table]:
+        """The rows stamped before `until` that have not been given out yet, by the name of their table.
+
+        `states` are the chaser's at the epochs of those `stamps`: the true ones, or else the estimates, or else NaN.
+        """
         rows = {
             "target": self._target_rows(until),
             "sightings": self._sighting_rows(until),
@@ -50,7 +59,26 @@ class Logs:
         }
         self._taken = until
         del self._telemetry[: max(self._index_of(until) - _KEPT_TELEMETRY, 0)]
-        return {log: from_rows(rows[log], names) for log, names in LOGS.items()}
+        tables = {log: from_rows(rows[log], names) for log, names in LOGS.items()}
+        if self._lvlh == CHASER_LVLH:
+            self._refer_to_the_target(tables["target"], tables["sightings"], np.divide(stamps, SECOND), states)
+        return tables
+
+    def _refer_to_the_target(self, orbit: Table, sightings: Table, times: Array, states: Array) -> None:
+        """Telemetry gave the chaser's own orbit, and directions in its LVLH. The tables hold the target's as ever.
+
+        Without a relative state the target's orbit is left empty, and the directions stay as they are.
+        """
+        if not len(orbit["time_s"]):
+            return
+        own = [orbit[name] for name in STATE]
+        with np.errstate(all="ignore"):
+            target = own_orbit.target_of(self._gravity, own, [np.interp(orbit["time_s"], times, s) for s in states.T])
+            turns = np.array(own_orbit.turn(own, target))
+        turns[:, np.isnan(turns).any(axis=0)] = [[1.0], [0.0], [0.0], [0.0]]
+        orbit.update(zip(STATE + BURN, (*target, *rotate(turns, [orbit[name] for name in BURN]))))
+        at_sightings = [np.interp(sightings["time_s"], orbit["time_s"], part) for part in turns]
+        sightings.update(zip(LOS, rotate(at_sightings, [sightings[name] for name in LOS])))
 
     def _target_rows(self, until: float) -> Array:
         messages = self._telemetry[self._index_of(self._taken) : self._index_of(until)]
@@ -95,7 +123,7 @@ class Logs:
 
     def _in_lvlh(self, sighting: LineOfSight) -> Vector | None:
         frame = sighting.frame.lstrip("/")
-        if frame == LVLH:
+        if frame == self._lvlh:
             return sighting.direction
         attitude = self._attitude_at(sighting.stamp) if frame == self._frame else None
         return None if attitude is None else rotate(compose(attitude, self._mount), sighting.direction)
@@ -125,3 +153,12 @@ def burns_by_epoch(stamps: list[int], burns: list[Burn]) -> Array:
     rows = np.searchsorted(stamps, [burn.stamp for burn in burns], side="right") - 1
     np.add.at(sums, np.maximum(rows, 0), np.reshape([burn.delta_v for burn in burns], (-1, 3)))
     return sums
+
+
+def firings_by_epoch(stamps: list[int], burns: list[Burn], acceleration: float) -> Array:
+    """For each epoch, the seconds from it to the middle of its burns, and how long they take at this acceleration."""
+    rows = np.maximum(np.searchsorted(stamps, [burn.stamp for burn in burns], side="right") - 1, 0)
+    lags = np.array([max(burn.stamp - stamps[row], 0) / SECOND for burn, row in zip(burns, rows.tolist())])
+    sizes = np.array([math.hypot(*burn.delta_v) for burn in burns])
+    spent, moments = (np.bincount(rows, weights, len(stamps)) for weights in (sizes, sizes * lags))
+    return np.column_stack([moments / np.maximum(spent, 1e-300), spent / (acceleration or math.inf)])

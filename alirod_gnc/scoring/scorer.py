@@ -3,12 +3,15 @@
 import math
 import time
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from alirod_gnc.arrays import Array
+from alirod_gnc.components.navigation.telemetry_buffer import is_in_frame
 from alirod_gnc.components.values import (
+    CHASER_LVLH,
     NEVER,
     SECOND,
     TOPICS,
@@ -23,15 +26,17 @@ from alirod_gnc.components.values import (
     Truth,
     Value,
 )
+from alirod_gnc.dynamics.own_orbit import target_of
 from alirod_gnc.formats.summary import Summary
 from alirod_gnc.formats.trajectory import BURN, ESTIMATE, SIGMA, STATE, Sink, Trajectory
 from alirod_gnc.navigation.irod import lambda_max
-from alirod_gnc.scoring.goal import Goal
-from alirod_gnc.scoring.logs import Logs, burns_by_epoch
+from alirod_gnc.scoring.goal import goal_of
+from alirod_gnc.scoring.logs import Logs, burns_by_epoch, firings_by_epoch
+from alirod_gnc.scoring.promise import Promise, is_promised
 from alirod_gnc.scoring.safety import SafetyScore
-from alirod_gnc.scoring.warnings import warnings_for
+from alirod_gnc.scoring.warnings import breaks_the_promise, warnings_for
 from alirod_gnc.scoring.wiring.check import WiringCheck
-from alirod_gnc.scoring.wiring.plant import is_in_orbit
+from alirod_gnc.scoring.wiring.plant import are_in_orbit
 from alirod_gnc.settings.mission import Settings
 
 _CHUNK = 512  # rows scored at a time
@@ -54,7 +59,8 @@ class Scorer:
         self.lost_messages = 0  # for whoever receives the messages to count
 
         self._settings, self._sink = settings, sink
-        self._goal, self._safety, self._logs = Goal(settings), SafetyScore(settings), Logs(settings)
+        self._safety, self._logs = SafetyScore(settings), Logs(settings)
+        self._goal, self._promise = goal_of(settings, self._safety.forces), Promise.NOT_MADE
         self._held: dict[type, dict[int, Any]] = {kind: {} for kind in _JOINED}
         self._burns: list[Burn] = []
         self._figures: dict[str, Any] = {"steps": 0, "seed": settings.seed}
@@ -105,15 +111,24 @@ class Scorer:
         figures["wall_time_s"] = self._last_epoch - self._first_epoch
         if self.latest[Truth] > NEVER:
             figures["delta_v_m_s"] = sums["delta_v"]
-            figures["constraint_violations"] = self._safety.violations
-            figures["closest_approach_m"] = self._safety.closest_approach
-            figures["passive_safety_margin_m"] = self._safety.passive_margin()
-            figures["final_position_error_m"] = math.hypot(*(self._final_state[:3] - self._goal.point))
-            figures["final_velocity_error_m_s"] = math.hypot(*self._final_state[3:])
+            figures |= self._safety_figures() | self._goal.figures(self._final_state, self._safety.final)
         if sums["compared"]:
             figures["nees_mean"] = sums["nees"] / sums["compared"]
             figures["estimate_position_rms_m"] = math.sqrt(sums["squared_error"] / sums["compared"])
         return figures
+
+    def _safety_figures(self) -> dict[str, float]:
+        safety = self._safety
+        early, later = safety.passive_miss(Promise.NOT_YET_SAFE), safety.passive_miss(Promise.HOLDS)
+        worst = early if early.distance < later.distance else later
+        return {
+            "constraint_violations": safety.violations + breaks_the_promise(worst.distance, self._settings),
+            "closest_approach_m": safety.closest_approach,
+            "passive_safety_margin_m": safety.passive_margin(),
+            "passive_miss_m": worst.distance,
+            "passive_miss_time_s": worst.time,
+            "passive_miss_once_safe_m": later.distance if math.isfinite(early.distance) else math.nan,
+        }
 
     def _has_a_chunk(self) -> bool:
         """Whether a chunk of rows is complete, or has waited as long as memory allows."""
@@ -122,7 +137,7 @@ class Scorer:
             return False
         if len(modes) > _MOST_WAITING:
             return True
-        stamp = list(modes)[_CHUNK]
+        stamp = next(islice(modes, _CHUNK, None))
         estimator = Estimate if modes[stamp].phase.is_filtered else IrodSolution
         return all(latest[kind] >= stamp for kind in (estimator, Truth, Telemetry, Command))
 
@@ -139,9 +154,9 @@ class Scorer:
         states = np.array([truth.state if truth else _NO_STATE for truth in truths], dtype=float)
         estimated = np.array([estimate.state if estimate else _NO_STATE for estimate in estimates], dtype=float)
         covariances = np.array([estimate.covariance if estimate else _NO_COVARIANCE for estimate in estimates])
-        burns = self._take_burns(stamps, until)
+        burns, firings = self._take_burns(stamps, until)
         nees = self._score_estimates(modes, estimated - states, covariances)
-        self._score_safety(times, states, burns, modes, telemetry)
+        self._score_safety(times, states, burns, firings, modes, telemetry)
 
         self._final_state = states[-1]
         self._figures["end_time_s"] = stamps[-1] / SECOND
@@ -154,14 +169,14 @@ class Scorer:
             numbers = np.hstack([states, estimated, burns, sigmas])
             part: Trajectory = dict(zip(STATE + ESTIMATE + BURN + SIGMA, numbers.T))
             part |= {"time_s": times, "nees": nees} | self._other_columns(modes, solutions, commands)
-            self._sink(part | self._logs.take(until))
+            self._sink(part | self._logs.take(until, stamps, np.where(np.isfinite(states), states, estimated)))
 
-    def _take_burns(self, stamps: list[int], until: float) -> Array:
-        """The impulse really applied between each epoch and the next."""
+    def _take_burns(self, stamps: list[int], until: float) -> tuple[Array, Array]:
+        """The Δv really applied between each epoch and the next, and when."""
         made = [burn for burn in self._burns if burn.stamp < until]
         self._burns = [burn for burn in self._burns if burn.stamp >= until]
         self._sums["delta_v"] += sum(math.hypot(*burn.delta_v) for burn in made)
-        return burns_by_epoch(stamps, made)
+        return burns_by_epoch(stamps, made), firings_by_epoch(stamps, made, self._settings.thruster.max_acceleration)
 
     def _score_estimates(self, modes: list[Any], errors: Array, covariances: Array) -> Array:
         """Returns each row's normalised estimation error squared, NEES = eᵀ P⁻¹ e.
@@ -175,23 +190,37 @@ class Scorer:
         self._sums["nees"] += float(nees[compared].sum())
         self._sums["squared_error"] += float(np.sum(errors[compared, :3] ** 2))
         self._sums["compared"] += int(compared.sum())
-        for mode, error in zip(modes, errors):
+        for row, mode in enumerate(modes):
             if mode.handover is not None:
                 self._figures["handover_time_s"] = mode.stamp / SECOND
-                self._figures["handover_position_error_m"] = math.hypot(*error[:3])
+                self._figures["handover_position_error_m"] = math.hypot(*errors[row, :3])
                 self._figures["handover_position_sigma_m"] = math.sqrt(lambda_max(mode.handover.covariance)[0])
         return nees
 
-    def _score_safety(self, times: Array, states: Array, burns: Array, modes: list[Any], telemetry: list[Any]) -> None:
+    def _score_safety(
+        self, times: Array, states: Array, burns: Array, firings: Array, modes: list[Any], telemetry: list[Any]
+    ) -> None:
         """Over the rows that have both the true state and an orbit to propagate it in."""
-        has_orbit = np.array([message is not None and is_in_orbit(message.target) for message in telemetry])
-        known = np.isfinite(states).all(axis=1) & has_orbit
+        promises = self._promises(modes)
+        orbits = np.array([message.target if message else _NO_STATE for message in telemetry], dtype=float)
+        known = np.isfinite(states).all(axis=1) & np.isfinite(burns).all(axis=1) & are_in_orbit(orbits)
+        if not known.any():
+            return
+        latest = telemetry[np.flatnonzero(known)[-1]]
+        self._figures["missed_deadlines"] = latest.missed_deadlines
+        if is_in_frame(latest, CHASER_LVLH):
+            with np.errstate(all="ignore"):
+                orbits = np.transpose(target_of(self._safety.forces.gravity, orbits.T, states.T))
+            known &= are_in_orbit(orbits)
+        in_corridor = np.array([mode.phase is Phase.FINAL_APPROACH for mode in modes])
         if known.any():
-            usable = [message for message, keep in zip(telemetry, known) if keep]
-            in_corridor = np.array([mode.phase is Phase.FINAL_APPROACH for mode in modes])
-            targets = np.array([message.target for message in usable])
-            self._safety.add(times[known], targets, states[known], burns[known], in_corridor[known])
-            self._figures["missed_deadlines"] = usable[-1].missed_deadlines
+            self._safety.add(*(rows[known] for rows in (times, orbits, states, burns, in_corridor, firings, promises)))
+
+    def _promises(self, modes: list[Any]) -> Array:
+        promises = np.full(len(modes), Promise.NOT_MADE)
+        for row, mode in enumerate(modes if is_promised(self._settings) else ()):
+            promises[row] = self._promise = self._promise.after(mode)
+        return promises
 
     def _other_columns(self, modes: list[Any], solutions: list[Any], commands: list[Any]) -> Trajectory:
         reasons = []

@@ -13,6 +13,8 @@ HIGHEST_NEES = 16.81
 # A σ of ten times the error. Less caution than that is normal in a filter that allows for errors that are absent.
 LOWEST_NEES = 0.06
 
+_SAFER_START = "Try a chaser.initial_state with more radial and cross-track separation."
+
 
 class Concern(NamedTuple):
     key: str  # of the summary
@@ -35,6 +37,34 @@ def _advice_on_overconfidence(settings: Settings) -> str:
     if settings.ekf.model == "second_order_cw":
         return "The paper's filter has an approximate model: compare scenario:=vbar."
     return "Check navigation.model against the true dynamics, and raise the errors that navigation.* assumes."
+
+
+def breaks_the_promise(passive_miss: float | None, settings: Settings) -> bool:
+    """This counts as one constraint violation."""
+    is_inside = passive_miss is not None and passive_miss < settings.safety.keep_out_radius
+    return is_inside and settings.safety.passive == "enforced"
+
+
+def _broken_promise(miss: float, settings: Settings) -> str:
+    return (
+        f"The promise of passive safety was broken: had the thrusters failed, the chaser could have drifted within a "
+        f"day to {miss:.3g} m from the target, inside the keep-out sphere of {settings.safety.keep_out_radius:g} m."
+    )
+
+
+def _when_it_was_broken(summary: Summary, settings: Settings) -> str:
+    when, once_safe = f"The worst failure is at {summary.passive_miss_time_s:.0f} s", summary.passive_miss_once_safe_m
+    if once_safe is None or once_safe == summary.passive_miss_m:
+        return f"{when}. {_advice_on_the_promise(settings)}"
+    when += ", while guidance was making safe a path that was unsafe at the handover"
+    advice = _advice_on_the_promise(settings) if breaks_the_promise(once_safe, settings) else _SAFER_START
+    return f"{when}. From then on the least miss was {once_safe:.0f} m. {advice}"
+
+
+def _advice_on_the_promise(settings: Settings) -> str:
+    if settings.nodes.guidance != "builtin":
+        return "Make your controller keep a radial or cross-track separation, or set safety.passive to preferred."
+    return "Try a larger safety.sigmas, and check the errors of thrust and drag that navigation.* assumes."
 
 
 def _advice_on_violations(settings: Settings) -> str:
@@ -78,7 +108,18 @@ CONCERNS = [
             f"The passive safety margin was lost: had the thrusters failed, the chaser could have drifted to "
             f"{margin:.3g} m from the target, inside the keep-out sphere of {settings.safety.keep_out_radius:g} m."
         ),
-        lambda _: "Try a larger approach.hold_range or another approach.duration.",
+        lambda settings: (
+            _SAFER_START
+            if settings.safety.passive == "enforced"
+            else "Try safety.passive:=enforced, a larger approach.hold_range or another approach.duration."
+        ),
+    ),
+    Concern(
+        "passive_miss_m",
+        breaks_the_promise,
+        "a drift into the keep-out sphere within a day of a thruster failure, though safety.passive is enforced",
+        _broken_promise,
+        _advice_on_the_promise,
     ),
     Concern(
         "lost_messages",
@@ -98,9 +139,15 @@ CONCERNS = [
 
 
 def warnings_for(summary: Summary, settings: Settings) -> list[str]:
+    figures = vars(summary)
+    if breaks_the_promise(summary.passive_miss_m, settings):  # its own warning says all that these two would of it
+        violations = (summary.constraint_violations or 0) - 1
+        figures = figures | {"constraint_violations": violations, "passive_safety_margin_m": None}
     warnings = []
     for concern in CONCERNS:
-        value = getattr(summary, concern.key)
+        value = figures[concern.key]
         if value is not None and concern.applies(value, settings):
-            warnings.append(f"{concern.finding(value, settings)} {concern.advice(settings)}")
+            is_timed = concern.key == "passive_miss_m" and summary.passive_miss_time_s is not None
+            advice = _when_it_was_broken(summary, settings) if is_timed else concern.advice(settings)
+            warnings.append(f"{concern.finding(value, settings)} {advice}")
     return warnings

@@ -18,7 +18,10 @@ from alirod_gnc.reports.page import Page, Table, number
 from alirod_gnc.settings.declaration import flatten
 
 _ARRIVED = "arrived (%)"
-_MORE_IS_BETTER = (_ARRIVED, LABELS["passive_safety_margin_m"], LABELS["closest_approach_m"])
+_MORE_IS_BETTER = (
+    _ARRIVED,
+    *(LABELS[key] for key in ("passive_safety_margin_m", "passive_miss_m", "closest_approach_m")),
+)
 _PLOTTED_POINTS = 6  # of the sweeps
 _QUANTILES = 200  # of each plotted distribution
 

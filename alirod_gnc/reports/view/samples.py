@@ -5,7 +5,8 @@ from collections import deque
 from typing import Any, NamedTuple
 
 from alirod_gnc.arrays import ZERO, Vector
-from alirod_gnc.components.values import LVLH, SECOND, Estimate, LineOfSight, Mode, Telemetry, Truth, Value
+from alirod_gnc.components.orbit_join import turn_to_target_lvlh
+from alirod_gnc.components.values import CHASER_LVLH, LVLH, SECOND, Estimate, LineOfSight, Mode, Telemetry, Truth, Value
 from alirod_gnc.dynamics.rotations import compose, rotate
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
@@ -61,7 +62,8 @@ class Sampler:
 
         sample = _with_states(Sample(mode.stamp / SECOND, mode.phase.name.lower(), mode.detail), mode.stamp, due)
         if due[LineOfSight] and due[LineOfSight][-1].valid:
-            sample = sample._replace(line_of_sight=self._in_lvlh(due[LineOfSight][-1]))
+            state = sample.estimate if math.isnan(sample.truth[0]) else sample.truth
+            sample = sample._replace(line_of_sight=self._in_lvlh(due[LineOfSight][-1], state))
         self._last = mode, sample
         if last is None:
             return [sample]
@@ -73,12 +75,15 @@ class Sampler:
             completed = completed._replace(burn=tuple(map(sum, zip(*burns))))
         return [sample] if completed is last[1] else [completed, sample]
 
-    def _in_lvlh(self, sighting: LineOfSight) -> Vector:
-        if sighting.frame.lstrip("/") == LVLH:
-            return sighting.direction
+    def _in_lvlh(self, sighting: LineOfSight, state: Vector) -> Vector:
+        frame, direction = sighting.frame.lstrip("/"), sighting.direction
+        if frame == LVLH:
+            return direction
         for telemetry in reversed(self._past_telemetry):
             if telemetry.stamp <= sighting.stamp:
-                return rotate(compose(telemetry.attitude, self._mount), sighting.direction)
+                if frame != CHASER_LVLH:
+                    direction = rotate(compose(telemetry.attitude, self._mount), direction)
+                return rotate(turn_to_target_lvlh(telemetry, state), direction)
         return (UNKNOWN,) * 3
 
 

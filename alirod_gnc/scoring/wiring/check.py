@@ -84,7 +84,7 @@ def _checks_for(settings: Settings) -> Iterator[Check]:
     if settings.sensor == "images" and settings.is_external("camera"):
         users.append("camera")
     if "dynamics" in users:
-        yield from (TelemetryCheck(), PlantClockCheck(), StampCheck(Truth, "plant"))
+        yield from (TelemetryCheck(settings), PlantClockCheck(), StampCheck(Truth, "plant"))
         yield from (AttitudeCheck(settings, "camera" not in users), MotionCheck(settings))
     yield from (StampCheck(*_ANSWERS[node]) for node in users if node in _ANSWERS)
     if "camera" in users:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alirod_gnc.arrays import ZERO, Array, Vector
+from alirod_gnc.components.orbit_join import target_in
 from alirod_gnc.components.values import SECOND, Burn, Command, Telemetry, Truth
 from alirod_gnc.dynamics.arc import Arc
 from alirod_gnc.dynamics.gravity import MODELS, Gravity
@@ -32,7 +33,8 @@ class _Span(NamedTuple):
     target: Vector
     start: Array  # the true states, as the plant gives them
     end: Array
-    commanded: Array  # m/s, at the start
+    commanded: Array  # m/s: as much of the burn at the start as the thrusters can give in the span
+    middle: float  # s from the start to the middle of that burn
     reported: list[tuple[float, Vector]]  # the burns that telemetry lists at the end, each with its time from the start
 
 
@@ -119,8 +121,15 @@ class MotionCheck(Check):
             reported = sorted(((burn.stamp - before.stamp) / SECOND, burn.delta_v) for burn in fresh)
             states = np.array([start.state, end.state], dtype=float)
             if np.isfinite(states).all() and np.abs(states).max() < 1e7:
-                self._examine(_Span(duration, before.target, states[0], states[1], commanded, reported))
+                target, burn = target_in(before, start.state), self._within_the_limit(commanded, duration)
+                if is_in_orbit(target):
+                    self._examine(_Span(duration, target, states[0], states[1], *burn, reported))
         return True
+
+    def _within_the_limit(self, commanded: Array, duration: float) -> tuple[Array, float]:
+        """The part of a burn that is made in this time, and the time of its middle."""
+        needed = float(np.linalg.norm(commanded)) / (self._settings.thruster.max_acceleration or math.inf)
+        return commanded * duration / max(needed, duration), min(needed, duration) / 2
 
     def _examine(self, span: _Span) -> None:
         """Fly the span with the burns that telemetry reports, as navigation does, and keep it if that misses."""
@@ -169,7 +178,7 @@ class MotionCheck(Check):
         for what, matrix in [("with the wrong stamp", np.eye(3)), *_vector_slips()]:
             if (np.linalg.norm(reported @ np.linalg.inv(matrix).T - commanded, axis=1) < _THRUST_ERROR * sizes).all():
                 # Burns that are listed an epoch late, but with their own stamps, are right.
-                if _is_identity(matrix) and all(0 <= span.reported[0][0] < _SHORT for span in spans):
+                if _is_identity(matrix) and all(0 <= span.reported[0][0] < span.middle + _SHORT for span in spans):
                     return None
                 return f"telemetry reports its burns {what}. {cure}"
         if all(any(time < 0 for time, _ in span.reported) for span in spans):
@@ -233,7 +242,7 @@ def _slips(mean_motion: float, starts_reversed: bool) -> Iterator[_Slip]:
 
 
 def _errors_under(slips: list[_Slip], span: _Span, gravity: Gravity) -> list[float]:
-    """What each slip leaves unexplained of a span, if the plant made the commanded burn at its start."""
+    """What each slip leaves unexplained of a span, if the plant made the commanded burn."""
     coasts: dict[bytes, tuple[Array, Array]] = {}
     errors = []
     for slip in slips:
@@ -242,8 +251,8 @@ def _errors_under(slips: list[_Slip], span: _Span, gravity: Gravity) -> list[flo
             errors.append(math.inf)
             continue
         if start.tobytes() not in coasts:
-            states, transitions = Arc(gravity, span.target, start, span.duration).at([span.duration])
-            coasts[start.tobytes()] = states[0], transitions[0]
+            states, transitions = Arc(gravity, span.target, start, span.duration).at([span.middle, span.duration])
+            coasts[start.tobytes()] = states[1], transitions[1] @ np.linalg.inv(transitions[0])
         end, transition = coasts[start.tobytes()]
         errors.append(_mismatch(span, slip.state @ (end + transition[:, 3:] @ slip.burn @ span.commanded)))
     return errors

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alirod_gnc.arrays import Array, Components, Vector
-from alirod_gnc.components.values import LVLH, Command, LineOfSight, Telemetry, Truth
+from alirod_gnc.arrays import Array, Components, Mask, Vector
+from alirod_gnc.components.navigation.telemetry_buffer import frame_mismatch, is_in_frame, telemetry_frame
+from alirod_gnc.components.values import CHASER_LVLH, LVLH, Command, LineOfSight, Telemetry, Truth
 from alirod_gnc.dynamics.earth import MU, RADIUS
 from alirod_gnc.dynamics.rotations import compose, rotate
 from alirod_gnc.scoring.wiring.conventions import QUATERNIONS
@@ -25,17 +26,26 @@ def is_in_orbit(target: Vector) -> bool:
     return RADIUS < radius < 1e10 and 0.01 * MU < speed * speed * radius < 2 * MU
 
 
+def are_in_orbit(states: Array) -> Mask:
+    """The same for a row of each."""
+    with np.errstate(all="ignore"):
+        radius, speed = np.linalg.norm(states.reshape(-1, 2, 3), axis=2).T
+        energy = speed * speed * radius
+    return (radius > RADIUS) & (radius < 1e10) & (energy > 0.01 * MU) & (energy < 2 * MU)
+
+
 class TelemetryCheck(Check):
     """Telemetry that navigation cannot use, from the first message on. The run then stalls."""
 
     reads = (Telemetry,)
     part = "plant"
 
-    def __init__(self) -> None:
+    def __init__(self, settings: Settings) -> None:
+        self._frame = telemetry_frame(settings.chaser.knows)
         self._messages: list[Telemetry] = []
 
     def add(self, value: Telemetry) -> bool:
-        self.finished = _unusable(value) is None
+        self.finished = _unusable(value, self._frame) is None
         self._messages = [] if self.finished else [*self._messages[-_ENOUGH:], value]
         return True
 
@@ -45,7 +55,7 @@ class TelemetryCheck(Check):
         latest = self._messages[-1]
         if occasion is Occasion.IN_FLIGHT and len(self._messages) < _ENOUGH:
             return _in_kilometres(latest.target)  # which no passing glitch would give
-        return _unusable(latest)
+        return _unusable(latest, self._frame)
 
 
 def _in_kilometres(target: Vector) -> str | None:
@@ -65,17 +75,20 @@ def _in_kilometres(target: Vector) -> str | None:
     return None
 
 
-def _unusable(telemetry: Telemetry) -> str | None:
+def _unusable(telemetry: Telemetry, frame: str) -> str | None:
     if not is_in_orbit(telemetry.target):
-        cure = "Publish the target's Earth-centred inertial position and velocity, in m and m/s"
+        whose = "chaser's own" if frame == CHASER_LVLH else "target's"
+        cure = f"Publish the {whose} Earth-centred inertial position and velocity, in m and m/s"
         return _in_kilometres(telemetry.target) or f"telemetry's target is in no orbit about the Earth. {cure}"
     norm = math.hypot(*telemetry.attitude)
     if not abs(norm - 1) < 1e-3:
         cure = "Publish a unit quaternion, or the identity if attitude is not modelled"
         return f"telemetry's attitude has a norm of {norm:.3g}. {cure}"
-    if telemetry.frame.lstrip("/") not in (LVLH, ""):
-        return f"telemetry is in the unknown frame {telemetry.frame!r}. State {LVLH!r}"
-    return None
+    if is_in_frame(telemetry, frame):
+        return None
+    if is_in_frame(telemetry, LVLH) or is_in_frame(telemetry, CHASER_LVLH):
+        return f"telemetry gives the other spacecraft's orbit: {frame_mismatch(telemetry, frame)}"
+    return f"telemetry is in the unknown frame {telemetry.frame!r}. State {frame!r}"
 
 
 class _Attitudes(NamedTuple):
@@ -94,6 +107,8 @@ class AttitudeCheck(Check):
 
     def __init__(self, settings: Settings, has_our_camera: bool) -> None:
         self._mount = derived.camera_mount(settings)
+        self._lvlh = telemetry_frame(settings.chaser.knows)
+        self._least_error = _LEAST_ERROR
         self._truth_is_used = has_our_camera  # the user's own sensor may take the attitude from elsewhere
         self._truth: Truth | None = None
         self._telemetry: Telemetry | None = None
@@ -107,7 +122,7 @@ class AttitudeCheck(Check):
         if isinstance(value, Command):
             self._pointing = tuple(value.pointing) if any(value.pointing) else self._pointing
         elif isinstance(value, LineOfSight):
-            self._matters, self._sighted = value.frame.lstrip("/") != LVLH, value.valid
+            self._matters, self._sighted = value.frame.lstrip("/") != self._lvlh, value.valid
         elif isinstance(value, Truth):
             self._truth = value
         else:
@@ -119,6 +134,8 @@ class AttitudeCheck(Check):
         if abs(truth.stamp - self._sampled) < SPACING:
             return False
         self._sampled = truth.stamp
+        if self._lvlh == CHASER_LVLH:  # the two attitudes are in frames that differ by the range over the radius
+            self._least_error = max(self._least_error, _LEAST_ERROR + 2 * math.hypot(*truth.state[:3]) / RADIUS)
         pointing = self._pointing or [-component for component in truth.state[:3]]
         self._samples.append(_Attitudes(truth.attitude, telemetry.attitude, pointing))
         self.finished = len(self._samples) == _MOST
@@ -141,7 +158,7 @@ class AttitudeCheck(Check):
             return "truth's attitude is no unit quaternion. Publish the same attitude as in telemetry"
         errors = turns(true, reported)
         errors_if = [(slip, turns(np.array(slip.apply(true)), reported)) for slip in QUATERNIONS]
-        if found := best_explanation(errors, errors_if, _LEAST_ERROR, min(_ENOUGH, len(errors))):
+        if found := best_explanation(errors, errors_if, self._least_error, min(_ENOUGH, len(errors))):
             true_miss, reported_miss = (np.nansum(self._misses(attitude, pointing)) for attitude in (true, reported))
             blamed = "telemetry's attitude quaternion, against truth's,"
             if true_miss > 2 * reported_miss:
@@ -161,7 +178,7 @@ class AttitudeCheck(Check):
         if (true[0] == 1).all():
             return None  # it does not model attitude
         errors_if = [(slip, self._misses(np.array(slip.apply(true)), pointing)) for slip in QUATERNIONS]
-        found = best_explanation(self._misses(true, pointing), errors_if, _LEAST_ERROR, _ENOUGH)
+        found = best_explanation(self._misses(true, pointing), errors_if, self._least_error, _ENOUGH)
         if found is None:
             return None
         return f"the attitude quaternion is {found.what}, in truth and in telemetry. Mend that: {found.cure}"

@@ -7,7 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from alirod_gnc.arrays import Array, Vector
-from alirod_gnc.components.values import LVLH, LineOfSight, Range, Telemetry, Truth
+from alirod_gnc.components.navigation.telemetry_buffer import telemetry_frame
+from alirod_gnc.components.orbit_join import turn_to_target_lvlh
+from alirod_gnc.components.values import CHASER_LVLH, LVLH, LineOfSight, Range, Telemetry, Truth
+from alirod_gnc.dynamics.rotations import compose, inverse, rotate
 from alirod_gnc.scoring.wiring.clocks import SAME_EPOCH
 from alirod_gnc.scoring.wiring.directions import Geometry, angles, fitted_slips, slips_in_lvlh, slips_in_optical, turns
 from alirod_gnc.scoring.wiring.evidence import SPACING, Check, Occasion, best_explanation
@@ -54,7 +57,8 @@ class SightingCheck(Check):
 
     def __init__(self, settings: Settings) -> None:
         self._camera, self._mount = settings.camera, derived.camera_mount(settings)
-        self._frames = (LVLH, settings.camera.frame_id.lstrip("/"))
+        self._lvlh = telemetry_frame(settings.chaser.knows)
+        self._frames = (self._lvlh, settings.camera.frame_id.lstrip("/"))
         self._history = {Truth: _History(), Telemetry: _History()}
         self._first: dict[int, LineOfSight] = {}  # the first valid sightings, by stamp
         self._pairs: list[_Pair] = []
@@ -100,7 +104,11 @@ class SightingCheck(Check):
         truth, telemetry = (history.at(sighting.stamp) for history in self._history.values())
         if truth is None or not 0 < math.hypot(*truth.state[:3]) < math.inf:
             return False
-        if frame != LVLH and not _has_a_sound_attitude(truth, telemetry):
+        if frame == CHASER_LVLH:
+            if telemetry is None:
+                return False
+            truth = _in_the_frame_of(telemetry, truth)
+        if frame != self._lvlh and not _has_a_sound_attitude(truth, telemetry):
             return False  # the plant is at fault
         self._pairs.append(
             _Pair(sighting._replace(frame=frame), truth, telemetry.target if telemetry else [np.nan] * 6)
@@ -113,7 +121,9 @@ class SightingCheck(Check):
         sightings = list(self._first.values())
         frame, sigma = sightings[0].frame, sightings[0].sigma
         if all(each.frame.lstrip("/") not in self._frames for each in sightings):
-            cure = f"State {self._frames[1]!r} or {LVLH!r}"
+            cure = f"State {self._frames[1]!r} or {self._lvlh!r}"
+            if frame.lstrip("/") in (LVLH, CHASER_LVLH):
+                return f"line_of_sight is in {frame!r}, which is not the frame that chaser.knows gives. {cure}"
             if not frame:
                 return f"line_of_sight has no frame name. {cure}"
             return f"line_of_sight is in the unknown frame {frame!r}. {cure}, or give its name as camera.frame_id"
@@ -137,7 +147,7 @@ class SightingCheck(Check):
 
     @property
     def _in_lvlh(self) -> bool:
-        return self._pairs[0].sighting.frame == LVLH
+        return self._pairs[0].sighting.frame == self._lvlh
 
     def _direction_slip(self, measured: Array, right: Array) -> str | None:
         errors = angles(measured, right)
@@ -176,6 +186,12 @@ class SightingCheck(Check):
         if 0 < stated < 1e-6 and scatter > 300 * stated and 0.2 < math.sqrt(stated) / scatter < 5:
             return f"{found}, so sigma looks like a variance. {_SIGMA_CURE}"
         return None
+
+
+def _in_the_frame_of(telemetry: Telemetry, truth: Truth) -> Truth:
+    """With its position and its attitude in the axes of the chaser's own LVLH."""
+    turn = inverse(turn_to_target_lvlh(telemetry, truth.state))
+    return truth._replace(state=rotate(turn, truth.state[:3]), attitude=compose(turn, truth.attitude))
 
 
 def _has_a_sound_attitude(truth: Truth, telemetry: Telemetry | None) -> bool:
