@@ -21,14 +21,18 @@ class Schedule:
         mission, approach, elapsed = self._settings.mission, self._settings.approach, (stamp - self._began) / SECOND
         chosen = route.choose(self._settings, target, handover, elapsed)
         needs = f"the approach needs about {chosen.duration:.0f} s"
+        self.announcement, is_planned = "", self._settings.guidance.controller == "planned"
         if chosen.spiral:
             self.announcement = f"; spiralling in: {needs}"
             if not approach.automatic and chosen.duration > approach.duration:
                 self.announcement += f", and cannot be flown in the {approach.duration:g} s of approach.duration"
+        shortage = f"{needs}, and mission.timeout leaves {mission.timeout - elapsed:.0f} s"
         if mission.automatic_timeout:
             self._allowed = elapsed + 2 * chosen.duration + mission.timeout
-        elif chosen.spiral and elapsed + chosen.duration > mission.timeout:
-            self.refusal = f"{needs}, and mission.timeout leaves {mission.timeout - elapsed:.0f} s"
+        elif elapsed + chosen.duration > mission.timeout and chosen.spiral:
+            self.refusal = shortage
+        elif elapsed + chosen.duration > mission.timeout and approach.fit_thrusters and is_planned:
+            self.announcement = f"; {shortage}"  # a timeout is also how a user cuts a short mission off
         return chosen
 
     def overrun(self, stamp: int, phase: Phase) -> str | None:
