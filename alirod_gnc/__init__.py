@@ -18,6 +18,7 @@ if TYPE_CHECKING:
         load,
         open_run,
         plot,
+        track,
     )
 
 # The generated `alirod_gnc.msg` is installed apart from a checkout of the sources.
@@ -37,6 +38,7 @@ __all__ = [
     "load",
     "open_run",
     "plot",
+    "track",
 ]
 
 

@@ -1,8 +1,8 @@
 """The Python interface, for notebooks and scripts. Bad input raises InputError."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from alirod_gnc.errors import InputError as InputError
 from alirod_gnc.formats import trajectory
@@ -17,6 +17,9 @@ from alirod_gnc.runs.design import Design
 from alirod_gnc.settings.declaration import Given, build, declared, parse_all
 from alirod_gnc.settings.design import DesignOptions
 from alirod_gnc.settings.mission import Settings
+
+if TYPE_CHECKING:
+    from alirod_gnc.runs.track import Row
 
 
 def design(method: str = "greedy_y", settings: Settings | None = None, **options: Any) -> Design:
@@ -37,6 +40,17 @@ def fly(settings: Settings | None = None) -> Run:
 def estimate(path: str | Path, settings: Settings | None = None) -> Mapping[str, Any]:
     """The answer that `alirod estimate` prints, for a table of sightings or a TDM."""
     return estimating.estimate(Path(path).expanduser(), settings or load())
+
+
+def track(
+    images: str | Path | Iterable[str | Path], settings: Settings | None = None, times: str | Path | None = None
+) -> list["Row"]:
+    """The rows of `alirod track`, for files or folders. Each also has its `attitude` and `focal_length`."""
+    from alirod_gnc.formats.images.times import read
+    from alirod_gnc.runs.track import Tracking, images_in  # only a caller pays for the import
+
+    paths = images_in(Path(each).expanduser() for each in ([images] if isinstance(images, str | Path) else images))
+    return list(Tracking(paths, settings or load(), read(Path(times).expanduser()) if times else None).image_rows())
 
 
 def open_run(folder: str | Path) -> Run:

@@ -24,6 +24,7 @@ COMMANDS = {
     "sim": Command("[name:=value ...]", "Fly a mission in one process, without ROS"),
     "design": Command("out:=FILE [name:=value ...]", "Design the burns that reveal the range"),
     "estimate": Command("FILE [name:=value ...]", "Find the target's orbit from your own sightings"),
+    "track": Command("IMAGE... out:=FILE.csv", "Make sightings from your own images of the target among stars"),
     "replay": Command("BAG [name:=value ...]", "Run navigation again over a recording"),
     "campaign": Command("runs:=N [name:=value ...]", "Fly a Monte Carlo campaign"),
     "experiments": Command("out:=DIR", "Rerun the paper's studies"),

@@ -11,6 +11,8 @@ from alirod_gnc.settings.plugin import is_class
 BUILT_IN = {
     "dynamics": ("dynamics", "Dynamics"),
     "camera": ("camera", "Camera"),
+    "renderer": ("imaging.renderer", "Renderer"),
+    "tracker": ("imaging.tracker", "Tracker"),
     "range_sensor": ("range_sensor", "RangeSensor"),
     "irod": ("irod", "Irod"),
     "ekf": ("ekf", "Ekf"),
@@ -20,7 +22,9 @@ BUILT_IN = {
 
 OUTPUTS: dict[str, tuple[type, ...]] = {
     "dynamics": (v.Truth, v.Telemetry),
-    "camera": (v.LineOfSight,),
+    "renderer": (v.CameraInfo, v.Image),
+    "tracker": (v.LineOfSight,),
+    "camera": (v.LineOfSight,),  # after the tracker, because in WRITER it stands for whatever makes the sightings
     "range_sensor": (v.Range,),
     "irod": (v.IrodSolution, v.Calibration),
     "ekf": (v.Estimate, v.Calibration),
@@ -28,6 +32,14 @@ OUTPUTS: dict[str, tuple[type, ...]] = {
     "guidance": (v.Command,),
 }
 WRITER = {kind: node for node, kinds in OUTPUTS.items() for kind in kinds}
+
+
+IMAGE_TOPICS = OUTPUTS["renderer"]
+
+
+def writer_of(kind: type, settings: Settings) -> str:
+    """The node that publishes a topic in this mission."""
+    return "tracker" if kind is v.LineOfSight and settings.sensor == "images" else WRITER[kind]
 
 
 def built_in(node: str) -> Any:
@@ -38,6 +50,8 @@ def built_in(node: str) -> Any:
 
 def title(node: str, settings: Settings) -> str:
     """What a message to the user calls the part in a node's place."""
+    if node == "camera" and settings.sensor == "images":
+        node = "tracker"
     choice, word = settings.choice_for(node), "sensor" if node == "camera" else node
     if is_class(choice):
         return f"the {word} class {choice}"

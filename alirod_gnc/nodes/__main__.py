@@ -17,6 +17,8 @@ _NODES = {
     "player": "player.Player",
     "range_sensor": "range_sensor.RangeSensorNode",
     "recorder": "recorder.Recorder",
+    "renderer": "renderer.RendererNode",
+    "tracker": "tracker.TrackerNode",
 }
 
 

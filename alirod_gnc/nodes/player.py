@@ -1,4 +1,4 @@
-"""The `player` node: it feeds a bag's sensor readings and telemetry to navigation, and scores what comes back."""
+"""The `player` node: it feeds a bag's sensor data and telemetry to navigation, and scores the answers."""
 
 import math
 import time
@@ -15,8 +15,10 @@ from alirod_gnc.components.values import (
     NEVER,
     SECOND,
     Calibration,
+    CameraInfo,
     Command,
     Estimate,
+    Image,
     IrodSolution,
     LineOfSight,
     Mode,
@@ -30,11 +32,12 @@ from alirod_gnc.formats.bag.reader import Bag
 from alirod_gnc.formats.summary import Summary
 from alirod_gnc.guidance.corridor import position_sigma
 from alirod_gnc.nodes.ros.converters import ClockPublisher
+from alirod_gnc.nodes.ros.image_feed import ImageFeed
 from alirod_gnc.nodes.ros.messages import values_in
 from alirod_gnc.nodes.ros.scorer_node import ScorerNode
 from alirod_gnc.nodes.ros.start_gate import StartGate, first_absent
+from alirod_gnc.runs.graph import replayed_nodes
 from alirod_gnc.scoring.replay import Comparison
-from alirod_gnc.settings.readers import REPLAYED
 
 _WINDOW = 300  # epochs sent and not yet answered
 _BATCH = 32  # epochs that are answered before the window is filled again
@@ -48,7 +51,10 @@ class Player(ScorerNode):
     def start(self) -> None:
         super().start()
         self._bag = Bag(Path(self.paths["bag"] or ""), self.settings.namespace)
-        self._values: Iterator[Value] = values_in(self._bag)
+        self._nodes = replayed_nodes(self.settings)
+        self._images = ImageFeed(self.settings.is_external("tracker"))
+        through_tracker = "tracker" in self._nodes
+        self._values: Iterator[Value] = values_in(self._bag, through_tracker)
         self._next: Value | None = None
         self._unanswered: deque[int] = deque()
         self._recent: deque[int] = deque()  # epochs that the sensors may yet speak for
@@ -58,11 +64,17 @@ class Player(ScorerNode):
         self._origin: tuple[float, int] | None = None  # a monotonic time, and the stamp that is due then
         self._started = self._exhausted = False
         self._comparison, self._answered_at = Comparison(), time.monotonic()
-        self._gate = StartGate(self.node, self.settings, REPLAYED)
+        self._gate = StartGate(self.node, self.settings, self._nodes)
         self._clock = ClockPublisher(self.node)
         self.converters.append(self._clock)
-        for kind in (Telemetry, LineOfSight, Range, Truth):
+        for kind in (Telemetry, Range, Truth):
             self.write(kind)
+        if through_tracker:  # the start waits for a publisher of sightings, so ours must come later
+            self.write(CameraInfo)
+            self.write(Image)
+            self.read(LineOfSight)
+        else:
+            self.write(LineOfSight)
         self.convert_to_odometry(Truth)
         for answer in (IrodSolution, Estimate, Calibration, Mode):
             self.read(answer)
@@ -70,7 +82,11 @@ class Player(ScorerNode):
     def on_value(self, value: Any) -> None:
         self.follow(value)
         self._answered_at = time.monotonic()
-        if isinstance(value, Estimate):
+        if isinstance(value, LineOfSight):
+            self._last_sighting = value.published
+            self._images.answered(value.stamp)
+            self._feed()
+        elif isinstance(value, Estimate):
             self._estimate = value
             self._comparison.add(value, recorded=False)
         elif isinstance(value, Mode) and value.stamp in self._unanswered:
@@ -84,6 +100,8 @@ class Player(ScorerNode):
 
     def on_tick(self, now: float) -> None:
         self._started = self._started or self._gate.is_open(self.outputs[Telemetry], now)
+        if self._started and LineOfSight not in self.outputs:
+            self.write(LineOfSight)
         self._feed()
         mode, silence = self.scoring.scorer.mode, now - self._answered_at
         all_answered = self._exhausted and not self._unanswered
@@ -127,13 +145,17 @@ class Player(ScorerNode):
 
     def _awaited_kind(self) -> type:
         if not self._started:
-            return first_absent(self.node, REPLAYED) or Mode
+            return first_absent(self.node, self._nodes) or Mode
+        if self._images.is_waiting():
+            return LineOfSight
         mode, latest = self.scoring.scorer.mode, self.scoring.scorer.latest
         navigated = Estimate if mode is not None and mode.phase.is_filtered else IrodSolution
         return navigated if latest[navigated] <= latest[Mode] else Mode
 
     def _feed(self) -> None:
         while self._started and not self._exhausted and len(self._unanswered) < _WINDOW:
+            if self._images.is_waiting():
+                return
             value = self._next = self._next or next(self._values, None)
             if value is None:
                 self._exhausted = True
@@ -150,8 +172,9 @@ class Player(ScorerNode):
         if isinstance(value, Truth | Telemetry | LineOfSight | Range | Command):
             self.scoring.add(value)
             self.show(value)
-        if isinstance(value, Truth | Telemetry | LineOfSight | Range):
+        if isinstance(value, Truth | Telemetry | LineOfSight | Range | Image | CameraInfo):
             self.publish(value)
+            self._images.sent(value)
         if isinstance(value, LineOfSight):
             self._last_sighting = value.published
         elif isinstance(value, Range):

@@ -4,8 +4,19 @@ import math
 import time
 from collections.abc import Collection
 
-from alirod_gnc.components.parts import WRITER
-from alirod_gnc.components.values import SECOND, TOPICS, Command, Estimate, LineOfSight, Mode, Telemetry, Truth
+from alirod_gnc.components.parts import IMAGE_TOPICS, WRITER
+from alirod_gnc.components.values import (
+    SECOND,
+    TOPICS,
+    CameraInfo,
+    Command,
+    Estimate,
+    Image,
+    LineOfSight,
+    Mode,
+    Telemetry,
+    Truth,
+)
 from alirod_gnc.formats import scenario
 from alirod_gnc.formats.bag.writer import BagWriter
 from alirod_gnc.formats.summary import Summary
@@ -31,7 +42,10 @@ class Recorder(ScorerNode):
         self._heard = dict.fromkeys(TOPICS, time.monotonic())
         self._flushed, self._coast = 0.0, 0.0
         super().start()
-        kinds = [kind for kind in TOPICS if kind in WRITER]
+        has_images = self.settings.sensor == "images"
+        keeps_images = has_images and self.settings.record and self.settings.images.record
+        unread = () if keeps_images else (Image,) if has_images else IMAGE_TOPICS  # camera_info shows a live renderer
+        kinds = [kind for kind in TOPICS if kind not in unread]
         if self.settings.record:
             topics = {kind: self.node.resolve_topic_name(TOPICS[kind]) for kind in kinds}
             self._bag = BagWriter(self.folder / "bag", topics, scenario.dump(self.settings))
@@ -84,7 +98,9 @@ class Recorder(ScorerNode):
     def _awaited_kind(self) -> type:
         """Our plant opens no epoch until the other nodes are up, so at first the wait may be for one of them."""
         if Telemetry in self._stalls.stamps or self.settings.is_external("dynamics"):
-            return self._stalls.first_missing()
+            missing = self._stalls.first_missing()
+            lacks_images = CameraInfo in self.inputs and CameraInfo not in self._stalls.stamps
+            return CameraInfo if missing is LineOfSight and lacks_images else missing
         return first_absent(self.node, awaited_in_a_flight(self.settings)) or Telemetry
 
     def _collect(self, until: float) -> None:

@@ -13,13 +13,13 @@ from typing import TYPE_CHECKING
 
 from alirod_gnc.components.parts import title
 from alirod_gnc.components.plugin.adapters import UnusableClass, check_class
-from alirod_gnc.components.values import Range
+from alirod_gnc.components.values import LineOfSight, Range
 from alirod_gnc.errors import InputError
 from alirod_gnc.formats import run_folder, scenario
 from alirod_gnc.formats.parameter_file import literal
 from alirod_gnc.formats.summary import Summary
 from alirod_gnc.process import SUPERVISOR
-from alirod_gnc.runs import conclusion, node_reports, view_extra
+from alirod_gnc.runs import conclusion, images_extra, node_reports, view_extra
 from alirod_gnc.runs.progress import say
 from alirod_gnc.settings import checks
 from alirod_gnc.settings.declaration import Given, parse_all
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from alirod_gnc.formats.bag.reader import Bag
 
 _REPLAY_ARGUMENTS = ("namespace", "real_time_factor", "patience", "view")  # taken from its command line alone
-_PLAYED = ("dynamics", "sensor", "nodes.range_sensor", "lockstep")  # the player takes the place of these
+_PLAYED = ("dynamics", "sensor", "nodes.renderer", "nodes.range_sensor", "lockstep")  # the player stands for these
 _EXTRAS = {"basilisk": ("Basilisk", "bsk"), "brahe": ("brahe", "brahe")}  # a plant's module, and its package
 _DOMAINS = 102  # those whose ports are safe on Linux
 _HIGHEST_DOMAIN = 232
@@ -94,16 +94,22 @@ def replay(arguments: scenario.Layer, parent_namespace: str | None = None) -> Gr
         say("The bag holds no settings, so the defaults apply. Name others with scenario:=…")
     if not bag.whole:
         say("The bag was cut short: replaying what it holds.")
-    _refuse_what_navigation_ignores(arguments)
+    through_tracker = _replays_images(bag, arguments)
+    _refuse_what_navigation_ignores(arguments, ("tracker", *REPLAYED) if through_tracker else REPLAYED)
     if recorded is not None:
         recorded = _without_users_nodes(recorded, arguments)
     given = scenario.gather(arguments, recorded, parent_namespace or "")
+    imaging = _imaging_of(given, arguments) if through_tracker else {}
     left_out = {*_PLAYED, *(name for name in _REPLAY_ARGUMENTS if name not in arguments)}
     given = {name: value for name, value in given.items() if name not in left_out}
-    settings = scenario.resolve(given | _rangefinder_of(bag, given), ["bag"])
+    settings = scenario.resolve(given | imaging | _rangefinder_of(bag, given), ["bag"])
     check_classes(settings, REPLAYED)
     player = Process("player", "player", ["-p", f"bag:={bag.path.absolute()}"])
-    return _graph(settings, player, REPLAYED, out, "replay", parent_namespace)
+    return _graph(settings, player, replayed_nodes(settings), out, "replay", parent_namespace)
+
+
+def replayed_nodes(settings: Settings) -> tuple[str, ...]:
+    return ("tracker", *REPLAYED) if settings.sensor == "images" else REPLAYED
 
 
 def checked(given: scenario.Layer, warn: bool = True, others: Iterable[str] = ()) -> Settings:
@@ -116,6 +122,8 @@ def checked(given: scenario.Layer, warn: bool = True, others: Iterable[str] = ()
         module, package = _EXTRAS[settings.dynamics]
         if importlib.util.find_spec(module) is None:
             raise InputError(f"dynamics: {module.capitalize()} is not installed: pip install {package}")
+    if settings.sensor == "images":
+        images_extra.check_installed("sensor", images_extra.IN_FLIGHT)
     if warn:
         check_classes(settings, settings.nodes_in_use())
         for caution in checks.cautions(settings):
@@ -134,9 +142,29 @@ def check_classes(settings: Settings, nodes: Iterable[str]) -> None:
         raise
 
 
-def _refuse_what_navigation_ignores(arguments: scenario.Layer) -> None:
+def _replays_images(bag: "Bag", arguments: scenario.Layer) -> bool:
+    """A bag's images go through the tracker, unless another `sensor` asks for the sightings that were recorded."""
+    asked = parse_all(TABLE, {"sensor": arguments["sensor"]})["sensor"] if "sensor" in arguments else None
+    if asked == "images" and not bag.has_images:
+        raise InputError(f"{bag.path}: sensor: the bag holds no images; record them with images.record:=true")
+    through_tracker = bag.has_images and (asked in (None, "images") or not bag.has_topic(LineOfSight))
+    if through_tracker:
+        images_extra.check_installed(f"{bag.path}: its images", images_extra.IN_FLIGHT)
+    return through_tracker
+
+
+def _imaging_of(given: scenario.Layer, arguments: scenario.Layer) -> scenario.Layer:
+    """Only our own renderer is known to keep to `images.interval`. Any other's images may come at any epoch."""
+    chosen = parse_all(TABLE, {name: given[name] for name in ("sensor", "nodes.renderer") if name in given})
+    imaging = {"sensor": Given("images", "default")}
+    if chosen.get("sensor") != "images" or chosen.get("nodes.renderer") == "external" or "sensor" in arguments:
+        imaging["images.interval"] = Given(TABLE["images.interval"].at_least, "default")
+    return imaging
+
+
+def _refuse_what_navigation_ignores(arguments: scenario.Layer, nodes: tuple[str, ...]) -> None:
     def is_read(name: str) -> bool:
-        return any(node in REPLAYED for node in TABLE[name].readers)
+        return any(node in nodes for node in TABLE[name].readers)
 
     followed = {setting.follows for name, setting in TABLE.items() if is_read(name)}
     for name, (_, origin) in arguments.items():
@@ -147,7 +175,7 @@ def _refuse_what_navigation_ignores(arguments: scenario.Layer) -> None:
 def _without_users_nodes(recorded: scenario.Layer, arguments: scenario.Layer) -> scenario.Layer:
     """A bag may come from anybody, so a class that it names is never imported unless the user names it too."""
     kept = dict(recorded)
-    for name in (CHOSEN_BY[node] for node in REPLAYED):
+    for name in (CHOSEN_BY[node] for node in ("tracker", *REPLAYED)):
         choice = kept[name].value if name in kept else "builtin"
         if choice != "builtin":
             del kept[name]

@@ -1,13 +1,15 @@
 """Our topics in a bag, whoever recorded it."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 
-from alirod_gnc.components.values import TOPICS, LineOfSight, Telemetry
+from alirod_gnc.components.values import TOPICS, CameraInfo, Image, LineOfSight, Telemetry
 from alirod_gnc.errors import InputError
 from alirod_gnc.formats import parameter_file, scenario
 from alirod_gnc.formats.bag import storage
 from alirod_gnc.formats.bag.types import FORMAT_VERSION, type_name
+
+_ENOUGH = ({Telemetry, LineOfSight}, {Telemetry, Image, CameraInfo})  # to replay
 
 
 class Bag:
@@ -33,24 +35,29 @@ class Bag:
     def has_topic(self, kind: type) -> bool:
         return kind in self._kinds.values()
 
-    def messages(self) -> Iterator[tuple[type, bytes]]:
+    @property
+    def has_images(self) -> bool:
+        return self.has_topic(Image) and self.has_topic(CameraInfo)
+
+    def messages(self, without: Collection[type] = ()) -> Iterator[tuple[type, bytes]]:
         """Each message's kind of value and its bytes, in the order of recording."""
+        topics = {topic for topic, kind in self._kinds.items() if kind not in without}
         for file in self._files:
-            yield from ((self._kinds[topic], data) for topic, data in storage.messages(file, set(self._kinds)))
+            yield from ((self._kinds[topic], data) for topic, data in storage.messages(file, topics))
 
     def _ours(self, topics: dict[str, str], wanted: str) -> dict[str, type]:
         """The kind of value on each topic of one run. `topics` holds the type of every topic in the bag."""
-        known = {(name, type_name(kind)): kind for kind, name in TOPICS.items()}
         runs: dict[str, dict[str, type]] = {}  # by namespace
         for topic, message_type in topics.items():
-            space, _, name = topic.rpartition("/")
-            if (name, message_type) in known:
-                runs.setdefault(space.strip("/"), {})[topic] = known[name, message_type]
-        runs = {space: kinds for space, kinds in runs.items() if {Telemetry, LineOfSight} <= set(kinds.values())}
+            for kind, name in TOPICS.items():
+                if message_type == type_name(kind) and f"/{topic}".endswith(f"/{name}"):
+                    runs.setdefault(topic.removesuffix(name).strip("/"), {})[topic] = kind
+        runs = {space: kinds for space, kinds in runs.items() if any(map(set(kinds.values()).issuperset, _ENOUGH))}
         if not runs:
             has = ", ".join(f"{topic} ({kind})" for topic, kind in sorted(topics.items())[:20]) or "no topics"
             needs = " and ".join(f"{TOPICS[kind]} ({type_name(kind)})" for kind in (LineOfSight, Telemetry))
-            raise InputError(f"{self.path}: the bag has {has}; it needs {needs}, in one namespace")
+            instead = f"{TOPICS[Image]} and {TOPICS[CameraInfo]} may stand in for {TOPICS[LineOfSight]}"
+            raise InputError(f"{self.path}: the bag has {has}; it needs {needs}, in one namespace; {instead}")
         if len(runs) > 1 and wanted not in runs:
             spaces = ", ".join(f"/{space}" for space in sorted(runs))
             raise InputError(f"{self.path}: namespace: the bag holds several runs; choose one of {spaces}")

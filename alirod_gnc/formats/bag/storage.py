@@ -20,7 +20,7 @@ from alirod_gnc.formats.bag.types import SCENARIO_RECORD
 
 _SUFFIXES = (".mcap", ".db3", ".mcap.zstd", ".db3.zstd")
 _MCAP, _SQLITE, _ZSTD = b"\x89MCAP0\r\n", b"SQLite f", b"\x28\xb5\x2f\xfd"
-_LARGEST_MESSAGE = 2**24  # bytes
+_LARGEST_MESSAGE = 2**28  # bytes: a large image
 
 
 class Contents(NamedTuple):

@@ -17,6 +17,7 @@ from alirod_gnc.errors import InputError
 from alirod_gnc.formats.cdr import Reader, Writer
 from alirod_gnc.navigation.ekf import Belief
 from alirod_gnc.navigation.status import Status
+from alirod_gnc.nodes.ros import image_messages
 
 if TYPE_CHECKING:
     from alirod_gnc.formats.bag.reader import Bag
@@ -42,8 +43,9 @@ def decode(kind: type, data: bytes) -> Any:
     return value
 
 
-def values_in(bag: "Bag") -> Iterator[v.Value]:
-    for kind, data in bag.messages():
+def values_in(bag: "Bag", through_tracker: bool = False) -> Iterator[v.Value]:
+    """The recorded sightings are among them, or else the images that a tracker makes them from."""
+    for kind, data in bag.messages(without=[v.LineOfSight] if through_tracker else [v.Image, v.CameraInfo]):
         try:
             yield decode(kind, data)
         except ValueError as error:
@@ -236,6 +238,8 @@ _WRITERS: dict[type, Callable[[Writer, Any], None]] = {
     v.Command: _write_command,
     v.Range: _write_range,
     v.Calibration: _write_calibration,
+    v.Image: image_messages.write_image,
+    v.CameraInfo: image_messages.write_camera_info,
 }
 
 _READERS: dict[type, Callable[[Reader, int, str], Any]] = {
@@ -248,4 +252,6 @@ _READERS: dict[type, Callable[[Reader, int, str], Any]] = {
     v.Command: _read_command,
     v.Range: _read_range,
     v.Calibration: _read_calibration,
+    v.Image: image_messages.read_image,
+    v.CameraInfo: image_messages.read_camera_info,
 }

@@ -68,7 +68,7 @@ class Tracker:
         0.2, "The tracker assumes this albedo to judge an unresolved target's size.", above=0, at_most=1
     )
     shape_error: float = setting(
-        0.05,
+        0.03,
         "The target's shape and markings move its centre of light by this share of its radius, at 1σ on each axis.",
         at_least=0,
         at_most=1,

@@ -1,0 +1,1 @@
+"""With `sensor:=images`, the two parts that take the place of the camera."""

@@ -1,0 +1,96 @@
+"""The `renderer` component: the images that a star-tracker camera on the chaser would take."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import fields
+
+import numpy as np
+from transforms3d.quaternions import quat2mat
+
+from alirod_gnc.arrays import Array, Vector
+from alirod_gnc.components.component import Component, random_streams
+from alirod_gnc.components.imaging.geometry import Geometry
+from alirod_gnc.components.orbit_join import OrbitJoin
+from alirod_gnc.components.values import SECOND, CameraInfo, Image, Telemetry, Truth
+from alirod_gnc.dynamics.earth import RADIUS
+from alirod_gnc.dynamics.time import start_of_run
+from alirod_gnc.sensing.errors import Boresight
+from alirod_gnc.sensing.images.lens import Lens
+from alirod_gnc.sensing.images.rendering import Detector, Scene, StarCamera, Target
+from alirod_gnc.sensing.lighting import Lighting
+from alirod_gnc.settings.mission import Settings
+
+_USUAL_FIELD, _WIDEST_FIELD = 10.0, 100.0  # degrees across the shorter side; the default cone of 360° is no lens
+_TUMBLING_PERIODS = 23.0, 61.0  # s
+
+
+class Renderer(Component):
+    name = "renderer"
+    reads = (Truth, Telemetry)  # telemetry gives the orbit
+    writes = (CameraInfo, Image)
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        camera, pictured = settings.camera, settings.renderer
+        hot_pixels, bias, tumble = random_streams(settings.seed, self.name, 3)
+        self._camera = star_camera(settings, hot_pixels)
+        self._boresight = Boresight(camera.bias, camera.bias_swing, camera.bias_period, bias)
+        self._tumble_phases = math.tau * tumble.random(2)
+        self._radius, self._albedo = pictured.target_radius, pictured.target_albedo
+        self._outages = list(zip(camera.outages[::2], camera.outages[1::2]))
+        self._lighting = Lighting(start_of_run(settings.mission.start_utc), math.radians(camera.sun_exclusion_deg))
+        self._geometry, self._orbits = Geometry(settings), OrbitJoin()
+        self._last_image: int | None = None
+
+    def receive(self, value: Truth | Telemetry) -> Sequence[Image | CameraInfo]:
+        outputs: list[Image | CameraInfo] = []
+        for truth, orbit in self._orbits.add(value):
+            if self._last_image is not None and truth.stamp < self._last_image:
+                self._last_image = None
+            if self._geometry.is_due(truth.stamp, self._last_image):
+                stamp, frame = truth.stamp, self.settings.camera.frame_id
+                outputs += [CameraInfo(stamp, frame, self._camera.lens), Image(stamp, frame, self._take(truth, orbit))]
+                self._last_image = stamp
+        return outputs
+
+    def waiting_for(self) -> type:
+        return self._orbits.waiting_for()
+
+    def _take(self, truth: Truth, orbit: Vector | None) -> Array:
+        """Each image has random draws of its own, so that it is the same whichever others were taken."""
+        camera, time = self.settings.camera, truth.stamp / SECOND
+        random = np.random.default_rng([self.settings.seed, abs(truth.stamp), *self.name.encode()])
+        is_dropped = random.random() < camera.dropout_probability
+        has_satellite = random.random() < self.settings.renderer.satellite_probability
+        distance = math.hypot(*truth.state[:3])
+        if orbit is None or not (distance < math.inf and abs(math.hypot(*truth.attitude) - 1) < 1e-6):
+            self.health.note("bad_truth", "truth has no finite position or no unit attitude, or telemetry no orbit")
+            return self._camera.blank(random)
+        if is_dropped or distance <= self._radius or any(start <= time <= end for start, end in self._outages):
+            return self._camera.blank(random)
+
+        to_lvlh = self._geometry.to_lvlh(orbit)
+        attitude = quat2mat(self._boresight.at(time)) @ self._geometry.to_optical(orbit, truth.attitude)
+        shadow, glare = self._lighting.margins(time, orbit, (to_lvlh @ attitude[2]).tolist())
+        if camera.sun and glare <= 0:
+            return self._camera.blinded()
+        direction = -np.array(truth.state[:3]) / distance @ to_lvlh
+        target = Target(direction, math.asin(self._radius / distance), self._albedo, self._markings(time))
+        earth = -to_lvlh[2] * math.sqrt(1 - (RADIUS / math.hypot(*orbit[:3])) ** 2)
+        is_dark = camera.sun and shadow <= 0
+        view = self._geometry.view(truth.stamp, orbit)
+        return self._camera.expose(Scene(attitude, view, None if is_dark else target, has_satellite, earth), random)
+
+    def _markings(self, time: float) -> Array:
+        around, over = self._tumble_phases + math.tau * time / np.array(_TUMBLING_PERIODS)
+        side = np.array([math.cos(around) * math.cos(over), math.sin(around) * math.cos(over), math.sin(over)])
+        return self.settings.renderer.target_contrast * side
+
+
+def star_camera(settings: Settings, random: np.random.Generator) -> StarCamera:
+    """Unless the focal length is given, the cone of the field of view just fits in the frame."""
+    pictured, cone = settings.renderer, settings.camera.field_of_view_deg
+    field = math.radians(cone if cone <= _WIDEST_FIELD else _USUAL_FIELD)
+    focal_length = settings.camera.focal_length or min(pictured.width, pictured.height) / 2 / math.tan(field / 2)
+    lens = Lens.centred(pictured.width, pictured.height, focal_length, pictured.distortion)
+    return StarCamera(lens, Detector(**{each.name: getattr(pictured, each.name) for each in fields(Detector)}), random)

@@ -1,0 +1,217 @@
+"""From an image to the direction of the target: the attitude from the stars, and the target as what is left."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from alirod_gnc.arrays import Array
+from alirod_gnc.sensing.images import detection, plate, sky, sphere
+from alirod_gnc.sensing.images.blobs import Blob, blob_at
+from alirod_gnc.sensing.images.candidates import Candidate, candidates
+from alirod_gnc.sensing.images.detection import Frame
+from alirod_gnc.sensing.images.lens import Lens, directions_of
+from alirod_gnc.sensing.images.plate import Plate, Solved
+from alirod_gnc.sensing.images.sources import Sources
+
+_USUAL_WIDTH, _USUAL_WIDTH_ERROR = 0.85, 0.1  # of a star in pixels, until some have been seen, and as a share of that
+_LEARNT_WIDTH_ERROR = 0.01
+_MOST_BINNING = 8
+_DOMINANCE = 20.0  # times the light of anything else, for a target that outshines the stars
+_STARLESS_CONTRAST = 50.0  # of its peak over the noise
+_NEAR_A_PLANET = math.radians(5 / 60)
+_SIZE_ERROR = 0.2  # of a radius that rests on an assumed albedo
+_DARKEST_PHASE = math.radians(165)  # beyond which earthshine outdoes the crescent, so that light says little of size
+_UNKNOWN_SUN_ERROR = 0.4  # radii
+
+
+@dataclass(frozen=True)
+class Assumptions:
+    catalogue_limit: float  # magnitude
+    target_albedo: float
+    shape_error: float  # radii on each axis, by which the centre of light may stray from a matt sphere's
+    attitude_sigma: float  # rad on each axis, of an attitude that is given
+
+
+class Sighting(NamedTuple):
+    direction: Array  # to the target's centre, in the ICRF
+    sigma: float  # rad on each axis
+    place: Array  # (x, y) of that centre in the image
+    radius: float  # pixels
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What one image showed. Places are in its pixels."""
+
+    sighting: Sighting | None = None
+    reason: str = ""  # why there is no sighting
+    attitude: Array | None = None  # from the ICRF to the optical frame, if the stars gave it
+    focal_length: float = 0.0  # as the stars gave it
+    stars: Array = field(default_factory=lambda: np.empty((0, 2)))  # the places of those that were recognised
+    others: Array = field(default_factory=lambda: np.empty((0, 2)))  # of what might have been the target
+
+
+Chooser = Callable[[list[Sighting]], list[Sighting]]  # keeps those that may be the target, given earlier images
+
+
+class Finder:
+    """It remembers how wide a camera's stars are, to tell the size of a target that is seen without them."""
+
+    def __init__(self, assumptions: Assumptions) -> None:
+        self._assumed = assumptions
+        self._width, self._width_error = _USUAL_WIDTH, _USUAL_WIDTH_ERROR
+
+    def find(
+        self, pixels: Array, lens: Lens, view: sky.View, attitude: Array | None = None, choose: Chooser = list
+    ) -> Finding:
+        """`attitude`, from the ICRF to the optical frame, stands in for the stars if the target outshines them."""
+        if min(pixels.shape) < detection.SMALLEST_SIDE:
+            return Finding(reason=f"the image is too small: each side needs {detection.SMALLEST_SIDE} pixels")
+        sources = Sources.of(Frame.of(np.ascontiguousarray(pixels)), min(self._width, 1.5))
+        if not (len(sources.peaks) or sources.blobs):
+            is_white = sources.frame.levels.min() >= sources.frame.saturation
+            return Finding(reason=f"the image is {'saturated' if is_white else 'blank'}: no star stands out in it")
+        lone = _lone_object(sources)
+        solution = self._solve(sources, lens, view, attitude, persist=lone is None)
+        if solution is not None:
+            finding, found = self._among_stars(*solution, view)
+        elif lone is None:
+            return Finding(reason=_why_unsolved(sources, lens))
+        elif attitude is None:
+            return Finding(reason="one object outshines the stars, so they give no attitude", others=lone.place[None])
+        else:
+            finding, found = self._without_stars(lone, lens, view, attitude)
+        chosen = found if solution is None else choose(found)
+        if len(chosen) == 1:
+            others = [each.place for each in found if each is not chosen[0]]
+            return replace(finding, sighting=chosen[0], reason="", others=np.reshape(others, (-1, 2)))
+        reason = finding.reason
+        if found:
+            reason = (
+                f"unsure: {len(chosen)} objects are not stars"
+                if chosen
+                else "unsure: what is not a star may be a passing satellite"
+            )
+        return replace(finding, reason=reason, others=np.reshape([each.place for each in found], (-1, 2)))
+
+    def _solve(
+        self, sources: Sources, lens: Lens, view: sky.View, hint: Array | None, persist: bool
+    ) -> tuple[Sources, Solved, int] | None:
+        """Wide stars are sought in a binned image. So, if `persist`, are faint ones. The binning is returned too."""
+        binning = 1
+        while True:
+            may_bin = binning < _MOST_BINNING and min(sources.frame.pixels.shape) >= 2 * detection.SMALLEST_SIDE
+            if not (may_bin and sources.is_blurred()):
+                stars = sources.spots.where(sources.star_like())
+                solved = plate.solve(stars, lens.binned(binning), view, self._assumed.catalogue_limit, hint)
+                if solved is not None:
+                    return sources, solved, binning
+                if not (may_bin and persist):
+                    return None
+                persist = False
+            sources, binning = Sources.of(Frame.of(detection.binned(sources.frame)), _USUAL_WIDTH), 2 * binning
+
+    def _among_stars(
+        self, sources: Sources, solved: Solved, binning: int, view: sky.View
+    ) -> tuple[Finding, list[Sighting]]:
+        def unbinned(places: Array) -> Array:
+            return (places + 0.5) * binning - 0.5
+
+        fitted = solved.plate
+        self._learn_width(fitted, binning)
+        left = candidates(sources, solved, self._assumed.catalogue_limit)
+        found = [self._point_sighting(candidate, fitted, view) for candidate in left]
+        reason = "there is no target: all that is bright enough is a star"
+        if found and view.epoch is not None:
+            planets = sky.planets(view.epoch)
+            found = [each for each in found if (planets @ each.direction).max() < math.cos(_NEAR_A_PLANET)]
+            reason += " or a planet"
+        found = [each._replace(place=unbinned(each.place), radius=each.radius * binning) for each in found]
+        stars = unbinned(fitted.stars.places)
+        return Finding(None, reason, fitted.attitude, fitted.focal_length * binning, stars), found
+
+    def _learn_width(self, fitted: Plate, binning: int) -> None:
+        widths = fitted.stars.widths[fitted.stars.contrasts > 20] * binning
+        if len(widths) >= plate.FEWEST_STARS:
+            pace = 1.0 if self._width_error == _USUAL_WIDTH_ERROR else 0.1
+            self._width += pace * (float(np.median(widths)) - self._width)
+            self._width_error = _LEARNT_WIDTH_ERROR
+
+    def _point_sighting(self, candidate: Candidate, fitted: Plate, view: sky.View) -> Sighting:
+        """Its brightness beside the stars gives its size, and so how far its centre is from its centre of light."""
+        sunlight = fitted.zero_point * 10 ** (-0.4 * sky.SUN_MAGNITUDE)
+        phase, sunward = math.pi / 2, None
+        if view.sun is not None:
+            attitude = fitted.attitude
+            phase, sunward = sphere.lighting(attitude @ fitted.directions(candidate.place), attitude @ view.sun)
+            sunward = sunward * (math.copysign(1, fitted.lens.fx), 1)
+        unit_sphere = sphere.share_of_sunlight(self._assumed.target_albedo, 1.0, min(phase, _DARKEST_PHASE))
+        radius = math.sqrt(candidate.flux / sunlight / unit_sphere) * fitted.focal_length
+        place, error = self._centre(candidate.place, radius, _SIZE_ERROR * radius, phase, sunward)
+        sigma = math.hypot(fitted.sigma_at(place, candidate.sigma), error) / fitted.focal_length
+        return Sighting(fitted.directions(place), sigma, place, radius)
+
+    def _without_stars(self, blob: Blob, lens: Lens, view: sky.View, attitude: Array) -> tuple[Finding, list[Sighting]]:
+        """The width of its light across the Sun's direction gives its size, whatever its phase."""
+        short, long = blob.axes
+        direction = directions_of(lens.ideal(blob.place))
+        if blob.cut:
+            return Finding(reason="the object is cut by the edge of the frame"), []
+        if long > 2 * self._width and short**2 - self._width**2 < 0.02 * long**2:  # even a crescent is curved
+            return Finding(reason="there is no target: the one bright object is a trail"), []
+        if long < 3 * self._width and _is_at_a_bright_star(direction @ attitude, lens, view):
+            return Finding(reason="unsure: the one bright object is where a star should be"), []
+
+        phase, sunward = sphere.lighting(direction, attitude @ view.sun) if view.sun is not None else (0.0, None)
+        across = np.array([-sunward[1], sunward[0]]) if sunward is not None else None
+        variance = long**2 if across is None else across @ blob.spread @ across
+        blur_error = math.hypot(2 * self._width_error * self._width**2, 4 * long * blob.sigma)
+        smallest, radius, largest = (
+            math.sqrt(max(variance - self._width**2 + error, 0) / sphere.VARIANCE_ACROSS)
+            for error in (-blur_error, 0, blur_error)
+        )
+        radius_error = radius / 2 if blob.saturated else (largest - smallest) / 2
+        place, error = self._centre(blob.place, radius, radius_error, phase, sunward)
+        sigma = math.hypot(math.hypot(blob.sigma, error) / lens.fy, self._assumed.attitude_sigma)
+        return Finding(), [Sighting(directions_of(lens.ideal(place)) @ attitude, sigma, place, radius)]
+
+    def _centre(
+        self, light: Array, radius: float, radius_error: float, phase: float, sunward: Array | None
+    ) -> tuple[Array, float]:
+        """The centre of a sphere with this centre of light, and the σ that the step adds on each axis, in pixels."""
+        if sunward is None:
+            return light, math.hypot(_UNKNOWN_SUN_ERROR, self._assumed.shape_error) * radius
+        offset = sphere.centre_of_light(phase)
+        error = math.hypot(offset * radius_error / math.sqrt(2), self._assumed.shape_error * radius)
+        return light - offset * radius * sunward, error
+
+
+def _lone_object(sources: Sources) -> Blob | None:
+    """The brightest thing in the image, if it far outshines all else."""
+    frame, spots = sources.frame, sources.spots.where(sources.star_like())
+    blobs = sources.blobs + [blob_at(frame, peak) for peak in sources.peaks[:1]]
+    brightest = max(blobs, key=lambda blob: blob.flux)
+    rivals = [blob.flux for blob in blobs if not brightest.covers(blob.peak[None])[0]]
+    rivals += spots.fluxes[~brightest.covers(np.rint(spots.places).astype(int))].tolist()
+    least = max(_DOMINANCE * max(rivals, default=0.0), _STARLESS_CONTRAST * frame.noise * brightest.core)
+    return brightest if brightest.flux > least else None
+
+
+def _is_at_a_bright_star(direction: Array, lens: Lens, view: sky.View) -> bool:
+    return len(sky.stars_around(direction, 10 / lens.fy, view, faintest=3.0).magnitudes) > 0
+
+
+def _why_unsolved(sources: Sources, lens: Lens) -> str:
+    count, field_of_view = len(sources.star_like()), plate.field_of(lens)
+    if count < plate.FEWEST_STARS:
+        return f"too few stars: {count}, and an attitude needs {plate.FEWEST_STARS}"
+    if not plate.NARROWEST_FIELD <= field_of_view <= plate.WIDEST_FIELD:
+        narrowest, widest = math.degrees(plate.NARROWEST_FIELD), math.degrees(plate.WIDEST_FIELD)
+        return (
+            f"unsolved: a focal length of {lens.fy:g} pixels gives a field of {math.degrees(field_of_view):.3g}°, "
+            f"and the catalogue serves {narrowest:g}° to {widest:g}°"
+        )
+    return f"unsolved: the stars match no part of the sky at a focal length of {lens.fy:g} pixels"
