@@ -56,14 +56,18 @@ def fly(
     *,
     verbose: bool = False,
     show_traceback: Callable[[str], None] = say,
+    prepare: Callable[[dict[str, Any]], None] | None = None,
 ) -> Summary:
     """Fly and score. `sink` gets the rows, `watch` every message, and `stop` may give a reason to end.
 
     A user's class that fails ends the run as `failed`. If `verbose`, the components' troubles are told as they come.
+    `prepare` gets the components, by name, before the first epoch.
     """
     scorer = Scorer(settings, sink)
     try:
         components = components or assemble(settings, stop)
+        if prepare is not None:
+            prepare(components)
         for component in components.values() if verbose else ():
             _tell_troubles(component.health)
         return _fly(settings, messages(components), scorer, watch, stop)

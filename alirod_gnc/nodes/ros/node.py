@@ -11,7 +11,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from alirod_gnc.components.component import Health
-from alirod_gnc.components.parts import WRITER, title
+from alirod_gnc.components.parts import title, writer_of
 from alirod_gnc.components.values import TOPICS, Estimate, Range, Truth, Value
 from alirod_gnc.errors import InputError
 from alirod_gnc.nodes.ros.converters import Converter, DiagnosticsPublisher, OdometryConverter
@@ -31,7 +31,8 @@ _THROTTLE = 5.0  # s between log lines of one cause
 
 def is_foreign(kind: type, settings: Settings) -> bool:
     """Whether a topic comes from a node that is not ours, and so may have any QoS."""
-    return settings.is_external(WRITER[kind]) or WRITER[kind] not in settings.nodes_in_use()
+    writer = writer_of(kind, settings)
+    return settings.is_external(writer) or writer not in settings.nodes_in_use()
 
 
 class BaseNode:
@@ -88,7 +89,7 @@ class BaseNode:
     def awaited(self, kind: type) -> str:
         """A topic and who should be publishing it."""
         absence = "" if self.has_publisher(kind) else " (it has no publisher)"
-        return f"{self.inputs[kind].topic} from {title(WRITER[kind], self.settings)}{absence}"
+        return f"{self.inputs[kind].topic} from {title(writer_of(kind, self.settings), self.settings)}{absence}"
 
     def has_publisher(self, kind: type) -> bool:
         return self.inputs[kind].count_publishers() > 0

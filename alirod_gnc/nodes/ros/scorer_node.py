@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from alirod_gnc.components.parts import WRITER
+from alirod_gnc.components.parts import writer_of
 from alirod_gnc.components.values import Mode, Value
 from alirod_gnc.errors import InputError
 from alirod_gnc.formats import run_folder
@@ -70,7 +70,7 @@ class ScorerNode(BaseNode):
 
     def check_wait(self, kind: type, waited: float, fatal: bool = True) -> None:
         """Say what is overdue after a few seconds, and give up when `patience` runs out."""
-        choice = self.settings.choice_for(WRITER[kind])
+        choice = self.settings.choice_for(writer_of(kind, self.settings))
         patience = self.settings.patience + (_CLASS_REPORTS if is_class(choice) else 0.0)
         notice = _EXTERNAL_NOTICE if choice == "external" else _OWN_NOTICE
         if choice != "external" and not self.has_publisher(kind):  # its node is still loading

@@ -13,13 +13,14 @@ from rclpy.event_handler import PublisherEventCallbacks, SubscriptionEventCallba
 from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
-from alirod_gnc.components.values import TOPICS, Value
+from alirod_gnc.components.values import TOPICS, Image, Value
 from alirod_gnc.nodes.ros.messages import TYPES, encode
 
 Sample = tuple[bytes, dict]  # a serialised message, and what DDS says about it
 
 _HISTORY = 1000  # messages that a publisher keeps, for a subscriber that starts late or falls behind
 _QUEUE = 20000  # messages that a subscription holds, for a player that never waits
+_IMAGES = 16  # in place of both, for images, which are megabytes each
 _SILENT_CHECKS = 5  # checks of a silent topic for each look at the ROS graph, which is slow
 _PROFILES = "FASTRTPS_DEFAULT_PROFILES_FILE"
 
@@ -35,7 +36,7 @@ class Output:
     """Reliable and transient-local, which suits a subscriber of any QoS."""
 
     def __init__(self, node: Any, kind: type) -> None:
-        qos = QoSProfile(depth=_HISTORY, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        qos = QoSProfile(depth=_IMAGES if kind is Image else _HISTORY, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         quiet = PublisherEventCallbacks(use_default_callbacks=False)
         self._node = node
         self._publisher = node.create_publisher(TYPES[kind], TOPICS[kind], qos, event_callbacks=quiet)
@@ -152,7 +153,7 @@ class Input:
         self._reliable, self._durable = reliable, durable
         self._losses = LossCounter(self.count_publishers)
         qos = QoSProfile(
-            depth=_QUEUE,
+            depth=_IMAGES if self._kind is Image else _QUEUE,
             reliability=ReliabilityPolicy.RELIABLE if reliable else ReliabilityPolicy.BEST_EFFORT,
             durability=DurabilityPolicy.TRANSIENT_LOCAL if durable else DurabilityPolicy.VOLATILE,
         )
