@@ -42,7 +42,6 @@ class Process(contextlib.AbstractContextManager):
         while text not in self.output:
             assert self.process.poll() is None or text in self.output, self.output
             assert time.monotonic() < deadline, self.output
-            self._family()
             time.sleep(0.02)
         self._family()
 
