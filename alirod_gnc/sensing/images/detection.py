@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from alirod_gnc.arrays import Array
 
@@ -12,7 +13,8 @@ LEAST_SPREAD = 0.15  # of a peak, that its two neighbours along each axis hold t
 
 _TILE, _STRIDE = 32, 4  # pixels: the background is the median of each tile, sampled so far apart
 _THRESHOLD = 4.5  # σ of the noise
-_MOST_PEAKS = 1500
+_STEEP = 3.0  # σ of the noise from one tile to the next
+_SHARP = 0.4  # of the whole range of the background: so large a step is the edge of an object
 _MOST_BRIGHT_PIXELS = 2_000_000
 
 
@@ -24,20 +26,16 @@ class Frame(NamedTuple):
 
     @staticmethod
     def of(pixels: Array) -> "Frame":
-        samples = pixels[::_STRIDE, ::_STRIDE].astype(np.float32)
-        side, top = _TILE // _STRIDE, float(pixels.max())
-        rows, columns = samples.shape[0] // side, samples.shape[1] // side
-        tiles = samples[: rows * side, : columns * side].reshape(rows, side, columns, side).swapaxes(1, 2)
-        middle = side * side // 2
-        levels = np.sort(tiles.reshape(rows, columns, -1))[:, :, middle - 8 : middle + 8].mean(axis=2)
-
-        least = 0.4 if pixels.dtype.kind in "iu" else 1e-5 * (top - float(levels.min()))  # what rounding leaves
-        noise = max(_noise_of(samples), least, 1e-30)
+        """A steep glow is taken out of the pixels. A gentle one is left to the tiles, which is quicker."""
+        frame = _measured(pixels)
+        smooth = ndimage.median_filter(frame.levels, 3, mode="nearest")
+        step = max(np.abs(np.diff(smooth, axis=axis)).max() for axis in (0, 1))
+        if _STEEP * frame.noise < step < _SHARP * np.ptp(smooth):
+            frame = _flattened(frame, smooth)
+        levels = frame.levels
         darkest, dark = np.sort(levels, axis=None)[[levels.size // 20, levels.size // 3]]
-        levels[levels > dark + 20 * max(noise, dark - darkest)] = dark  # these tiles hold an object, and not the sky
-        is_full_scale = top >= 255 and math.log2(top + 1) % 1 == 0
-        is_flat = top > dark + 10 * noise and np.count_nonzero(pixels == pixels.dtype.type(top)) > 3
-        return Frame(pixels, levels, noise, top if is_full_scale or is_flat else math.inf)
+        levels[levels > dark + 20 * max(frame.noise, dark - darkest)] = dark  # these hold an object, and not the sky
+        return frame
 
     def level_at(self, x: Array, y: Array) -> Array:
         rows, columns = self.levels.shape
@@ -69,7 +67,7 @@ def peaks(frame: Frame) -> tuple[Array, Array]:
     cores = frame.stamps(places, 1)[0].reshape(-1, 9) - level[:, None]
     light = cores.sum(axis=1)
     kept = np.flatnonzero(peak >= cores.max(axis=1) - 0.1 * frame.noise)
-    kept = kept[np.argsort(-light[kept], kind="stable")[:_MOST_PEAKS]]
+    kept = kept[np.argsort(-light[kept], kind="stable")]
     return places[kept], light[kept]
 
 
@@ -89,9 +87,46 @@ def binned(frame: Frame) -> Array:
     return means
 
 
+def _measured(pixels: Array) -> Frame:
+    samples = pixels[::_STRIDE, ::_STRIDE].astype(np.float32)
+    side, top = _TILE // _STRIDE, float(pixels.max())
+    rows, columns = samples.shape[0] // side, samples.shape[1] // side
+    tiles = samples[: rows * side, : columns * side].reshape(rows, side, columns, side).swapaxes(1, 2)
+    middle = side * side // 2
+    levels = np.sort(tiles.reshape(rows, columns, -1))[:, :, middle - 8 : middle + 8].mean(axis=2)
+
+    least = 0.4 if pixels.dtype.kind in "iu" else 1e-5 * (top - float(levels.min()))  # what rounding leaves
+    noise = max(_noise_of(samples), _noise_of(samples.T), least, 1e-12)
+    is_full_scale = top >= 255 and math.log2(top + 1) % 1 == 0
+    is_flat = top > levels.min() + 10 * noise and np.count_nonzero(pixels == pixels.dtype.type(top)) > 3
+    return Frame(pixels, levels, noise, top if is_full_scale or is_flat else math.inf)
+
+
+def _flattened(frame: Frame, smooth: Array) -> Frame:
+    """Less a surface through the tiles. The median filter that made `smooth` has cut its crests and its edges."""
+    is_sky = np.abs(frame.levels - smooth) < _STEEP * frame.noise + 0.1 * np.ptp(smooth)
+    levels = np.where(is_sky, frame.levels, smooth)
+    rows, columns = (_interpolation(*sizes) for sizes in zip(frame.pixels.shape, levels.shape))
+    pixels = frame.pixels - rows @ levels @ columns.T
+    if frame.saturation < math.inf:
+        pixels[frame.pixels >= frame.saturation] = top = pixels.max()
+        return _measured(pixels)._replace(saturation=float(top))
+    return _measured(pixels)
+
+
+def _interpolation(pixels: int, tiles: int) -> Array:
+    """The matrix that takes values at the middles of the tiles to each pixel, linearly."""
+    places = (np.arange(pixels) - (_TILE - _STRIDE) / 2) / _TILE
+    before = np.clip(np.floor(places).astype(int), 0, tiles - 2)
+    matrix = np.zeros((pixels, tiles), np.float32)
+    matrix[np.arange(pixels), before], matrix[np.arange(pixels), before + 1] = before + 1 - places, places - before
+    return matrix
+
+
 def _noise_of(samples: Array) -> float:
     """From the differences of neighbouring samples, which a gradient hardly touches, with the stars clipped off."""
-    steps = np.abs(np.diff(samples[:: max(len(samples) // 64, 1)], axis=1)).ravel()
+    steps = np.diff(samples[:: max(len(samples) // 32, 1)], axis=1).ravel()
+    steps = np.abs(steps - np.partition(steps, len(steps) // 2)[len(steps) // 2])
     most = np.partition(steps, len(steps) * 9 // 10)[len(steps) * 9 // 10]  # 1.64 σ
     return math.sqrt(np.mean(np.square(steps[steps <= 2.2 * most], dtype=float)) / 2)
 

@@ -10,7 +10,7 @@ from alirod_gnc.sensing.images.blobs import Blob, blob_at
 from alirod_gnc.sensing.images.centroids import Spots
 from alirod_gnc.sensing.images.detection import Frame
 
-_MOST_FITTED = 120  # of the brightest peaks
+_MOST_PEAKS, _MOST_FITTED = 1500, 120
 _BROAD, _BLOB = 14, 28  # pixels above half of the peak: in a stamp that is worth a closer look, and in a blob
 _MOST_BLOBS = 16
 _WIDEST_STARS = 1.6  # pixels. Wider ones are measured in a binned image.
@@ -28,7 +28,7 @@ class Sources(NamedTuple):
         """`width` is a guess at that of a star, in pixels."""
         peaks, fluxes = detection.peaks(frame)
         blobs, is_point = _blobs(frame, peaks)
-        peaks, fluxes = peaks[is_point], fluxes[is_point]
+        peaks, fluxes = peaks[is_point][:_MOST_PEAKS], fluxes[is_point][:_MOST_PEAKS]
         return Sources(frame, peaks, fluxes, centroids.fit(frame, peaks[:_MOST_FITTED], width), blobs)
 
     def star_like(self) -> Array:
@@ -55,8 +55,9 @@ def _blobs(frame: Frame, peaks: Array) -> tuple[list[Blob], Array]:
     blobs: list[Blob] = []
     is_point = np.ones(len(peaks), bool)
     for index in np.flatnonzero(is_broad):
-        if is_point[index] and len(blobs) < _MOST_BLOBS:
+        if is_broad[index] and len(blobs) < _MOST_BLOBS:
             blob = blob_at(frame, peaks[index])
+            is_broad &= ~blob.covers(first)
             is_brightest = not (blob.covers(peaks[:index]) & is_point[:index]).any()  # or it is a shoulder of a star
             if blob.core >= _BLOB and is_brightest:
                 blobs.append(blob)
