@@ -42,12 +42,12 @@ class Run:
 
     @staticmethod
     def load(folder: Path, most_rows: int | None = None) -> "Run":
-        """With `most_rows`, only what a report plots: a thinned trajectory, and the calibration."""
+        """With `most_rows`, only what a report plots: a thinned trajectory and orbit, and the calibration."""
         summary = Summary.load(folder / "summary.json")
         path = folder / "trajectory.csv"
         rows = trajectories.read(path, most_rows) if path.exists() else trajectories.join([])
-        wanted = LOGS if most_rows is None else ["calibration"]
-        logs = {log: run_tables.read(folder / f"{log}.csv", LOGS[log]) for log in wanted}
+        wanted = LOGS if most_rows is None else ["calibration", "target"]
+        logs = {log: run_tables.read(folder / f"{log}.csv", LOGS[log], most_rows) for log in wanted}
         settings = scenario.load(folder / "scenario.yaml")
         return Run(settings, summary, rows, **logs, scenario=run_folder.scenario_name(folder))
 

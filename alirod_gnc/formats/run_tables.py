@@ -45,14 +45,18 @@ def append(path: Path, part: Table, names: list[str]) -> None:
         file.write("\n".join(map(",".join, zip(*cells))) + "\n")
 
 
-def read(path: Path, names: list[str]) -> Table:
-    """A table of numbers. It has no rows if there is no such file."""
+def read(path: Path, names: list[str], most_rows: int | None = None) -> Table:
+    """A table of numbers, thinned to about `most_rows` if that is given. It has no rows if there is no such file."""
     if not path.exists():
         return from_rows([], names)
     with opened(path) as file:
+        total = sum(1 for _ in file) if most_rows else 0
+        stride = max(1, total // most_rows) if most_rows else 1
+        file.seek(0)
         reader = csv.reader(file)
         check_header(path, next(reader, []), names)
-        lines = [(reader.line_num, row) for row in reader if row]
+        rows_read = ((reader.line_num, row) for row in reader if row)
+        lines = [(line, row) for line, row in rows_read if (line - 2) % stride == 0 or line >= total - 1]
     if lines and len(lines[-1][1]) < len(names):
         lines.pop()  # the run was killed
     rows = []

@@ -75,7 +75,7 @@ class Summary:
         """Labels and values, for the terminal and the report."""
         figures = [
             ("Handover", "at {:g} s", self.handover_time_s),
-            ("Handover", "{:.3g} m from truth", self.handover_position_error_m),
+            ("Handover", _rounded(self.handover_position_error_m) + " m from truth", self.handover_position_error_m),
             ("End", "at {:g} s", self.end_time_s),
             ("End", "{} epochs", self.steps),
             ("Final error", _length(self.final_position_error_m), self.final_position_error_m),
@@ -84,10 +84,10 @@ class Summary:
             ("Final orbit", "no nearer than {:.0f} m for a day", self.final_orbit_miss_m),
             ("Δv", "{:.3g} m/s", self.delta_v_m_s),
             ("Estimate", "mean NEES {:.4g} (6 is ideal)", self.nees_mean),
-            ("Estimate", "{:.3g} m RMS from truth", self.estimate_position_rms_m),
+            ("Estimate", _rounded(self.estimate_position_rms_m) + " m RMS from truth", self.estimate_position_rms_m),
             ("Safety", "{} violations", self.constraint_violations),
             ("Safety", "{} steps on the fallback law", self.fallback_count or None),
-            ("Safety", "passive margin {:.4g} m", self.passive_safety_margin_m),
+            ("Safety", f"passive margin {_rounded(self.passive_safety_margin_m, 4)} m", self.passive_safety_margin_m),
             ("Safety", "least miss in a day {:.0f} m", self.passive_miss_m),
             ("Deadlines", "{} missed", self.missed_deadlines or None),
             ("Messages", "{} lost", self.lost_messages or None),
@@ -127,4 +127,11 @@ def _is_of_its_type(key: str, value: object) -> bool:
 def _length(metres: float | None) -> str:
     if metres is None:
         return ""
-    return f"{1e3 * metres:.2f} mm" if metres < 0.1 else f"{metres:.4g} m"
+    return f"{1e3 * metres:.2f} mm" if metres < 0.1 else f"{_rounded(metres, 4)} m"
+
+
+def _rounded(value: float | None, digits: int = 3) -> str:
+    """To so many significant digits, but a large number whole and with no exponent."""
+    if value is None:
+        return ""
+    return f"{value:.0f}" if 10**digits - 1 <= value < 1e9 else f"{value:.{digits}g}"

@@ -31,6 +31,14 @@ class Level(NamedTuple):
     colour: str
 
 
+class Shading(NamedTuple):
+    """Stretches of the x axis that are tinted from top to bottom."""
+
+    name: str  # for the legend, which leaves out ""
+    spells: Sequence[tuple[float, float]]
+    colour: str
+
+
 class Plot(NamedTuple):
     x_label: str
     y_label: str
@@ -43,6 +51,7 @@ class Plot(NamedTuple):
     levels: Sequence[Level] = ()  # horizontal
     events: Sequence[Level] = ()  # vertical
     height: int = 300  # pixels
+    shadings: Sequence[Shading] = ()
 
 
 class Chart(NamedTuple):

@@ -14,10 +14,11 @@ from typing import Any
 
 import numpy as np
 
-from alirod_gnc.reports.chart import Level, Plot, Series
+from alirod_gnc.reports.chart import Level, Plot, Series, Shading
 
 _MOST_POINTS = 12000  # of one series
 _GRID = "#e6e6e6"
+_TINT = 0.16  # opacity
 _LINES: dict[str, dict[str, Any]] = {
     "line": {"width": 1.6},
     "faint": {"width": 1},
@@ -52,6 +53,7 @@ def packed_library() -> str:
 def figure(plot: Plot) -> dict[str, Any]:
     """The `data` and the `layout` that Plotly.newPlot takes."""
     traces = [trace for series in plot.series for trace in _traces(series, plot)]
+    traces += [_key_to(shading) for shading in plot.shadings if shading.name]
     has_legend = sum(trace["showlegend"] for trace in traces) > 0
     layout: dict[str, Any] = {
         "height": plot.height,
@@ -73,6 +75,7 @@ def figure(plot: Plot) -> dict[str, Any]:
         "barmode": "overlay",
         "shapes": [*(_line(level, "y") for level in plot.levels), *(_line(event, "x") for event in plot.events)],
     }
+    layout["shapes"] += [_tint(shading, *_extent(plot)) for shading in plot.shadings]
     if plot.log_x:
         layout["xaxis"]["nticks"] = 3
     if plot.equal:
@@ -151,6 +154,31 @@ def _line(level: Level, axis: str) -> dict[str, Any]:
         f"{axis}0": value,
         f"{axis}1": value,
     }
+
+
+def _extent(plot: Plot) -> tuple[float, float]:
+    """Of the series along x."""
+    x = np.concatenate([np.asarray(series.x, dtype=float) for series in plot.series])
+    return float(np.fmin.reduce(x, initial=math.inf)), float(np.fmax.reduce(x, initial=-math.inf))
+
+
+def _tint(shading: Shading, left: float, right: float) -> dict[str, Any]:
+    """One outline holds all the spells, because Plotly is slow with many shapes. They must not widen the plot."""
+    spells = [(max(start, left), min(end, right)) for start, end in shading.spells if start < right and end > left]
+    return {
+        "type": "path",
+        "path": "".join(f"M{start:.0f},0V1H{end:.0f}V0Z" for start, end in spells),
+        "yref": "paper",
+        "layer": "below",
+        "line": {"width": 0},
+        "fillcolor": _faded(shading.colour, _TINT),
+    }
+
+
+def _key_to(shading: Shading) -> dict[str, Any]:
+    """An empty trace, for the legend."""
+    marker = {"symbol": "square", "size": 11, "color": _faded(shading.colour, 2 * _TINT)}
+    return {"x": [None], "y": [None], "name": shading.name, "showlegend": True, "mode": "markers", "marker": marker}
 
 
 def _values(column: Any, stride: int, digits: int) -> list[Any]:

@@ -20,12 +20,16 @@ RIGHT_NEES = Level("6", 6, GREEN)
 _NEES_BAND = (1.237, 14.449)  # the 2.5 % and 97.5 % points of χ² with 6 degrees of freedom
 _MODE_COLOURS = {"irod": ORANGE, "transfer": BLUE, "hold": PURPLE, "final_approach": GREEN, "retreat": RED}
 _MOST_MARKS = 60
+_FLATTEST = 12  # the ratio of a path's length to its height
 _SLOWEST = 1e-4  # m/s, on the logarithmic axis
 _HALF = 190  # pixels, the height of each of two plots that stand one above the other
 
 
 def orbit_plane(run: Run) -> Plot:
-    return _path(run, 0, 2)._replace(equal=True)
+    """Its two scales are the same, unless the path would then be a flat line."""
+    path = np.nan_to_num(run.path())
+    along, radial = (np.ptp(np.append(path[:, axis], 0.0)) for axis in (0, 2))
+    return _path(run, 0, 2)._replace(equal=bool(along < _FLATTEST * radial))
 
 
 def cross_track(run: Run) -> Plot:
