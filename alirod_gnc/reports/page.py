@@ -29,6 +29,12 @@ class Table(NamedTuple):
         return ["  " + "   ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
+class Pictures(NamedTuple):
+    title: str
+    pictures: list[tuple[str, str]]  # the caption of each, and its PNG in base 64
+    note: str = ""
+
+
 def number(value: float, sign: str = "") -> str:
     """To four digits for a table, or to three with the sign "+". It is a dash for NaN."""
     if math.isnan(value):
@@ -51,7 +57,7 @@ class Page:
     good: bool | None  # None if the page passes no verdict
     reason: str
     key_figures: list[tuple[str, str]]
-    sections: list[Chart | Table] = field(default_factory=list)
+    sections: list[Chart | Table | Pictures] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     footer: str = _FRAME
 

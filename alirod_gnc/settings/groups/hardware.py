@@ -63,7 +63,7 @@ class Camera:
     sun: bool = setting(
         False,
         "The target is unseen in the Earth's shadow, and with the Sun too near the line of sight.",
-        readers=("camera", "renderer", *MODE_AND_GUIDANCE),
+        readers=("camera", *IMAGING, *MODE_AND_GUIDANCE),
     )
     sun_exclusion_deg: float = setting(
         30.0,
