@@ -20,6 +20,7 @@ from alirod_gnc.runs.export import export
 from alirod_gnc.scoring.scorer import Scorer
 from alirod_gnc.scoring.wiring.check import WiringCheck
 
+TURN = 2e-6  # rad: the GNSS error of velocity, over the orbital speed, turns the LVLH frame by about half of this
 FLOWN = {
     "chaser__knows": "own_orbit",
     "chaser__initial_state": [1e5, 300, -736, 0, 0, 0],
@@ -60,14 +61,14 @@ def test_the_tables_are_those_of_the_target_whichever_orbit_is_known(run):
     rows = np.searchsorted(run.trajectory["time_s"], run.sightings["time_s"])
     positions = run.path()[rows, :3]
     seen = columns(run.sightings, ["los_x", "los_y", "los_z"])
-    assert seen == pytest.approx(-positions / np.linalg.norm(positions, axis=1, keepdims=True), abs=2e-6)
+    assert seen == pytest.approx(-positions / np.linalg.norm(positions, axis=1, keepdims=True), abs=TURN)
 
 
 def test_the_view_draws_the_line_of_sight_through_the_target():
     settings = short(**FLOWN | {"camera__sun": False})
     sampler = Sampler(settings)
     *_, sample = (sample for value in messages(settings, 2) for sample in sampler.add(value))
-    assert sample.line_of_sight == pytest.approx(-np.array(sample.truth[:3]) / math.hypot(*sample.truth[:3]), abs=2e-6)
+    assert sample.line_of_sight == pytest.approx(-np.array(sample.truth[:3]) / math.hypot(*sample.truth[:3]), abs=TURN)
 
 
 def test_the_exported_sightings_join_the_two_orbits_and_a_burn_is_at_its_middle(run):
@@ -76,7 +77,7 @@ def test_the_exported_sightings_join_the_two_orbits_and_a_burn_is_at_its_middle(
     seen = sightings.read(Path("files/sightings.csv"))
     shift = seen.start - chaser.start
     lines = (target.states(seen.times + shift) - chaser.states(seen.times + shift))[:, :3]
-    assert seen.directions == pytest.approx(lines / np.linalg.norm(lines, axis=1, keepdims=True), abs=1e-6)
+    assert seen.directions == pytest.approx(lines / np.linalg.norm(lines, axis=1, keepdims=True), abs=TURN)
     assert (seen.burn_times + shift)[:2] == pytest.approx([30, 75])
     assert seen.burns[:2] == pytest.approx(np.array([[0.006, 0, 0], [0.003, 0, 0]]), abs=1e-7)
 
@@ -112,4 +113,6 @@ def test_the_wiring_checks_accept_our_own_plant_and_name_the_other_orbit_or_fram
     stream = list(messages(short(**FLOWN | {"camera__sun": False}), 30))
     assert wiring_verdict(short(**FLOWN, **users), stream) is None
     assert "needs chaser.knows:=own_orbit" in wiring_verdict(short(**users), stream)
-    assert "not the frame that chaser.knows gives" in wiring_verdict(short(**FLOWN, **users), in_the_targets_frame(stream))
+    assert "not the frame that chaser.knows gives" in wiring_verdict(
+        short(**FLOWN, **users), in_the_targets_frame(stream)
+    )
