@@ -36,7 +36,7 @@ class Coast:
     target: Vector
     offset: Vector
     transition: Array
-    by_force: Array
+    by_drag: Array
     noise: Array
     def __init__(self, field: Field, target: Vector, offset: Vector, duration: float, steps: int, /) -> None: ...
 
@@ -59,12 +59,19 @@ class Model:
         camera_drift: float,
         target_size: float,
         position_noise: float,
-        push_sigma: float,
+        swing_sigma: float,
     ) -> None: ...
 
 class Disturbance:
     def __init__(
-        self, drag_weight: float, drag_walk: float, push_sigma: float, push_time: float, white_density: float, /
+        self,
+        drag_weight: float,
+        drag_walk: float,
+        swing_sigma: float,
+        swing_time: float,
+        along_density: float,
+        white_density: float,
+        /,
     ) -> None: ...
 
 class Bank:

@@ -92,7 +92,7 @@ void bind_dynamics(py::module_& module) {
       .def_property_readonly("target", [](const Coast& coast) { return tuple(coast.end.target()); })
       .def_property_readonly("offset", [](const Coast& coast) { return tuple(coast.end.offset()); })
       .def_readonly("transition", &Coast::transition)
-      .def_readonly("by_force", &Coast::by_force)
+      .def_readonly("by_drag", &Coast::by_drag)
       .def_readonly("noise", &Coast::noise);
 
   module.def("fly_paths", &fly_paths);
@@ -109,8 +109,8 @@ void bind_navigation(py::module_& module) {
   py::class_<World>(module, "World").def(py::init<std::optional<double>, double, bool>());
   py::class_<Model>(module, "Model")
       .def(py::init<double, double, double, double, double, double>(), "gate"_a, "most_noise"_a,
-           "camera_drift"_a, "target_size"_a, "position_noise"_a, "push_sigma"_a);
-  py::class_<Disturbance>(module, "Disturbance").def(py::init<double, double, double, double, double>());
+           "camera_drift"_a, "target_size"_a, "position_noise"_a, "swing_sigma"_a);
+  py::class_<Disturbance>(module, "Disturbance").def(py::init<double, double, double, double, double, double>());
 
   py::class_<Bank>(module, "Bank")
       .def(py::init([](const Model& model, const Priors<NoiseShape>& shapes, const Priors<World>& worlds, bool point,

@@ -3,7 +3,7 @@
 | Force | Modelled as |
 |---|---|
 | Drag | β·ρ(h)/ρ̄ along the track, where β is unknown and takes a random walk |
-| Solar pressure, and drag's swing from day to night | An unknown push that is fixed in inertial axes |
+| Solar pressure, and drag's swing from day to night | An unknown acceleration that turns once an orbit |
 | The field beyond J2, the tides of the Sun and Moon, and what is left of the others | White noise |
 
 The two in the second row stand for each other because both turn once an orbit as the target sees them, and so both act
@@ -38,8 +38,8 @@ _FIELD_GRADIENT = 5.5e-5  # of the field beyond J2 at the surface, as a fraction
 _TIDAL_GRADIENT = 1e-12  # s⁻²: the Sun's and the Moon's, raised because it does not average out as noise does
 
 _LEAST_DRAG = 1e-10  # m/s²: less moves a spacecraft by a metre a day, and is not worth a state
-_PUSH_TIME = 2 * 86400.0  # s for which the push keeps its size and direction
-_UNEVEN_DRAG = 0.15  # of drag: what neither the altitude nor the push accounts for
+_SWING_TIME = 2 * 86400.0  # s for which the swing keeps its size and its place in the orbit
+_UNEVEN_DRAG = 0.15  # of drag: what neither the altitude nor the swing accounts for
 
 
 def air_density(radius: ArrayLike) -> Array:
@@ -83,8 +83,9 @@ class Forces:
         """How large β may be, given its estimate. All that varies in drag is in proportion to this."""
         return math.sqrt(mean**2 + abs(variance) + (STEADIEST_DRAG * self.drag_sigma) ** 2)
 
-    def push_sigma(self, drag_size: float) -> float:
-        return math.hypot(self.solar_pressure, DAY_TO_NIGHT * drag_size)
+    def swing_sigma(self, drag_size: float) -> float:
+        """The filter's swing is along the track alone. Sunlight's radial part adds half as much again to its effect."""
+        return math.hypot(1.5 * self.solar_pressure, DAY_TO_NIGHT * drag_size)
 
     def disturbance(self, orbit: Vector, mean: Vector, variances: Vector) -> Disturbance:
         """For a coast at this inertial state, given the mean and the variances of the full state of `calibration`.
@@ -97,7 +98,8 @@ class Forces:
         weight = float(air_density(radius)) * speed**2 / 2 / self.mean_pressure
         drag = self.drag_size(mean[DRAG], variances[DRAG])
         gravity = self.gravity_error * math.hypot(*mean[:3])
-        brief = math.hypot(gravity, _UNEVEN_DRAG * weight * drag, self.solar_pressure)
+        brief = math.hypot(gravity, self.solar_pressure)
+        along = CORRELATION * (_UNEVEN_DRAG * weight * drag) ** 2 / rate
         second_order = 1.5 * rate**2 * sum(variances[:3]) / radius
         white = self.white_density + (CORRELATION * brief**2 + 3 * second_order**2) / rate
-        return Disturbance(weight, (DRAG_WALK * drag) ** 2, self.push_sigma(drag), _PUSH_TIME, white)
+        return Disturbance(weight, (DRAG_WALK * drag) ** 2, self.swing_sigma(drag), _SWING_TIME, along, white)

@@ -26,7 +26,7 @@ class Assumptions(NamedTuple):
     position_noise: float  # m²/s
     forces: Forces
 
-    def model(self, gate: float, push_sigma: float) -> _kernels.Model:
+    def model(self, gate: float, swing_sigma: float) -> _kernels.Model:
         """What all the members take for granted."""
         return _kernels.Model(
             gate=gate,
@@ -34,7 +34,7 @@ class Assumptions(NamedTuple):
             camera_drift=self.allowances.drift_density,
             target_size=self.allowances.target_size,
             position_noise=self.position_noise,
-            push_sigma=push_sigma,
+            swing_sigma=swing_sigma,
         )
 
     def shapes(self) -> list[tuple[_kernels.NoiseShape, float]]:

@@ -36,11 +36,11 @@ Matrix<6> step_noise(double h) {
   return noise;
 }
 
-// What `Coast::by_force` gains in a short step, in the middle of which the target has this velocity.
-Matrix<6, 4> step_by_force(const Vector<3>& velocity, double h) {
-  Matrix<3, 4> directions;
-  directions << velocity.normalized(), Matrix<3>::Identity();
-  return (Matrix<6, 4>() << h * h / 2 * directions, h * directions).finished();
+// What `Coast::by_drag` gains in a short step, in the middle of which the target has this position and velocity.
+Matrix<6, 4> step_by_drag(const Vector<3>& r, const Vector<3>& v, double h) {
+  const Vector<3> along = v.normalized();
+  const Vector<6> response = pair(h * h / 2 * along, h * along);
+  return response * (Vector<4>() << 1, r.normalized()).finished().transpose();
 }
 
 }  // namespace
@@ -61,9 +61,10 @@ Coast linearised_coast(const Field& field, const Motion& start, double duration,
   Coast coast{duration, start, Matrix<6>::Identity(), Matrix<6, 4>::Zero(), Matrix<6>::Zero()};
   for (int step = 0; step < steps; ++step) {
     const Motion next = nystrom_step(field, coast.end, h);
-    const Matrix<6> transition = step_transition(field.gradient((coast.end.r + next.r) / 2), h);
+    const Motion middle{(coast.end.r + next.r) / 2, (coast.end.v + next.v) / 2};
+    const Matrix<6> transition = step_transition(field.gradient(middle.r), h);
     coast.transition = transition * coast.transition;
-    coast.by_force = transition * coast.by_force + step_by_force(of_target(coast.end.v + next.v) / 2, h);
+    coast.by_drag = transition * coast.by_drag + step_by_drag(of_target(middle.r), of_target(middle.v), h);
     coast.noise = transition * coast.noise * transition.transpose() + noise;
     coast.end = next;
   }

@@ -21,7 +21,9 @@ struct Coast {
   double duration;
   Motion end;
   Matrix<6> transition;  // the derivative by the offset at the start
-  Matrix<6, 4> by_force;  // by a steady acceleration along the track, and by one along each inertial axis
+  // The derivative by (β, b), for an acceleration along the track of β + b·r/‖r‖: a steady part, and a swing that
+  // peaks once in each orbit, in the inertial direction of b.
+  Matrix<6, 4> by_drag;
   Matrix<6> noise;  // the covariance that white acceleration of unit spectral density adds
 };
 

@@ -13,8 +13,8 @@ constexpr int WARM_UP = 12;  // sightings in which the members find the size of 
 constexpr double FASTEST_GAIN = 1.5;  // on the best member in one measurement, so that a brief upset does not unseat it
 constexpr double OVERTAKES = 1.5;     // the lead in log weight with which a member becomes the centre of the cross
 constexpr double NEGLIGIBLE = 0.02;   // of the greatest weight: such a member is left out of the estimate
-constexpr double BENEFIT_OF_DOUBT = 5;  // the log odds with which a point target is presumed, when one is
-constexpr double REFUTED = 0.2;  // of the greatest weight: what a spot must reach, despite that, before it is heeded
+constexpr double LEAST_POINT_ODDS = 1, MOST_POINT_ODDS = 5;  // the log odds of a presumed point, at contact and far out
+constexpr double REFUTED = 0.2;  // of the greatest weight: what a spot must reach to refute a presumed point
 constexpr double NEVER = -std::numeric_limits<double>::infinity();
 
 }  // namespace
@@ -28,6 +28,7 @@ Bank::Bank(const Model& model, const Priors<NoiseShape>& shapes, const Priors<Wo
   };
   for (size_t world = 0; world < worlds.size(); ++world) add(0, world);
   for (size_t shape = 1; shape < shapes.size(); ++shape) add(shape, 0);
+  presume();
 }
 
 // The members are close, so all are linearised about the centre's path.
@@ -37,10 +38,11 @@ void Bank::coast(const Coast& coast, const Matrix<6>& to_offset, const Matrix<6>
   step.duration = coast.duration;
   step.transition = to_state * coast.transition * to_offset;
   step.remainder = to_state * coast.end.offset() - step.transition * centre().mean.head<6>();
-  step.by_force = to_state * coast.by_force;
+  step.by_drag = to_state * coast.by_drag;
   const Matrix<6> noise = to_state * coast.noise * to_state.transpose();
   step.noise = (noise + noise.transpose()) / 2;
   for (Entry& entry : entries_) entry.member.coast(model_, step, disturbance);
+  presume();
 }
 
 void Bank::change_frame(const Matrix<6>& change) {
@@ -83,10 +85,17 @@ Fit Bank::weigh(const std::vector<Fit>& fits) {
   return leader;
 }
 
+// To overlook a spot does harm in proportion to the angle that it subtends, so the presumption fades with the range.
+void Bank::presume() {
+  if (!model_.target_size) return;
+  const double sizes_away = centre().mean.segment<3>(POSITION).norm() / model_.target_size;
+  point_odds_ = std::min(LEAST_POINT_ODDS + std::log1p(sizes_away), MOST_POINT_ODDS);
+}
+
 // The log weight, with the presumption about the target.
 double Bank::presumed(const Entry& entry) const {
   const bool extended = entry.member.world.extended();
-  if (presume_point_) return entry.log_weight - (extended ? BENEFIT_OF_DOUBT : 0);
+  if (presume_point_) return entry.log_weight - (extended ? point_odds_ : 0);
   return extended ? entry.log_weight : NEVER;
 }
 

@@ -31,16 +31,17 @@ struct Model {
   double camera_drift;         // rad²/s, the spectral density of the bias's random walk
   double target_size;          // m, the σ of the bright spot's offset on each axis
   double position_noise;       // m²/s
-  double push_sigma;           // m/s², on each axis, of the push at the handover
+  double swing_sigma;          // m/s², the σ of drag's swing at the handover
 };
 
 // The forces that the model lacks, as they are thought to be during one coast. See alirod_gnc/navigation/forces.py.
 struct Disturbance {
   double drag_weight;    // drag here, over its mean round the orbit
   double drag_walk;      // m²/s⁵, the spectral density of that mean's random walk
-  double push_sigma;     // m/s², on each axis, of the push that is fixed in inertial axes
-  double push_time;      // s, its correlation time
-  double white_density;  // m²/s³, of all the rest
+  double swing_sigma;    // m/s², the σ of its swing round the orbit
+  double swing_time;     // s, the correlation time of that swing
+  double along_density;  // m²/s³, of white acceleration along the track
+  double white_density;  // m²/s³, of white acceleration on every axis
 };
 
 }  // namespace alirod

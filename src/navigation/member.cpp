@@ -7,6 +7,7 @@ namespace alirod {
 namespace {
 
 constexpr double LINEAR_ANGLE = 0.02;  // rad: a larger innovation is too large to linearise
+constexpr double NOTABLY_LESS = 0.9;   // a prior is narrowed in steps of at least this factor
 
 // The rows of a mean or a covariance that belong to the vector from the chaser to the bright spot.
 template <int Columns>
@@ -36,11 +37,12 @@ Wander smooth_wander(double rate, double duration) {
 
 Member::Member(const Model& model, NoiseShape shape, World world, const Belief<HANDED_OVER>& handover,
                double mean_motion)
-    : shape(shape), world(world), mean(Vector<SIZE>::Zero()), covariance(Matrix<SIZE>::Zero()) {
+    : shape(shape), world(world), mean(Vector<SIZE>::Zero()), covariance(Matrix<SIZE>::Zero()),
+      swing_sigma_(model.swing_sigma) {
   mean.head<HANDED_OVER>() = handover.mean;
   covariance.topLeftCorner<HANDED_OVER, HANDED_OVER>() = handover.covariance;
   add_variance(NOISE, NOISE, 2, shape.correlated_share * camera_noise.scale());
-  add_variance(PUSH, PUSH, 3, square(model.push_sigma));
+  add_variance(DRAG_SWING, DRAG_SWING, 3, square(model.swing_sigma));
   if (!world.extended()) return;
 
   // IROD locates the spot, and over a long arc partly the centre. The member allows for either.
@@ -89,6 +91,7 @@ void Member::decay(int start, int count, double kept, double steady_variance) {
 
 void Member::coast(const Model& model, const Step& step, const Disturbance& disturbance) {
   coast_orbit(model, step, disturbance);
+  coast_drag(disturbance, step.duration);
   if (world.spot_rate.value_or(0) > 0) coast_spot(model, step.duration);
   add_variance(CAMERA, CAMERA, 2, model.camera_drift * step.duration);
   const double kept = shape.correlation(step.duration);
@@ -98,14 +101,28 @@ void Member::coast(const Model& model, const Step& step, const Disturbance& dist
 
 void Member::coast_orbit(const Model& model, const Step& step, const Disturbance& disturbance) {
   Matrix<6, 10> by_inputs;
-  by_inputs << step.transition, step.by_force;
+  by_inputs << step.transition, step.by_drag;
   by_inputs.col(6) *= disturbance.drag_weight;
-  transform<6, 10>(by_inputs, {0, 1, 2, 3, 4, 5, DRAG, PUSH, PUSH + 1, PUSH + 2});
+  transform<6, 10>(by_inputs, {0, 1, 2, 3, 4, 5, DRAG, DRAG_SWING, DRAG_SWING + 1, DRAG_SWING + 2});
   mean.head<6>() += step.remainder;
   covariance.topLeftCorner<6, 6>() += disturbance.white_density * step.noise;
+  const Matrix<6> steady = step.by_drag.col(0) * step.by_drag.col(0).transpose();
+  covariance.topLeftCorner<6, 6>() += disturbance.along_density / step.duration * steady;
   add_variance(POSITION, POSITION, 3, model.position_noise * step.duration);
-  add_variance(DRAG, DRAG, 1, disturbance.drag_walk * step.duration);
-  decay(PUSH, 3, std::exp(-step.duration / disturbance.push_time), square(disturbance.push_sigma));
+}
+
+// Drag's swing is in proportion to drag, so its prior narrows as drag turns out to be small. Going from σ₁ to σ₂ is
+// the same as measuring a swing of zero with the variance 1/(σ₂⁻² − σ₁⁻²).
+void Member::coast_drag(const Disturbance& disturbance, double duration) {
+  add_variance(DRAG, DRAG, 1, disturbance.drag_walk * duration);
+  decay(DRAG_SWING, 3, std::exp(-duration / disturbance.swing_time), square(disturbance.swing_sigma));
+  if (disturbance.swing_sigma >= NOTABLY_LESS * swing_sigma_) return;
+  const double variance = 1 / (1 / square(disturbance.swing_sigma) - 1 / square(swing_sigma_));
+  swing_sigma_ = disturbance.swing_sigma;
+  for (int k = DRAG_SWING; k < DRAG_SWING + 3; ++k) {
+    const double sigma = std::sqrt(covariance(k, k) + variance);
+    correct_by_one(covariance.col(k) / sigma, -mean[k] / sigma, true);
+  }
 }
 
 // A spot of size s that wanders at the rate ω has the spectrum 4ω³s²/(ω² + Ω²)², and so could win by following any
@@ -193,11 +210,7 @@ Fit Member::update_range(const Model& model, double distance, double variance) {
   const double surprise = (distance - predicted) / sigma, nis = square(surprise);
   const bool accepted = nis <= model.gate;
   range_noise.learn(nis, noise / square(sigma), accepted, model.most_noise);
-  if (accepted) {
-    Matrix<SIZE, 2> crosses;
-    crosses << cross / sigma, Vector<SIZE>::Zero();
-    correct(crosses, {surprise, 0}, predicted > 2 * sigma);
-  }
+  if (accepted) correct_by_one(cross / sigma, surprise, predicted > 2 * sigma);
   return {Vector<2>::Zero(), nis, -std::log(sigma), accepted};
 }
 
@@ -221,6 +234,10 @@ void Member::correct(const Matrix<SIZE, 2>& crosses, const Vector<2>& surprises,
   Vector<SIZE> with_range = with_spot(covariance).lazyProduct(by_sight);
   with_range += move * (by_sight.dot(to_spot(with_range)) / 2);
   covariance += move.lazyProduct(with_range.transpose()) + with_range.lazyProduct(move.transpose());
+}
+
+void Member::correct_by_one(const Vector<SIZE>& cross, double surprise, bool linear) {
+  correct((Matrix<SIZE, 2>() << cross, Vector<SIZE>::Zero()).finished(), {surprise, 0}, linear);
 }
 
 void Member::adopt_noise_of(const Member& other) {

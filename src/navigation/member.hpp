@@ -18,7 +18,7 @@ constexpr int HANDED_OVER = 13;
 constexpr int NOISE = 13;  // the correlated noise about the same axes, in units of the stated σ
 constexpr int SPOT = 15;   // from the target's centre to the bright spot
 constexpr int SPOT_VELOCITY = 18;
-constexpr int PUSH = 21;  // an acceleration that is fixed in inertial axes
+constexpr int DRAG_SWING = 21;  // b of `Coast::by_drag`
 constexpr int SIZE = 24;
 
 template <int Size>
@@ -27,12 +27,12 @@ struct Belief {
   Matrix<Size> covariance;
 };
 
-// A coast in LVLH: x ← Φ·x + remainder + by_force·(drag, push).
+// A coast in LVLH: x ← Φ·x + remainder + by_drag·(drag, swing).
 struct Step {
   double duration;
   Matrix<6> transition;
   Vector<6> remainder;  // what the motion adds that is not linear
-  Matrix<6, 4> by_force;
+  Matrix<6, 4> by_drag;
   Matrix<6> noise;  // the covariance that white acceleration of unit spectral density adds
 };
 
@@ -73,13 +73,16 @@ class Member {
 
  private:
   void coast_orbit(const Model& model, const Step& step, const Disturbance& disturbance);
+  void coast_drag(const Disturbance& disturbance, double duration);
   void coast_spot(const Model& model, double duration);
   void decay(int start, int count, double kept, double steady_variance);
   void add_variance(int row, int column, int count, double variance);
   template <int Count, int Inputs>
   void transform(const Matrix<Count, Inputs>& by_inputs, const std::array<int, Inputs>& inputs);
   void correct(const Matrix<SIZE, 2>& crosses, const Vector<2>& surprises, bool linear);
+  void correct_by_one(const Vector<SIZE>& cross, double surprise, bool linear);
 
+  double swing_sigma_;  // the prior that the swing of drag has been given
   double renewed_ = 1;  // the share of the correlated noise's variance that is new since the last sighting
 };
 
