@@ -10,10 +10,12 @@ from alirod_gnc.components.navigation.epoch import Carried, Epoch, carry
 from alirod_gnc.components.navigation.estimator import Estimator
 from alirod_gnc.components.values import SECOND, Calibration, Estimate, Mode, Phase, Update, Value, nanoseconds
 from alirod_gnc.dynamics.gravity import MODELS, Mirrored
+from alirod_gnc.dynamics.orbits import mean_motion
 from alirod_gnc.navigation import noise
 from alirod_gnc.navigation.bank import FilterBank
 from alirod_gnc.navigation.divergence import DivergenceWatch
 from alirod_gnc.navigation.ekf import Belief, Filter, Innovation
+from alirod_gnc.navigation.hidden_motion import HiddenMotion
 from alirod_gnc.navigation.lineup import Assumptions
 from alirod_gnc.navigation.mirror import in_target_frame, mirrored_belief
 from alirod_gnc.settings import derived
@@ -58,7 +60,8 @@ class Ekf(Estimator):
         handover = mode.handover
         if self._knows_own_orbit:
             handover = mirrored_belief(self._gravity, epoch.target, handover)
-        self._filter = self._filter_for(epoch.target)
+        self._filter, self._hidden = self._filter_for(epoch.target), self._hidden_motion(epoch.target)
+        self._handed_over = mode.stamp
         self._steps.append(_Step(epoch, self._filter.start(handover, epoch.target)))
         self._last_sighting, self._calibration_due = mode.stamp, mode.stamp + _CALIBRATION_INTERVAL
         return [self._estimate(None)]
@@ -73,6 +76,14 @@ class Ekf(Estimator):
         forces = assumed_forces(settings, orbit)
         assumptions = Assumptions(allowances, assumed.burn_noise, assumed.position_noise, forces)
         return FilterBank(gravity, assumptions, gate, settings.mission.goal == "contact")
+
+    def _hidden_motion(self, orbit: Vector) -> HiddenMotion | None:
+        """Contact presumes a point target: see `FilterBank`."""
+        allowances = derived.allowances(self._settings)
+        if allowances is None:
+            return None
+        spot_size = 0.0 if self._settings.mission.goal == "contact" else allowances.target_size
+        return HiddenMotion(spot_size, allowances.bias_swing, mean_motion(orbit))
 
     def _navigate(self, epoch: Epoch) -> Sequence[Value]:
         is_late = epoch.earliest <= self._steps[-1].epoch.stamp
@@ -149,6 +160,9 @@ class Ekf(Estimator):
     def _estimate(self, innovation: Innovation | None) -> Estimate:
         epoch, belief = self._steps[-1]
         target, (mean, covariance) = epoch.target, self._filter.estimate(belief)
+        if self._hidden is not None:
+            age = (epoch.stamp - self._handed_over) / SECOND
+            covariance = covariance + self._hidden.covariance(math.hypot(*mean[:3]), age)
         if self._knows_own_orbit:
             target, (mean, covariance) = in_target_frame(self._gravity, epoch.target, Belief(mean, covariance))
         status, vector, nis = Update.COASTED, ZERO, 0.0

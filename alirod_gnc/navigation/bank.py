@@ -28,7 +28,7 @@ class FilterBank:
         if not covariance[DRAG, DRAG]:  # this IROD did not estimate it
             covariance[DRAG, DRAG] = assumed.forces.drag_sigma**2
         drag = assumed.forces.drag_size(mean[DRAG], covariance[DRAG, DRAG])
-        model = assumed.model(self._gate, assumed.forces.swing_sigma(drag))
+        model = assumed.model(self._gate, assumed.forces.push_sigma(drag))
         return Bank(model, assumed.shapes(), assumed.worlds(point), point, mean, covariance, mean_motion(target))
 
     def predict(self, bank: Bank, target: Vector, duration: float) -> tuple[Bank, Vector]:

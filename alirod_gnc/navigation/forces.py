@@ -39,7 +39,7 @@ _TIDAL_GRADIENT = 1e-12  # s⁻²: the Sun's and the Moon's, raised because it d
 
 _LEAST_DRAG = 1e-10  # m/s²: less moves a spacecraft by a metre a day, and is not worth a state
 _SWING_TIME = 2 * 86400.0  # s for which the swing keeps its size and its place in the orbit
-_UNEVEN_DRAG = 0.15  # of drag: what neither the altitude nor the swing accounts for
+UNEVEN_DRAG = 0.15  # of drag: what neither the altitude nor the swing accounts for
 
 
 def air_density(radius: ArrayLike) -> Array:
@@ -83,9 +83,9 @@ class Forces:
         """How large β may be, given its estimate. All that varies in drag is in proportion to this."""
         return math.sqrt(mean**2 + abs(variance) + (STEADIEST_DRAG * self.drag_sigma) ** 2)
 
-    def swing_sigma(self, drag_size: float) -> float:
-        """The filter's swing is along the track alone. Sunlight's radial part adds half as much again to its effect."""
-        return math.hypot(1.5 * self.solar_pressure, DAY_TO_NIGHT * drag_size)
+    def push_sigma(self, drag_size: float) -> float:
+        """Of the acceleration that turns once an orbit. The filter puts it along the track, as a swing of drag."""
+        return math.hypot(self.solar_pressure, DAY_TO_NIGHT * drag_size)
 
     def disturbance(self, orbit: Vector, mean: Vector, variances: Vector) -> Disturbance:
         """For a coast at this inertial state, given the mean and the variances of the full state of `calibration`.
@@ -99,7 +99,7 @@ class Forces:
         drag = self.drag_size(mean[DRAG], variances[DRAG])
         gravity = self.gravity_error * math.hypot(*mean[:3])
         brief = math.hypot(gravity, self.solar_pressure)
-        along = CORRELATION * (_UNEVEN_DRAG * weight * drag) ** 2 / rate
+        along = CORRELATION * (UNEVEN_DRAG * weight * drag) ** 2 / rate
         second_order = 1.5 * rate**2 * sum(variances[:3]) / radius
         white = self.white_density + (CORRELATION * brief**2 + 3 * second_order**2) / rate
-        return Disturbance(weight, (DRAG_WALK * drag) ** 2, self.swing_sigma(drag), _SWING_TIME, along, white)
+        return Disturbance(weight, (DRAG_WALK * drag) ** 2, self.push_sigma(drag), _SWING_TIME, along, white)

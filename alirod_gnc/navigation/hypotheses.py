@@ -54,3 +54,8 @@ class Allowances:
     def drift_density(self) -> float:
         """rad²/s"""
         return self.camera_drift**2 / HOUR
+
+    @property
+    def bias_swing(self) -> float:
+        """rad: the σ of a swing that goes round with the orbit, and would change the bias by as much in an hour."""
+        return self.camera_drift / 2
