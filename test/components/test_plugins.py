@@ -220,14 +220,20 @@ def test_a_plant_from_scratch_opens_the_first_epoch_with_observe():
     assert early_nees(dynamics=name) == early_nees()
 
 
-def test_the_mission_times_out_under_a_mode_manager_that_never_ends_it():
+@pytest.mark.parametrize(("automatic", "end"), [(False, 20), (True, 200)])
+def test_the_mission_times_out_under_a_mode_manager_that_never_ends_it(automatic, end):
     name = written("""
         class Mine(Component):
             def receive(self, solution):
                 return Mode(solution.stamp, 0, 0, 0, "still looking")
         """)
-    summary = loop.fly(short(nodes__mode_manager=name, mission__timeout=100))
-    assert (summary.outcome, summary.end_time_s) == ("timeout", 100)
+    summary = loop.fly(short(nodes__mode_manager=name, mission__timeout=20, mission__automatic_timeout=automatic))
+    assert (summary.outcome, summary.end_time_s) == ("timeout", end)
+
+
+def test_an_automatic_timeout_gives_a_mode_manager_class_the_time_that_its_route_needs():
+    name = written("class Mine(ModeManager): pass")
+    assert loop.fly(short(nodes__mode_manager=name, mission__timeout=100, mission__automatic_timeout=True)).arrived
 
 
 @pytest.mark.parametrize("setting", ["nodes__irod", "nodes__ekf", "nodes__mode_manager", "nodes__guidance"])

@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
-from alirod_gnc.arrays import ZERO
+from alirod_gnc.arrays import ZERO, Vector
 from alirod_gnc.components.component import Component, Health
+from alirod_gnc.components.mode_manager.schedule import Schedule
 from alirod_gnc.components.parts import built_in, title
 from alirod_gnc.components.plugin import contract, loader
 from alirod_gnc.components.plugin.failure import PluginError
@@ -33,6 +34,7 @@ from alirod_gnc.settings.plugin import is_class
 from alirod_gnc.settings.readers import ESTIMATORS
 
 _LEAST_TIME_TO_LOAD = 10.0  # s, however short the patience: libraries can be slow to import
+_TIMEOUTS_WITH_NO_ROUTE = 10
 
 
 class UnusableClass(InputError):
@@ -206,20 +208,21 @@ class RangeSensorAdapter(_SensorAdapter):
 
 
 class ModeManagerAdapter(Adapter):
-    """It keeps `mission.timeout` for a class that does not, because nothing else would end the mission."""
+    """It keeps the mission's timeout for a class that does not, because nothing else would end the mission."""
 
     _mode: Mode | None = None
-    _began = 0
+    _target: Vector | None = None  # the latest inertial state of the target that the class was given
 
     def _needs_order(self) -> bool:
         return not set(self._wanted) <= {IrodSolution, Estimate}  # each of those two waits for the last mode
 
     def _answer(self, value: Any) -> list[Mode]:
-        modes = []
+        modes, self._target = [], getattr(value, "target", self._target)
         for mode in super()._answer(value):
             last = self._mode
             if last is None or mode.timeline > last.timeline:
-                self._began, last = mode.stamp, None
+                self._schedule, last = Schedule(self.settings, mode.stamp), None
+                self._unplanned_since: int | None = mode.stamp
             elif mode.stamp == last.stamp or last.phase.is_last:
                 continue  # the filter's first estimate has the stamp of the handover, which is already answered
             self._mode = self._vetted(mode, last)
@@ -232,11 +235,22 @@ class ModeManagerAdapter(Adapter):
         hands_over = mode.phase.is_filtered and not (last and last.phase.is_filtered)
         if hands_over and mode.handover is None and self.settings.nodes.ekf == "builtin":
             raise self._failure(f"began {mode.phase.name} with no Mode.handover for the filter to start from")
-        timeout = self.settings.mission.timeout
-        if mode.stamp - self._began >= timeout * SECOND and not mode.phase.is_last:
-            detail = f"mission.timeout of {timeout:g} s passed in {mode.phase.name.lower()}"
+        if hands_over and mode.handover is not None and self._target is not None:
+            self._schedule.plan(mode.stamp, self._target, mode.handover)
+            self._unplanned_since = None
+        elif mode.phase is Phase.IROD and self._unplanned_since is None:
+            self._unplanned_since = mode.stamp
+        if not mode.phase.is_last and (overrun := self._overrun(mode)):
+            detail = f"{overrun} in {mode.phase.name.lower()}"
             return Mode(mode.stamp, mode.timeline, Phase.TIMEOUT, Reason.OUT_OF_TIME, detail)
         return mode
+
+    def _overrun(self, mode: Mode) -> str | None:
+        """An automatic timeout follows the route. While there is none, a class could wait for ever."""
+        longest = _TIMEOUTS_WITH_NO_ROUTE * self.settings.mission.timeout
+        if self._unplanned_since is not None and mode.stamp - self._unplanned_since >= longest * SECOND:
+            return f"{longest:g} s, {_TIMEOUTS_WITH_NO_ROUTE} times mission.timeout, passed"
+        return self._schedule.overrun(mode.stamp, mode.phase)
 
 
 class GuidanceAdapter(Adapter):
