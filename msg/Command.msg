@@ -1,4 +1,5 @@
 # Guidance's answer to one epoch. It may be sent again: act on each stamp once.
+# Its vectors are in the frame of the telemetry: "lvlh", or "chaser_lvlh" if the chaser knows only its own orbit.
 
 uint8 COAST=0
 uint8 SEQUENCE=1         # the offline excitation sequence
