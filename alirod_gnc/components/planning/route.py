@@ -109,9 +109,10 @@ def why_no_arrival(settings: Settings, rate: float) -> str | None:
 
 
 def _paced(spiral: Spiral, orbit: RelativeOrbit, allowed: float, may_dawdle: bool) -> Spiral:
-    """The slowest, and so the cheapest, that settles in the time allowed; or else the fastest."""
-    for pace in _PACES:
-        paced = replace(spiral, pace=pace)
-        if (may_dawdle or pace >= 1) and (math.isinf(allowed) or paced.duration(orbit) <= allowed):
-            break
-    return paced
+    """The slowest, and so the cheapest, that settles in the time allowed, or else about as soon as any can."""
+    if math.isinf(allowed):
+        return spiral
+    spirals = [replace(spiral, pace=pace) for pace in _PACES if may_dawdle or pace >= 1]
+    durations = [each.duration(orbit) for each in spirals]
+    soon_enough = allowed if min(durations) <= allowed else 1.1 * min(durations)
+    return next(each for each, duration in zip(spirals, durations) if duration <= soon_enough)
