@@ -13,7 +13,6 @@ from alirod_gnc.dynamics.propagation import COARSE_STEP, propagate, step_count
 
 _MOST_WAITING = 8192  # messages held for a topic that lags or is absent
 _LONGEST_REACH = 3600 * SECOND  # from a truth to the telemetry that gives its orbit
-_GRAVITY = MODELS["j2"]
 
 
 class Located(NamedTuple):
@@ -54,7 +53,9 @@ class OrbitJoin:
 
 def target_in(telemetry: Telemetry, state: Vector) -> Vector:
     """The target's inertial state, whichever orbit telemetry gives. `state` is the chaser's, in the target's LVLH."""
-    return target_of(_GRAVITY, telemetry.target, state) if is_in_frame(telemetry, CHASER_LVLH) else telemetry.target
+    if is_in_frame(telemetry, CHASER_LVLH):
+        return target_of(MODELS["two_body"], telemetry.target, state, iterations=3)  # as good as a GNSS receiver
+    return telemetry.target
 
 
 def turn_to_target_lvlh(telemetry: Telemetry, state: Vector) -> Vector:
@@ -70,5 +71,6 @@ def _target_at(truth: Truth, telemetry: Telemetry) -> Vector | None:
         return None
     if ahead:
         steps = step_count(orbit, ahead / SECOND, COARSE_STEP)
-        orbit, _ = propagate(_GRAVITY, orbit, (0.0,) * 6, -ahead / SECOND, steps=steps)
-    return target_in(telemetry._replace(target=orbit), truth.state)
+        orbit, _ = propagate(MODELS["j2"], orbit, (0.0,) * 6, -ahead / SECOND, steps=steps)
+        telemetry = telemetry._replace(target=orbit)
+    return target_in(telemetry, truth.state)

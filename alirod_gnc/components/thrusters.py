@@ -27,9 +27,11 @@ class ThrustErrors:
 
         The noise is drawn once for a command, so it does not average away over a long burn.
         """
-        spread, noise = self._spread * math.hypot(*commanded), self._noise.standard_normal(3).tolist()
-        misaligned = rotate(self._misalignment, commanded)
-        return tuple(self._scale * v + spread * e for v, e in zip(misaligned, noise))
+        x, y, z = _scaled(rotate(self._misalignment, commanded), self._scale)
+        if not self._spread:
+            return x, y, z
+        a, b, c = _scaled(self._noise.standard_normal(3).tolist(), self._spread * math.hypot(*commanded))
+        return x + a, y + b, z + c
 
 
 @dataclass

@@ -17,7 +17,6 @@ from alirod_gnc.dynamics.frames import Lvlh
 from alirod_gnc.dynamics.gravity import Gravity
 
 _IMAGINARY_STEP = 1e-20
-_ITERATIONS = 5  # each gains a factor of the range over the orbit's radius: 0.1 mm is left at 100 km in a low orbit
 
 
 def to_target_frame(gravity: Gravity, own: Components, mirrored: Components) -> tuple[Components, Components]:
@@ -39,13 +38,14 @@ def own_of(gravity: Gravity, target: Components, state: Components) -> Component
     return _moved(target, gravity.frame(target).offset(state), 1.0)
 
 
-def target_of(gravity: Gravity, own: Components, state: Components) -> Components:
+def target_of(gravity: Gravity, own: Components, state: Components, iterations: int = 5) -> Components:
     """The target's inertial state, given the chaser's own and the chaser's state in the target's LVLH.
 
-    It is the fixed point of target ← own − F(target)⁻¹·ρ.
+    It is the fixed point of target ← own − F(target)⁻¹·ρ. Each iteration gains a factor of the range over the orbit's
+    radius, so that at 100 km in a low orbit three leave 0.3 m, and five leave 0.1 mm.
     """
     target = own
-    for _ in range(_ITERATIONS):
+    for _ in range(iterations):
         target = _moved(own, gravity.frame(target).offset(state), -1.0)
     return target
 
@@ -71,11 +71,17 @@ def turn(source: Components, destination: Components) -> Components:
     With R the rotation's matrix, w = ½·√(1 + tr R) and (x, y, z) = (R₃₂ − R₂₃, R₁₃ − R₃₁, R₂₁ − R₁₂)/(4w).
     """
     old, new = Lvlh.of(source).axes, Lvlh.of(destination).axes
-    xx, xy, xz, yx, yy, yz, zx, zy, zz = (
-        new[i] * old[j] + new[i + 1] * old[j + 1] + new[i + 2] * old[j + 2] for i in (0, 3, 6) for j in (0, 3, 6)
-    )
+    xx, xy, xz = _along(old, *new[:3])
+    yx, yy, yz = _along(old, *new[3:6])
+    zx, zy, zz = _along(old, *new[6:])
     w = 0.5 * (1 + xx + yy + zz) ** 0.5
     return w, (zy - yz) / (4 * w), (xz - zx) / (4 * w), (yx - xy) / (4 * w)
+
+
+def _along(axes: Components, x: Components, y: Components, z: Components) -> Components:
+    """An inertial vector's components along three axes."""
+    xx, xy, xz, yx, yy, yz, zx, zy, zz = axes
+    return x * xx + y * xy + z * xz, x * yx + y * yy + z * yz, x * zx + y * zy + z * zz
 
 
 def _moved(state: Components, offset: Components, sign: float) -> Components:

@@ -80,9 +80,9 @@ class Scorer:
         self.latest[kind] = stamp
         if kind in self._held:
             self._held[kind][stamp] = value
-        if isinstance(value, Truth):
+        if type(value) is Truth:
             self._burns += value.burns
-        elif isinstance(value, Mode):
+        elif type(value) is Mode:
             self.mode = value
             self.time_epoch()
             if self._has_a_chunk():

@@ -29,13 +29,18 @@ class SensorQueue(Generic[Message]):
 
     def has_answered(self, stamp: int) -> bool:
         """Whether the sensor has spoken for this epoch or a later one."""
-        earliest, count = stamp - self._tolerance, self._count_through(stamp)
-        return self._heard >= earliest or (count > 0 and self._times[count - 1] >= earliest)
+        earliest = stamp - self._tolerance
+        if self._heard >= earliest:
+            return True
+        count = self._count_through(stamp)
+        return count > 0 and self._times[count - 1] >= earliest
 
     def is_ahead_of(self, stamp: int) -> bool:
         return self._heard > stamp + self._tolerance
 
     def take_through(self, stamp: int) -> list[Message]:
+        if not self._messages:
+            return []
         count = self._count_through(stamp)
         taken = self._messages[:count]
         del self._messages[:count], self._times[:count]

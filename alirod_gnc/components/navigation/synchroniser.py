@@ -2,7 +2,8 @@
 
 import math
 from collections import deque
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from typing import Any
 
 from alirod_gnc.components.component import Health
 from alirod_gnc.components.navigation.epoch import Distance, Epoch, Sighting
@@ -31,6 +32,11 @@ class _Recent:
             self._newer, self._older = set(), self._newer
         self._newer.add(key)
         return True
+
+
+def _in_order(check: Callable[[Any], Any], messages: list[Any]) -> list[Any]:
+    """The measurements of the messages that pass the check, sorted by their stamps."""
+    return sorted(filter(None, map(check, messages))) if messages else []
 
 
 class Synchroniser:
@@ -105,9 +111,9 @@ class Synchroniser:
         if telemetry is None or (not without_sensor and self.awaited_sensor(telemetry.stamp)):
             return None
         stamp = telemetry.stamp
-        sightings = filter(None, map(self._checked_sighting, self._sightings.take_through(stamp)))
-        distances = filter(None, map(self._checked_range, self._ranges.take_through(stamp)))
-        return Epoch(stamp, telemetry.target, sorted(sightings), sorted(distances), self._close(stamp))
+        sightings = _in_order(self._checked_sighting, self._sightings.take_through(stamp))
+        distances = _in_order(self._checked_range, self._ranges.take_through(stamp))
+        return Epoch(stamp, telemetry.target, sightings, distances, self._close(stamp))
 
     def skip_through(self, stamp: int) -> None:
         """Pass over the epochs that the other estimator has dealt with."""

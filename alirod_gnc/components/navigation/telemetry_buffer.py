@@ -23,10 +23,7 @@ class TelemetryBuffer:
         self._messages: list[Telemetry] = []
         self._first: Telemetry | None = None
         self._strays: list[Telemetry] = []
-
-    @property
-    def newest(self) -> int | None:
-        return self._stamps[-1] if self._stamps else None
+        self.newest: int | None = None  # the latest stamp
 
     def add(self, telemetry: Telemetry) -> list[Telemetry]:
         """File a message. If time has started again, return the messages of the new timeline instead."""
@@ -39,7 +36,7 @@ class TelemetryBuffer:
             self._first = self._first or telemetry
             self._stamps.append(stamp)
             self._messages.append(telemetry)
-            self._strays = []
+            self.newest, self._strays = stamp, []
         elif stamp == self._stamps[-1]:
             self._health.note("repeated_telemetry", f"telemetry at {when} s came again")
         else:
@@ -47,6 +44,8 @@ class TelemetryBuffer:
         return []
 
     def after(self, stamp: int | None) -> Telemetry | None:
+        if stamp == self.newest:
+            return None
         index = 0 if stamp is None else bisect_right(self._stamps, stamp)
         return self._messages[index] if index < len(self._stamps) else None
 
@@ -57,6 +56,8 @@ class TelemetryBuffer:
 
     def snapped(self, stamp: int) -> int:
         """The stamp of an epoch that is within the tolerance of this one, or else this one."""
+        if stamp == self.newest:
+            return stamp
         index = bisect_left(self._stamps, stamp - self._tolerance)
         near = [epoch for epoch in self._stamps[index : index + 2] if epoch <= stamp + self._tolerance]
         return min(near, key=lambda epoch: abs(epoch - stamp), default=stamp)
@@ -113,7 +114,7 @@ def telemetry_frame(knows: str) -> str:
 
 def is_in_frame(telemetry: Telemetry, frame: str) -> bool:
     """Telemetry that names no frame is in the target's LVLH."""
-    return (telemetry.frame.lstrip("/") or LVLH) == frame
+    return telemetry.frame == frame or (telemetry.frame.lstrip("/") or LVLH) == frame
 
 
 def frame_mismatch(telemetry: Telemetry, frame: str) -> str:
