@@ -11,13 +11,13 @@ from alirod_gnc.navigation import closed_form, range_search
 from alirod_gnc.navigation.calibration import Priors
 from alirod_gnc.navigation.hypotheses import Allowances
 from alirod_gnc.navigation.observations import Observations
-from alirod_gnc.navigation.refinement import CONVERGED, Fit, Problem
+from alirod_gnc.navigation.refinement import Fit, Problem
+from alirod_gnc.navigation.valley import ValleyProblem
 
 _SEARCH_SIGHTINGS = 64
 _WIDENINGS = (2.5, 6.0, 15.0, 40.0)  # of the stated σ, tried in turn while the fit is poor
 _FEWEST_TO_TELL = 5  # sightings, before the residuals say anything of the noise
 _HOPELESS = 25.0  # a reduced χ² that is not worth the slow search of another fit
-_ROUGHLY = 0.5  # of χ²: the gain at which a descent stops, when the last stage will go on from it
 _SLIGHT_NOISE = 3e-4  # m/s in all: that of a weak thruster's many pieces, which is left to the last stage
 
 
@@ -27,12 +27,12 @@ class BestFit(NamedTuple):
 
 
 def best_fit(
-    observations: Observations, gravity: Gravity, priors: Priors, now: float, least_gain: float = CONVERGED
+    observations: Observations, gravity: Gravity, priors: Priors, now: float, kind: type[Problem] = Problem
 ) -> BestFit:
     """Raises LinAlgError if there is none."""
     count = len(observations.times)
     thinned = observations.select(np.unique(np.linspace(0, count - 1, _SEARCH_SIGHTINGS).astype(int)))
-    problem = Problem(thinned, gravity, priors, now, least_gain)
+    problem = kind(thinned, gravity, priors, now)
     starts = range_search.search(thinned, gravity)
     trials = [problem.trial(state) for state in starts.states]
     paper = closed_form.solve(thinned.select(starts.inliers))
@@ -43,7 +43,7 @@ def best_fit(
     fits = [problem.refine(trial, starts.inliers) for trial in trials]
 
     if count > _SEARCH_SIGHTINGS:
-        problem = Problem(observations, gravity, priors, now, least_gain)
+        problem = kind(observations, gravity, priors, now)
         fits = [_on_all_sightings(problem, fit) for fit in fits]
 
     fits = sorted((fit for fit in fits if math.isfinite(fit.cost)), key=lambda fit: fit.cost)
@@ -70,7 +70,7 @@ def best_fit_at_any_noise(
 
     def widened_fit(widening: float) -> BestFit:
         widened = replace(observations, sigmas=widening * np.hypot(observations.sigmas, wander))
-        return best_fit(widened, gravity, first_priors, now, _ROUGHLY)
+        return best_fit(widened, gravity, first_priors, now, ValleyProblem)
 
     best = widened_fit(1.0)
     least, misfit = best.fit.cost, best.fit.chi_square

@@ -20,7 +20,7 @@ from alirod_gnc.navigation.observations import Observations
 from alirod_gnc.navigation.smoother import Smoothed, smooth
 
 OUTLIER_GATE = noise.gate(1e-5)
-CONVERGED = 0.02  # of χ²
+_HELD = 1e-3  # of the range: the σ with which a step holds it
 _CHUNK = 4096  # sightings at a time, which keeps the working arrays in cache
 
 
@@ -131,16 +131,10 @@ class Trial:
 
 
 class Problem:
-    """The sightings, the model and the priors. Every burn must come before `end`, the time of `Fit.final`.
+    """The sightings, the model and the priors. Every burn must come before `end`, the time of `Fit.final`."""
 
-    A descent stops when a step gains less than `least_gain` of χ².
-    """
-
-    def __init__(
-        self, observations: Observations, gravity: Gravity, priors: Priors, end: float, least_gain: float = CONVERGED
-    ) -> None:
+    def __init__(self, observations: Observations, gravity: Gravity, priors: Priors, end: float) -> None:
         self.observations, self.gravity, self.priors, self.end = observations, gravity, priors, end
-        self._least_gain = least_gain
         sigmas = priors.sigmas()
         self.free = np.concatenate([np.arange(6), 6 + np.flatnonzero(sigmas)])
         self.prior_weights = np.concatenate([np.zeros(6), 1 / sigmas[sigmas > 0]])
@@ -176,11 +170,11 @@ class Problem:
             else:
                 break
             trial, solution = candidate, self._solve(candidate, inliers)
-            if gain < self._least_gain:
+            if gain < 0.02:
                 break
         return trial, solution
 
-    def _solve(self, trial: Trial, inliers: Mask) -> Smoothed:
+    def _solve(self, trial: Trial, inliers: Mask, hold_range: bool = False) -> Smoothed:
         size = len(self.free)
         information, evidence = [], []
         for first, last in zip(self._edges, self._edges[1:]):
@@ -190,6 +184,9 @@ class Problem:
             evidence.append(rows.T @ trial.residuals[first:last][keep].ravel())
         information[0] += np.diag(self.prior_weights**2)
         evidence[0] -= self.prior_weights**2 * trial.guess[self.free]
+        if hold_range:
+            position = trial.guess[:3]
+            information[0][:3, :3] += np.outer(position, position) / (_HELD * (position @ position)) ** 2
         jumps = np.zeros((len(trial.burn_noise), size, 3))
         jumps[:, :6] = trial.noise_effects
         return smooth(np.array(information), np.array(evidence), jumps, trial.burn_noise)
