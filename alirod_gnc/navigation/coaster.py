@@ -22,7 +22,7 @@ class Coaster(Filter):
         to_state = gravity.frame(coast.target).matrix()
         transition = np.eye(SIZE)
         transition[:6, :6] = to_state @ coast.transition @ before.inverse_matrix()
-        transition[:6, DRAG] = to_state @ coast.by_force[:, 0]
+        transition[:6, DRAG] = to_state @ coast.by_drag[:, 0]
         mean = belief.mean.copy()
         mean[:6] = to_state @ coast.offset + transition[:6, DRAG] * mean[DRAG]
         return Belief(mean, transition @ belief.covariance @ transition.T), coast.target

@@ -1,7 +1,8 @@
 """The forces of `forces` in a batch fit: as small impulses along the arc, which are correlated as those forces are.
 
 The impulses are L·η, for a vector η of unit Gaussians. The columns of L stand for white noise on each axis at each
-time, the push along each inertial axis, each step of drag's random walk, and drag's change with the altitude.
+time, sunlight's push along each inertial axis, each step of drag's random walk, drag's swing from day to night, and
+its change with the altitude.
 """
 
 import math
@@ -13,11 +14,10 @@ from alirod_gnc.arrays import Array
 from alirod_gnc.dynamics.frames import Lvlh
 from alirod_gnc.dynamics.orbits import mean_motion
 from alirod_gnc.navigation.calibration import DRAG
-from alirod_gnc.navigation.forces import CORRELATION, DRAG_WALK, Forces, air_density
+from alirod_gnc.navigation.forces import CORRELATION, DAY_TO_NIGHT, DRAG_WALK, UNEVEN_DRAG, Forces, air_density
 from alirod_gnc.navigation.refinement import Fit
 
 _SPACING = 0.5  # rad of orbit between impulses
-_UNEVEN_DRAG = 0.15  # of drag: what neither the altitude nor the push accounts for
 _MOST_IMPULSES = 100
 
 
@@ -43,12 +43,12 @@ def along(fit: Fit, forces: Forces) -> Disturbances:
     weights = pressures / forces.mean_pressure
     drag = forces.drag_size(fit.initial[DRAG], fit.initial_covariance[DRAG, DRAG])
 
-    brief = (forces.gravity_error * ranges) ** 2 + (_UNEVEN_DRAG * weights * drag) ** 2 + forces.solar_pressure**2
-    white = np.diag(np.repeat(np.sqrt(brief * CORRELATION / rate * h), 3))
+    lasting = math.sqrt(CORRELATION / rate * h)  # the σ of an impulse, for a brief acceleration of unit σ
+    brief = np.repeat(np.hypot(forces.gravity_error * ranges, forces.solar_pressure), 3)
+    brief[::3] = np.hypot(brief[::3], UNEVEN_DRAG * weights * drag)
     axes = np.array(Lvlh.of(orbit.T).axes).T.reshape(3 * count, 3)
-    push = h * forces.push_sigma(drag) * axes
     # β is that at the end, and it wanders from there back in time.
     walk = DRAG_WALK * math.sqrt(h) * np.triu(np.ones((count, count)), 1) * weights[:, None]
-    along_track = np.zeros((3 * count, count + 1))
-    along_track[::3] = h * drag * np.column_stack([walk, weights - 1])
-    return Disturbances(times, np.hstack([white, push, along_track]))
+    along_track = np.zeros((3 * count, count + 4))
+    along_track[::3] = h * drag * np.column_stack([walk, DAY_TO_NIGHT * axes[2::3], weights - 1])
+    return Disturbances(times, np.hstack([np.diag(lasting * brief), h * forces.solar_pressure * axes, along_track]))

@@ -128,7 +128,7 @@ class ExcitationController:
             return np.zeros(3), Source.COAST
         if acquisition.is_paced_by_the_orbit(self._settings, solution.target):
             along_track = sum(burn[0] for _, burn in self._made)
-            if belief is None and abs(along_track) > _NO_DRIFT:  # hours may pass yet, so stop the sequence's drift
+            if index == len(self._sequence) and abs(along_track) > _NO_DRIFT:  # hours may pass yet: stop its drift
                 return np.array([-along_track, 0.0, 0.0]), Source.ACTIVE_LEARNING
             return np.zeros(3), Source.COAST
         n = mean_motion(solution.target)
