@@ -1,5 +1,7 @@
 """`alirod sim`: the mission in one process."""
 
+from typing import Any
+
 from alirod_gnc.cli.help import flight_help
 from alirod_gnc.components.values import Value
 from alirod_gnc.formats import run_folder, scenario
@@ -31,8 +33,14 @@ def main(words: list[str]) -> int:
         progress.add(value)
         view.add(value)
 
+    def keep_frames(components: dict[str, Any]) -> None:
+        if "tracker" in components:
+            from alirod_gnc.formats.images.frames import FrameWriter  # only a run with images pays for the import
+
+            components["tracker"].listener = FrameWriter(results)
+
     try:
-        summary = loop.fly(settings, RunWriter(results), watch, stop, verbose=True)
+        summary = loop.fly(settings, RunWriter(results), watch, stop, verbose=True, prepare=keep_frames)
     except OSError as error:
         summary = Summary(reason=conclusion.cannot_write(results, error), seed=settings.seed)
     from alirod_gnc.reports.run import write_from_folder  # the plotting library is slow to import

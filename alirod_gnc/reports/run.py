@@ -1,6 +1,6 @@
 """The report of one run or replay."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -9,9 +9,9 @@ from alirod_gnc.formats import scenario
 from alirod_gnc.formats.parameter_file import literal
 from alirod_gnc.formats.run import Run
 from alirod_gnc.formats.trajectory import ESTIMATE, SIGMA, STATE, columns
-from alirod_gnc.reports import calibration, plots
+from alirod_gnc.reports import calibration, frames, plots
 from alirod_gnc.reports.chart import Chart
-from alirod_gnc.reports.page import Page, Table
+from alirod_gnc.reports.page import Page, Pictures, Table
 from alirod_gnc.scoring.warnings import warnings_for
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.declaration import flatten
@@ -27,10 +27,10 @@ _NEAR = 3  # hold ranges: a chaser that never came this near has no close-up
 
 
 def write_from_folder(folder: Path) -> Path:
-    return write(folder / "report.html", Run.load(folder, PLOTTED_ROWS))
+    return write(folder / "report.html", Run.load(folder, PLOTTED_ROWS), frames.sections(folder))
 
 
-def write(path: Path, run: Run) -> Path:
+def write(path: Path, run: Run, of_images: Sequence[Pictures | Table] = ()) -> Path:
     summary = run.summary
     good = None if summary.outcome == "replayed" else summary.arrived
     page = Page(_kind(run), verdict_of(run), good, summary.reason, summary.key_figures())
@@ -39,6 +39,7 @@ def write(path: Path, run: Run) -> Path:
         sections = [*_charts(run), *calibration.sections(run.calibration)]
         # The modes say why a run failed, so they then come first.
         page.sections = [*sections, _mode_table(run)] if summary.arrived else [_mode_table(run), *sections]
+    page.sections += of_images
     defaults = flatten(scenario.load())
     changed = [[name, literal(value)] for name, value in flatten(run.settings).items() if value != defaults.get(name)]
     if changed:
