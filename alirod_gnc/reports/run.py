@@ -9,7 +9,7 @@ from alirod_gnc.formats import scenario
 from alirod_gnc.formats.parameter_file import literal
 from alirod_gnc.formats.run import Run
 from alirod_gnc.formats.trajectory import ESTIMATE, SIGMA, STATE, columns
-from alirod_gnc.reports import calibration, frames, plots
+from alirod_gnc.reports import calibration, frames, gaps, plots, separation
 from alirod_gnc.reports.chart import Chart
 from alirod_gnc.reports.page import Page, Pictures, Table
 from alirod_gnc.scoring.warnings import warnings_for
@@ -36,7 +36,8 @@ def write(path: Path, run: Run, of_images: Sequence[Pictures | Table] = ()) -> P
     page = Page(_kind(run), verdict_of(run), good, summary.reason, summary.key_figures())
     page.warnings = warnings_of(run)
     if len(run.trajectory["time_s"]):
-        sections = [*_charts(run), *calibration.sections(run.calibration)]
+        unseen = gaps.shadings(run)
+        sections = [*(gaps.shaded(chart, unseen) for chart in _charts(run)), *calibration.sections(run.calibration)]
         # The modes say why a run failed, so they then come first.
         page.sections = [*sections, _mode_table(run)] if summary.arrived else [_mode_table(run), *sections]
     page.sections += of_images
@@ -68,7 +69,10 @@ def _charts(run: Run) -> Iterator[Chart]:
     if is_placed:
         yield Chart("Trajectory in the orbit plane", [plots.orbit_plane(run)])
         yield Chart("Trajectory across the orbit plane", [plots.cross_track(run)])
-        if np.nanmin(plots.ranges(run)) < _NEAR * run.settings.approach.hold_range:
+        if is_promised(run.settings):
+            yield separation.chart(run)
+        heads_for_corridor = run.settings.mission.goal != "orbit"
+        if heads_for_corridor and np.nanmin(plots.ranges(run)) < _NEAR * run.settings.approach.hold_range:
             yield Chart("Close-up of the keep-out sphere and the approach cone", [plots.corridor(run)])
     if run.has("lambda_max_position"):
         yield Chart("IROD's position variance against its threshold", [plots.lambda_max(run)], note=_on_irod(run))
