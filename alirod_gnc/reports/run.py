@@ -12,6 +12,7 @@ from alirod_gnc.formats.trajectory import ESTIMATE, SIGMA, STATE, columns
 from alirod_gnc.reports import calibration, frames, gaps, plots, separation
 from alirod_gnc.reports.chart import Chart
 from alirod_gnc.reports.page import Page, Pictures, Table
+from alirod_gnc.scoring.promise import is_promised
 from alirod_gnc.scoring.warnings import warnings_for
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.declaration import flatten

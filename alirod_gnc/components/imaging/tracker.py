@@ -51,6 +51,7 @@ class Tracker(Component):
         self._track, self._alignment = Track(), Alignment()
         self._answered: int | None = None
         self._last_image: int | None = None
+        self._given_up: int | None = None  # the latest epoch whose image was waited for in vain
         self._has_stars = True
 
     def receive(self, value: CameraInfo | Image | Telemetry) -> Sequence[LineOfSight]:
@@ -71,12 +72,21 @@ class Tracker(Component):
             return Telemetry
         return Image if self._lens else CameraInfo
 
+    def go_on_without_image(self) -> Sequence[LineOfSight]:
+        """Answer the epoch that waits for its image, and expect none for the rest of that interval."""
+        if (epoch := self._telemetry.after(self._answered)) is None:
+            return ()
+        self.health.note("missing_image", f"no image came for {epoch.stamp / SECOND:g} s; is images.interval right?")
+        self._given_up = epoch.stamp
+        return self._answers()
+
     def _answers(self) -> list[LineOfSight]:
         answers = [] if self._answered is None else self._sightings_through(self._answered)
         while (epoch := self._telemetry.after(self._answered)) is not None:
             answers += self._sightings_through(epoch.stamp)
             if self._last_image != epoch.stamp:
-                if self._geometry.is_due(epoch.stamp, self._last_image) and not self._images:
+                is_due = all(self._geometry.is_due(epoch.stamp, last) for last in (self._last_image, self._given_up))
+                if is_due and not self._images:
                     break
                 answers.append(self._nothing(epoch.stamp))
             self._answered = epoch.stamp

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from alirod_gnc.settings.declaration import Numbers, setting
+from alirod_gnc.settings.readers import ESTIMATORS
 
 
 @dataclass(frozen=True)
@@ -13,7 +14,7 @@ class Images:
         "s",
         at_least=0.01,
         at_most=1e5,
-        readers=("renderer", "tracker", "guidance"),
+        readers=("renderer", "tracker", *ESTIMATORS, "guidance"),
     )
     record: bool = setting(False, "If true, the bag of a ROS run also holds the images, at about 1 MB each.")
 
