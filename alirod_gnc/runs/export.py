@@ -14,6 +14,7 @@ from alirod_gnc.dynamics.ephemeris import Ephemeris, Segment
 from alirod_gnc.dynamics.flight import BuiltinFlight
 from alirod_gnc.dynamics.frames import Lvlh, rtn_axes
 from alirod_gnc.dynamics.inertial_frames import of_date, rotated
+from alirod_gnc.dynamics.propagation import coast_paths
 from alirod_gnc.dynamics.time import Epoch, start_of_run
 from alirod_gnc.formats import run_folder, run_tables, sightings
 from alirod_gnc.formats.ccsds import oem, tdm
@@ -21,10 +22,11 @@ from alirod_gnc.formats.run import Run
 from alirod_gnc.formats.sighting_columns import LOS
 from alirod_gnc.formats.text import errors_in
 from alirod_gnc.formats.trajectory import BURN, STATE, columns
-from alirod_gnc.scoring.forces import plant_gravity
+from alirod_gnc.scoring.forces import Forces, plant_gravity
 from alirod_gnc.settings import derived
 
 _WIDEST_SPACING = 0.035  # rad of orbit, or 30 s in a low one: a cubic between two states is then good to 3 cm
+_STEPS_TO_A_MIDDLE = 16
 _UNIX_TIME = 1e9  # s. Stamps above this come from a clock, and are their own dates.
 
 
@@ -43,11 +45,12 @@ def export(run: Run, out: str | Path, source: str | Path = "the run") -> Exporte
     contents: dict[str, Iterable[str]] = {}
     omissions = []
     error = " Both orbits carry the same GNSS error." if run.settings.chaser.knows == "own_orbit" else ""
-    burns = "Its burns take time." if run.settings.thruster.max_acceleration else "Each burn begins a new segment."
     if chaser is None:
         omissions.append("There is no chaser.oem, because the run does not hold the chaser's true state.")
     else:
-        comment = f"The chaser's true orbit in a simulated run. {burns}{error}"
+        comment = f"The chaser's true orbit in a simulated run. Each burn begins a new segment.{error}"
+        if run.settings.thruster.max_acceleration:
+            comment += " What was fired in each epoch is given as an impulse at its middle."
         contents["chaser.oem"] = oem.lines(_filled(chaser), comment)
     contents["target.oem"] = oem.lines(_filled(target), f"The target's orbit in a simulated run.{error}")
     if seen is None:
@@ -115,10 +118,10 @@ class _Flight:
             return None
         relative, burns, target = relative[known[rows]], burns[known[rows]], self._target[target_rows]
         settings = self._run.settings
+        if settings.thruster.max_acceleration:
+            times, target, relative, burns = self._at_middles(times, target, relative, burns, target_rows)
         frame = plant_gravity(settings).frame(target.T)
         before = target + np.column_stack(frame.offset(relative.T))
-        if settings.thruster.max_acceleration:  # the velocity has no jumps
-            return self._ephemeris("CHASER", [(times, before)])
         after = before + np.column_stack(frame.offset((0.0, 0.0, 0.0, *burns.T)))
 
         burn_rows = np.flatnonzero(burns[:-1].any(axis=1)).tolist()  # nothing follows a burn at the last epoch
@@ -146,10 +149,27 @@ class _Flight:
         data = sightings.Sightings(times[kept], directions, np.flatnonzero(kept), burn_times, burns)
         return replace(data, inertial=True, start=self.start, sigmas=table["sigma_rad"][kept])
 
+    def _at_middles(
+        self, times: Array, target: Array, relative: Array, burns: Array, target_rows: Array
+    ) -> tuple[Array, ...]:
+        """The same rows, with each burn moved to a new row at the middle of its firing."""
+        lags = self._burn_durations()[target_rows] / 2
+        late = np.flatnonzero(burns[:-1].any(axis=1) & (lags[:-1] > 0) & (lags[:-1] < np.diff(times)))
+        if not len(late):
+            return times, target, relative, burns
+        middles = times[late] + lags[late]
+        gravity, drag = Forces.of(self._run.settings)
+        states = coast_paths(gravity, target[late], relative[late], lags[late], 1, drag, _STEPS_TO_A_MIDDLE)[1][:, 1]
+        orbit = rotated(self._to_gcrf.T, self.target().states(middles))
+        left = burns.copy()
+        left[late] = 0.0
+        old_and_new = (times, middles), (target, orbit), (relative, states), (left, burns[late])
+        return tuple(np.insert(old, late + 1, new, axis=0) for old, new in old_and_new)
+
     def _burn_durations(self) -> Array:
         """For each epoch, how long the thrusters fired after it."""
         acceleration = self._run.settings.thruster.max_acceleration or math.inf
-        return (np.linalg.norm(self._commanded, axis=1) / acceleration).round(3)
+        return (np.linalg.norm(self._commanded, axis=1) / acceleration).round(2)
 
     def _ephemeris(self, name: str, arcs: list[tuple[Array, Array]]) -> Ephemeris:
         segments = (Segment(times, rotated(self._to_gcrf, states), times[0], times[-1]) for times, states in arcs)

@@ -79,6 +79,7 @@ def test_the_exported_sightings_join_the_two_orbits_and_a_burn_is_at_its_middle(
     lines = (target.states(seen.times + shift) - chaser.states(seen.times + shift))[:, :3]
     assert seen.directions == pytest.approx(lines / np.linalg.norm(lines, axis=1, keepdims=True), abs=TURN)
     assert (seen.burn_times + shift)[:2] == pytest.approx([30, 75])
+    assert chaser.burns()[0][:2] == pytest.approx([30, 75])
     assert seen.burns[:2] == pytest.approx(np.array([[0.006, 0, 0], [0.003, 0, 0]]), abs=1e-7)
 
 
