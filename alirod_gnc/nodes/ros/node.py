@@ -40,7 +40,8 @@ class BaseNode:
 
     def __init__(self, invocation: Invocation, stop: Stop, health: Health | None = None) -> None:
         self.settings, self.supervisor, self.stop = invocation.settings, invocation.supervisor, stop
-        use_our_dds_profiles()
+        plays_images = invocation.role == "player" and "tracker" in self.settings.nodes_in_use()
+        use_our_dds_profiles(sends_images=plays_images or invocation.role == "renderer")
         try:
             rclpy.init(args=invocation.ros_arguments, signal_handler_options=SignalHandlerOptions.NO)
             self.node = rclpy.create_node(invocation.role)

@@ -25,11 +25,11 @@ _SILENT_CHECKS = 5  # checks of a silent topic for each look at the ROS graph, w
 _PROFILES = "FASTRTPS_DEFAULT_PROFILES_FILE"
 
 
-def use_our_dds_profiles() -> None:
+def use_our_dds_profiles(sends_images: bool = False) -> None:
     """Call this before ROS starts. A user's own Fast DDS profiles stand."""
     users_own = os.environ.get(_PROFILES) or Path("DEFAULT_FASTRTPS_PROFILES.xml").exists()
     if not users_own:
-        os.environ[_PROFILES] = str(Path(__file__).with_name("fastdds.xml"))
+        os.environ[_PROFILES] = str(Path(__file__).with_name("fastdds_images.xml" if sends_images else "fastdds.xml"))
 
 
 class Output:
