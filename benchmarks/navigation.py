@@ -28,7 +28,7 @@ SETTINGS = alirod_gnc.load()
 TARGET, SIGMA = derived.target_state(SETTINGS), SETTINGS.camera.sigma
 BURNS = np.reshape(SETTINGS.excitation.delta_v, (-1, 3))
 TIMES = 600.0 * np.arange(len(BURNS) + 1)
-ASSUMED_ERRORS = ("burn_noise", "burn_scale_error", "burn_misalignment_deg", "camera_bias", "target_size")
+ASSUMED_ERRORS = ("burn_noise", "burn_scale_error", "burn_misalignment_deg", "camera_bias", "target_size", "drag_sigma")
 STATES = {
     "ahead, at rest": [4850, 0, 0, 0, 0, 0],
     "behind, at rest": [-4850, 0, 0, 0, 0, 0],

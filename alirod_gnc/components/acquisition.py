@@ -3,6 +3,7 @@
 import math
 
 from alirod_gnc.arrays import Vector
+from alirod_gnc.components.values import IrodSolution
 from alirod_gnc.dynamics.orbits import period
 from alirod_gnc.dynamics.time import start_of_run
 from alirod_gnc.navigation.handover import Tolerance
@@ -32,3 +33,10 @@ def is_paced_by_the_orbit(settings: Settings, target: Vector) -> bool:
     """
     excitation = settings.excitation
     return excitation.automatic and (not excitation.delta_v or period(target) < 20 * excitation.interval)
+
+
+def latest_sighting(solution: IrodSolution) -> Vector | None:
+    """What changes with each new sighting, or None before the first. A user's IROD may give only their count."""
+    if not solution.sightings:
+        return None
+    return solution.line_of_sight if any(solution.line_of_sight) else (solution.sightings,)

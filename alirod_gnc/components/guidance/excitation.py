@@ -60,7 +60,7 @@ class ExcitationController:
         burn, source = self._piece(coast)
         if burn.any():
             self._made.append((solution.stamp, burn))
-        if follows_orbit and settings.excitation.adaptive and not burn.any() and not lookout.is_missing:
+        if follows_orbit and settings.excitation.adaptive and not burn.any() and not lookout.is_searching:
             burn = np.array([0.0, self._parallax.burn(solution, lookout.watched, coast), 0.0])
             source = Source.ACTIVE_LEARNING if burn.any() else source
         pointing = lookout.pointing(self._expected(solution, belief, burn, coast))

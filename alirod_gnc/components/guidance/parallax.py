@@ -11,6 +11,7 @@ from alirod_gnc.navigation.status import Status
 from alirod_gnc.settings.mission import Settings
 
 _WATCH = 1.6  # rad of orbit in sight of the target, before a burn and after it
+_NARROWEST_ARC = math.radians(2)
 _WIDEST_ARC = math.radians(65)  # on each side of a node: beyond it weak thrust is mostly wasted
 
 
@@ -32,7 +33,7 @@ class ParallaxBurns:
         from_node = abs(math.remainder(angle, math.pi))
         if not self._owed:
             size = self._size(solution, n)
-            self._arc = max(min(n * size / (2 * self._acceleration), _WIDEST_ARC), n * coast)
+            self._arc = max(min(n * size / (2 * self._acceleration), _WIDEST_ARC), _NARROWEST_ARC, n * coast)
             if from_node > self._arc or size < max(self._least, 1e-6):
                 return 0.0
             self._node, self._owed = node, size

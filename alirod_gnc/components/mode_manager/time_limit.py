@@ -1,6 +1,6 @@
 """How long IROD is given to find the range, and the cause to name when it has not."""
 
-from alirod_gnc.arrays import ZERO, Vector
+from alirod_gnc.arrays import Vector
 from alirod_gnc.components import acquisition
 from alirod_gnc.components.values import NEVER, SECOND, IrodSolution, Reason, nanoseconds
 from alirod_gnc.dynamics.orbits import period
@@ -20,7 +20,7 @@ class TimeLimit:
         self._deadline = began + (settings.handover.max_sightings - 1) * nanoseconds(settings.excitation.interval)
         self._stamp = self._last_seen = began
         self._last_burn, self._least_sigma = NEVER, 1.0
-        self._sighting: Vector = ZERO
+        self._sighting: Vector | None = None
         self._missed = 0.0  # s since the last sighting in which the light would have let the camera see the target
 
     def is_reached(self, solution: IrodSolution) -> bool:
@@ -67,9 +67,9 @@ class TimeLimit:
     def _watch(self, solution: IrodSolution) -> bool:
         """Keep count of the time without a sighting. Returns whether this is the first one."""
         elapsed, self._stamp = (solution.stamp - self._stamp) / SECOND, solution.stamp
-        if solution.sightings and solution.line_of_sight != self._sighting:
-            is_first = self._sighting == ZERO
-            self._sighting, self._last_seen, self._missed = solution.line_of_sight, solution.stamp, 0.0
+        if (sighting := acquisition.latest_sighting(solution)) != self._sighting:
+            is_first = self._sighting is None
+            self._sighting, self._last_seen, self._missed = sighting, solution.stamp, 0.0
             return is_first
         time = solution.stamp / SECOND
         if self._lighting is None or self._lighting.sees(time, solution.target, solution.line_of_sight):
