@@ -5,7 +5,8 @@ import time
 from collections.abc import Collection
 from typing import Any
 
-from alirod_gnc.components.values import SECOND, LineOfSight, Range
+from alirod_gnc.components.parts import writer_of
+from alirod_gnc.components.values import SECOND, LineOfSight, Range, nanoseconds
 from alirod_gnc.nodes.ros.component_node import ComponentNode
 from alirod_gnc.nodes.ros.parameters import Invocation
 from alirod_gnc.process import Stop
@@ -23,7 +24,7 @@ class EstimatorNode(ComponentNode):
 
     def __init__(self, invocation: Invocation, stop: Stop) -> None:
         super().__init__(invocation, stop)
-        external, lockstep = self.settings.is_external("camera"), self.settings.lockstep
+        external, lockstep = self.settings.is_external(writer_of(LineOfSight, self.settings)), self.settings.lockstep
         self._sensor_answers_each_epoch = bool(self.supervisor) and lockstep and not external
         self._has_timeout = lockstep and external
         self._sensor_heard = False
@@ -46,7 +47,8 @@ class EstimatorNode(ComponentNode):
         return self.inputs
 
     def on_alarm(self) -> None:
-        self._timeout = 0.0
+        if self._expects_answer():
+            self._timeout = 0.0
         self.health.counts["epochs_without_sighting"] += 1
         self.publish_all(self.component.proceed(without_sensor=True))
         self._time_the_sensor()
@@ -59,4 +61,9 @@ class EstimatorNode(ComponentNode):
             previous = self.stamp if self._timed_epoch is None else self._timed_epoch.stamp
             regained = _TIMEOUT_REGAINED * abs(epoch.stamp - previous) / SECOND
             self._timed_epoch, self._timeout = epoch, min(self._timeout + regained, _LONGEST_TIMEOUT)
-            self.alarm = time.monotonic() + self._timeout
+            self.alarm = time.monotonic() + (self._timeout if self._expects_answer() else 0.0)
+
+    def _expects_answer(self) -> bool:
+        """A user's tracker has nothing to say at an epoch for which no image is due."""
+        interval = nanoseconds(self.settings.images.interval)
+        return self.settings.sensor != "images" or self._timed_epoch.stamp // interval != self.stamp // interval
