@@ -7,14 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from alirod_gnc.arrays import Array
 from alirod_gnc.campaigns import trials
 from alirod_gnc.campaigns.trials import Strategy, Trials
 from alirod_gnc.formats import scenario, trajectory
+from alirod_gnc.guidance.design.motion import total_delta_v
 from alirod_gnc.navigation.irod import condition_number, lambda_max
 from alirod_gnc.runs import loop
-from alirod_gnc.runs.design import design
+from alirod_gnc.runs.design import burns_for, problem_for
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.design import DesignOptions
+from alirod_gnc.settings.mission import Settings
 
 Rows = list[dict[str, Any]]
 
@@ -34,13 +37,14 @@ class Studies:
     def strategies(self) -> list[Strategy]:
         """The paper's, its Greedy-y under our estimator, and our design on the same Δv and excursion."""
         names = ("station_keeping", "dither", "greedy_y", "expected_error")
-        designs = {name: design(self._settings, DesignOptions(name)) for name in names}
+        designs = {name: _designed(self._settings, DesignOptions(name)) for name in names}
         greedy = designs["greedy_y"]
-        ours = DesignOptions("information", len(greedy.burns), budget=greedy.delta_v, excursion=greedy.excursion)
+        excursion = problem_for(self._settings, DesignOptions("greedy_y")).motion.excursion(greedy)
+        ours = DesignOptions("information", len(greedy), budget=total_delta_v(greedy), excursion=excursion)
         return [
-            *(Strategy(name, result.burns) for name, result in designs.items()),
-            Strategy("greedy_y, refined (ours)", greedy.burns, True),
-            Strategy("information, refined (ours)", design(self._settings, ours).burns, True),
+            *(Strategy(name, burns) for name, burns in designs.items()),
+            Strategy("greedy_y, refined (ours)", greedy, True),
+            Strategy("information, refined (ours)", _designed(self._settings, ours), True),
         ]
 
     @cached_property
@@ -51,7 +55,7 @@ class Studies:
         rows: Rows = []
         for gamma in (1e0, 1e1, 1e2, 1e3, 1e4, 1e5):
             settings = replace(self._settings, excitation=replace(self._settings.excitation, gamma=gamma))
-            strategy = Strategy(f"γ = {gamma:g}", design(settings, DesignOptions(starts=50)).burns)
+            strategy = Strategy(f"γ = {gamma:g}", _designed(settings, DesignOptions(starts=50)))
             rows += _over_time(strategy, self._fly(strategy, distance=5000.0))
         return rows
 
@@ -131,6 +135,10 @@ class Studies:
         each = 100 * np.linalg.norm(flown.errors, axis=2).mean(axis=1) / case.get("distance", 4850.0)
         median = _median(each)
         return {"rmae_percent": float(median), "mad_percent": float(_median(np.abs(each - median)))}
+
+
+def _designed(settings: Settings, options: DesignOptions) -> Array:
+    return burns_for(problem_for(settings, options), options.method)
 
 
 def _over_time(strategy: Strategy, flown: Trials) -> Rows:

@@ -73,7 +73,7 @@ class Design:
 def design(settings: Settings, options: DesignOptions) -> Design:
     problem = problem_for(settings, options)
     motion = problem.motion
-    burns = np.round(METHODS[options.method](problem), 12) + 0.0  # adding zero turns -0.0 into 0.0
+    burns = burns_for(problem, options.method)
     method, target = derived.irod_method(settings), derived.target_state(settings)
     rule = partial(
         Solution.shortfall, thresholds=derived.thresholds(settings), range_floor=derived.range_floor(settings)
@@ -85,6 +85,11 @@ def design(settings: Settings, options: DesignOptions) -> Design:
         raise InputError("budget: no sequence of the allowed burns was found within the budget and the excursion")
     warnings = tuple(_warnings(settings, expected))
     return Design(options.method, settings.excitation.interval, burns, excursion, expected, warnings)
+
+
+def burns_for(problem: Problem, method: str) -> Array:
+    """The search alone, without the forecast."""
+    return np.round(METHODS[method](problem), 12) + 0.0  # adding zero turns -0.0 into 0.0
 
 
 def problem_for(settings: Settings, options: DesignOptions) -> Problem:

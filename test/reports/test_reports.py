@@ -13,7 +13,7 @@ from support import FIXTURES, SHORT, alirod, refusal, summary_in
 import alirod_gnc
 from alirod_gnc.campaigns import studies
 from alirod_gnc.cli.main import COMMANDS
-from alirod_gnc.runs.design import design
+from alirod_gnc.runs.design import problem_for
 
 
 def test_a_report_stands_alone_with_its_verdict_first(flown):
@@ -97,7 +97,7 @@ def test_the_python_interface_plots_a_flight(flown):
 
 def test_the_studies_rank_the_papers_strategies_as_it_does(monkeypatch):
     """With short searches, which suffice for the ranking."""
-    monkeypatch.setattr(studies, "design", lambda settings, options: design(settings, replace(options, starts=5)))
+    monkeypatch.setattr(studies, "problem_for", lambda given, options: problem_for(given, replace(options, starts=5)))
     assert alirod("experiments", "out:=out", "runs:=3").status == 0
     assert {path.stem for path in Path("out").glob("*.png")} == {path.stem for path in Path("out").glob("*.csv")}
     with Path("out/distance.csv").open() as file:
