@@ -85,12 +85,25 @@ def test_a_repeat_is_used_once(flown, kind, cause):
     assert (counts[cause], states(outputs)) == (1, states(flown))
 
 
-@pytest.mark.parametrize("kind", [LineOfSight, Telemetry])
-def test_a_late_message_is_still_used_at_its_own_time(flown, kind):
+def delayed(flown, kind, places):
     stream = inputs(flown)
     index = next(k for k, value in enumerate(stream) if type(value) is kind and value.stamp == AT + 2 * SECOND)
-    stream.insert(index + 3, stream.pop(index))
-    assert states(navigate(stream)[0])[-1] == pytest.approx(states(flown)[-1], abs=1e-5)
+    stream.insert(index + places, stream.pop(index))
+    return stream
+
+
+@pytest.mark.parametrize(("kind", "places"), [(LineOfSight, 3), (Telemetry, 2)])
+def test_a_late_message_is_still_used_at_its_own_time(flown, kind, places):
+    outputs, counts = navigate(delayed(flown, kind, places))
+    assert "outlier" not in counts
+    assert states(outputs)[-1] == pytest.approx(states(flown)[-1], abs=1e-5)
+
+
+def test_telemetry_that_comes_after_the_next_epoch_has_closed_costs_one_sighting(flown):
+    """The attitude of that sighting is interpolated, which misses the dither."""
+    outputs, counts = navigate(delayed(flown, Telemetry, 3))
+    assert counts == {"telemetry_out_of_order": 1, "outlier": 1}
+    assert states(outputs)[-1] == pytest.approx(states(flown)[-1], abs=1e-5)
 
 
 @pytest.mark.parametrize(

@@ -79,7 +79,7 @@ def test_with_no_burns_it_gives_up_and_says_why():
 
 
 def test_active_learning_keeps_station_while_it_explores():
-    run = alirod_gnc.fly(alirod_gnc.load("vbar", {"handover.position_threshold": 1e-6}))
+    run = alirod_gnc.fly(alirod_gnc.load("vbar", {"handover.position_threshold": 1e-6, "excitation.automatic": False}))
     assert run.summary.outcome == "no_handover"
     assert run.trajectory["command"][-2] == "active_learning"
     assert np.abs(run.trajectory["x"] - 4850).max() < 2000
