@@ -5,21 +5,15 @@ from collections import deque
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from alirod_gnc.arrays import ZERO, Vector
+from alirod_gnc.arrays import ZERO
 from alirod_gnc.components.navigation.epoch import Carried, Epoch, carry
 from alirod_gnc.components.navigation.estimator import Estimator
+from alirod_gnc.components.navigation.tuned_filter import TunedFilter, oblate_settings
 from alirod_gnc.components.values import SECOND, Calibration, Estimate, Mode, Phase, Update, Value, nanoseconds
-from alirod_gnc.dynamics.gravity import MODELS, Mirrored
-from alirod_gnc.dynamics.orbits import mean_motion
-from alirod_gnc.navigation import noise
 from alirod_gnc.navigation.bank import FilterBank
 from alirod_gnc.navigation.divergence import DivergenceWatch
-from alirod_gnc.navigation.ekf import Belief, Filter, Innovation
-from alirod_gnc.navigation.hidden_motion import HiddenMotion
-from alirod_gnc.navigation.lineup import Assumptions
-from alirod_gnc.navigation.mirror import in_target_frame, mirrored_belief
+from alirod_gnc.navigation.ekf import Innovation
 from alirod_gnc.settings import derived
-from alirod_gnc.settings.forces import assumed_forces
 from alirod_gnc.settings.mission import Settings
 
 _DOUBT = 3  # rejections in a row that cast doubt on the sighting before them
@@ -37,9 +31,6 @@ class Ekf(Estimator):
 
     def __init__(self, settings: Settings) -> None:
         self._settings, ekf = settings, settings.ekf
-        self._gravity = derived.assumed_gravity(settings) if ekf.model == "navigation" else MODELS[ekf.model]
-        self._knows_own_orbit = settings.chaser.knows == "own_orbit"
-        self._filter: Any = None  # made at the handover, when the orbit is known
         self._guarded, self._variance_scale = ekf.guarded, ekf.variance_scale
         self._max_latency = nanoseconds(ekf.max_latency)
         super().__init__(settings)
@@ -56,34 +47,14 @@ class Ekf(Estimator):
         if mode.handover is None:  # it started too late to hear the handover
             self._active = False
             return ()
-        epoch = Epoch.empty(mode.stamp, self.synchroniser.telemetry.target_at(mode.stamp, self._gravity))
-        handover = mode.handover
-        if self._knows_own_orbit:
-            handover = mirrored_belief(self._gravity, epoch.target, handover)
-        self._filter, self._hidden = self._filter_for(epoch.target), self._hidden_motion(epoch.target)
-        self._handed_over = mode.stamp
-        self._steps.append(_Step(epoch, self._filter.start(handover, epoch.target)))
+        settings, telemetry = self._settings, self.synchroniser.telemetry
+        epoch = Epoch.empty(mode.stamp, telemetry.target_at(mode.stamp, derived.assumed_gravity(settings)))
+        if oblate := oblate_settings(settings, telemetry, epoch):
+            self.health.note("oblate_earth", "telemetry follows J2, so the filter does too: set navigation.model to j2")
+        self._filter = TunedFilter(oblate or settings, epoch)
+        self._steps.append(_Step(epoch, self._filter.start(mode.handover)))
         self._last_sighting, self._calibration_due = mode.stamp, mode.stamp + _CALIBRATION_INTERVAL
         return [self._estimate(None)]
-
-    def _filter_for(self, orbit: Vector) -> Filter | FilterBank:
-        settings, assumed = self._settings, self._settings.navigation
-        gravity = Mirrored(self._gravity) if self._knows_own_orbit else self._gravity
-        gate = noise.gate(settings.ekf.gate_false_alarm) if self._guarded else math.inf
-        allowances = derived.allowances(settings)
-        if allowances is None:
-            return Filter(gravity, derived.noise_density(settings), assumed.burn_noise, gate)
-        forces = assumed_forces(settings, orbit)
-        assumptions = Assumptions(allowances, assumed.burn_noise, assumed.position_noise, forces)
-        return FilterBank(gravity, assumptions, gate, settings.mission.goal == "contact")
-
-    def _hidden_motion(self, orbit: Vector) -> HiddenMotion | None:
-        """Contact presumes a point target: see `FilterBank`."""
-        allowances = derived.allowances(self._settings)
-        if allowances is None:
-            return None
-        spot_size = 0.0 if self._settings.mission.goal == "contact" else allowances.target_size
-        return HiddenMotion(spot_size, allowances.bias_swing, mean_motion(orbit))
 
     def _navigate(self, epoch: Epoch) -> Sequence[Value]:
         is_late = epoch.earliest <= self._steps[-1].epoch.stamp
@@ -106,7 +77,7 @@ class Ekf(Estimator):
 
     def _advance(self, steps: deque[_Step], epoch: Epoch) -> Carried:
         previous, belief = steps[-1]
-        carried = carry(self._filter, belief, previous, epoch, self._variance_scale)
+        carried = carry(self._filter.kalman, belief, previous, epoch, self._variance_scale)
         steps.append(_Step(epoch, carried.belief))
         return carried
 
@@ -150,21 +121,17 @@ class Ekf(Estimator):
 
     def _calibration(self, innovation: Innovation | None) -> list[Calibration]:
         epoch, belief = self._steps[-1]
-        if innovation is None or epoch.stamp < self._calibration_due or not isinstance(self._filter, FilterBank):
+        kalman = self._filter.kalman
+        if innovation is None or epoch.stamp < self._calibration_due or not isinstance(kalman, FilterBank):
             return []
         self._calibration_due = epoch.stamp + _CALIBRATION_INTERVAL
-        learned = self._filter.learned(belief)
+        learned = kalman.learned(belief)
         as_published = learned._replace(stated_sigma=learned.stated_sigma / math.sqrt(self._variance_scale))
         return [Calibration(epoch.stamp, self._timeline, *as_published)]
 
     def _estimate(self, innovation: Innovation | None) -> Estimate:
         epoch, belief = self._steps[-1]
-        target, (mean, covariance) = epoch.target, self._filter.estimate(belief)
-        if self._hidden is not None:
-            age = (epoch.stamp - self._handed_over) / SECOND
-            covariance = covariance + self._hidden.covariance(math.hypot(*mean[:3]), age)
-        if self._knows_own_orbit:
-            target, (mean, covariance) = in_target_frame(self._gravity, epoch.target, Belief(mean, covariance))
+        target, (mean, covariance) = self._filter.estimate(epoch, belief)
         status, vector, nis = Update.COASTED, ZERO, 0.0
         if innovation is not None:
             status = Update.UPDATED if innovation.accepted else Update.REJECTED

@@ -68,7 +68,8 @@ class Navigation:
     natural_forces: bool = setting(
         True,
         "Adaptive navigation allows for the differential drag that is usual at the orbit's altitude, and with the "
-        "model `j2` for sunlight's pressure and the rest of the Earth's field too.",
+        "model `j2` for sunlight's pressure and the rest of the Earth's field too. The filter adds J2 if telemetry "
+        "shows it.",
         unless=("navigation.drag_sigma",),
         readers=_ABOARD,
     )

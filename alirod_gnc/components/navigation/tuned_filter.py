@@ -1,0 +1,76 @@
+"""The filter that the settings and the orbit call for, with its way in from the handover and its way out."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from alirod_gnc.arrays import Vector
+from alirod_gnc.components.navigation.epoch import Epoch
+from alirod_gnc.components.navigation.telemetry_buffer import TelemetryBuffer
+from alirod_gnc.components.values import SECOND
+from alirod_gnc.dynamics.gravity import MODELS, Mirrored
+from alirod_gnc.dynamics.orbits import mean_motion
+from alirod_gnc.dynamics.propagation import propagate
+from alirod_gnc.navigation import noise
+from alirod_gnc.navigation.bank import FilterBank
+from alirod_gnc.navigation.ekf import Belief, Filter
+from alirod_gnc.navigation.hidden_motion import HiddenMotion
+from alirod_gnc.navigation.lineup import Assumptions
+from alirod_gnc.navigation.mirror import in_target_frame, mirrored_belief
+from alirod_gnc.settings import derived
+from alirod_gnc.settings.forces import assumed_forces
+from alirod_gnc.settings.mission import Settings
+
+_LOOK_BACK = 600 * SECOND  # the synchroniser keeps at least this much telemetry
+_PLAINLY_BETTER = 3.0  # how many times nearer to telemetry the other model must come
+
+
+class TunedFilter:
+    """With `chaser.knows:=own_orbit` it filters the mirrored state, about the orbit that the chaser measures."""
+
+    def __init__(self, settings: Settings, first: Epoch) -> None:
+        assumed, ekf = settings.navigation, settings.ekf
+        self._gravity = derived.assumed_gravity(settings) if ekf.model == "navigation" else MODELS[ekf.model]
+        self._first, self._is_mirrored = first, settings.chaser.knows == "own_orbit"
+        gravity = Mirrored(self._gravity) if self._is_mirrored else self._gravity
+        gate = noise.gate(ekf.gate_false_alarm) if ekf.guarded else math.inf
+        self.kalman: Any = Filter(gravity, derived.noise_density(settings), assumed.burn_noise, gate)
+        self._hidden: HiddenMotion | None = None
+        if allowances := derived.allowances(settings):
+            forces, presume_point = assumed_forces(settings, first.target), settings.mission.goal == "contact"
+            assumptions = Assumptions(allowances, assumed.burn_noise, assumed.position_noise, forces)
+            self.kalman = FilterBank(gravity, assumptions, gate, presume_point)
+            spot_size = 0.0 if presume_point else allowances.target_size
+            self._hidden = HiddenMotion(spot_size, allowances.bias_swing, mean_motion(first.target))
+
+    def start(self, handover: Belief) -> Any:
+        """The belief at the first epoch, of the filter's own kind."""
+        orbit = self._first.target
+        belief = mirrored_belief(self._gravity, orbit, handover) if self._is_mirrored else handover
+        return self.kalman.start(belief, orbit)
+
+    def estimate(self, epoch: Epoch, belief: Any) -> tuple[Vector, Belief]:
+        """The target's inertial state, and the chaser's position and velocity in its frame."""
+        mean, covariance = self.kalman.estimate(belief)
+        if self._hidden is not None:
+            age = (epoch.stamp - self._first.stamp) / SECOND
+            covariance = covariance + self._hidden.covariance(math.hypot(*mean[:3]), age)
+        if self._is_mirrored:
+            return in_target_frame(self._gravity, epoch.target, Belief(mean, covariance))
+        return epoch.target, Belief(mean, covariance)
+
+
+def oblate_settings(settings: Settings, telemetry: TelemetryBuffer, epoch: Epoch) -> Settings | None:
+    """The settings with the model `j2`, if they leave it out but the orbit in telemetry has plainly followed it."""
+    assumed, earlier = settings.navigation, telemetry.after(epoch.stamp - _LOOK_BACK - 1)
+    may_learn = assumed.adaptive and assumed.natural_forces and settings.ekf.model == "navigation"
+    if not may_learn or assumed.model != "two_body" or earlier is None or earlier.stamp >= epoch.stamp:
+        return None
+
+    def miss(model: str) -> float:
+        predicted, _ = propagate(MODELS[model], earlier.target, (0.0,) * 6, (epoch.stamp - earlier.stamp) / SECOND)
+        return math.dist(predicted[:3], epoch.target[:3])
+
+    if _PLAINLY_BETTER * miss("j2") >= miss("two_body"):
+        return None
+    return replace(settings, navigation=replace(assumed, model="j2"))
