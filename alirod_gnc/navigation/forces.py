@@ -101,5 +101,5 @@ class Forces:
         brief = math.hypot(gravity, self.solar_pressure)
         along = CORRELATION * (UNEVEN_DRAG * weight * drag) ** 2 / rate
         second_order = 1.5 * rate**2 * sum(variances[:3]) / radius
-        white = self.white_density + (CORRELATION * brief**2 + 3 * second_order**2) / rate
+        white = self.white_density + (CORRELATION * brief**2 + second_order**2) / rate
         return Disturbance(weight, (DRAG_WALK * drag) ** 2, self.push_sigma(drag), _SWING_TIME, along, white)

@@ -110,3 +110,28 @@ def test_without_the_presumption_of_a_point_the_covariance_allows_for_a_spot():
     point, spot = (k.estimate(k.start(belief, TARGET)).covariance for k in (bank(size=2.0), bank(0.0, 2.0, False)))
     assert point[1, 1] == pytest.approx(belief.covariance[1, 1])
     assert spot[1, 1] > 2.0**2
+
+
+def hover(kalman, sight_at):
+    """The chance of an extended target, after watching each second from rest 10 m ahead."""
+    random, target = np.random.default_rng(0), GRAVITY.reference(TARGET)
+    mean, covariance = np.zeros(SIZE), np.zeros((SIZE, SIZE))
+    mean[0], covariance[:6, :6] = 10.0, np.diag([0.3, 0.01, 0.01, 1e-4, 1e-4, 1e-4]) ** 2
+    belief = kalman.start(Belief(mean, covariance), target)
+    for time in range(600):
+        belief, target = kalman.predict(belief, target, 1.0)
+        seen = unit(sight_at(time) + 10 * SIGMA * random.normal(size=3))
+        belief, _ = kalman.update(belief, seen, SIGMA**2, attitude_for((-1.0, 0.0, 0.0), (1.0, 0.0, 0.0, 0.0)))
+    return kalman.learned(belief).extended_probability
+
+
+@pytest.mark.parametrize("period", [30.0, 70.0, 200.0])
+def test_a_vibration_as_large_as_the_noise_is_not_taken_for_a_spot(period):
+    def shaken(time):
+        return np.array([-10.0, 0, 0]) + 10 * SIGMA * math.sin(math.tau * time / period) * np.array([0, 1, 1])
+
+    assert hover(bank(size=0.3), shaken) < 0.3
+
+
+def test_a_spot_that_stands_off_the_orbit_is_found():
+    assert hover(bank(size=0.3), lambda time: np.array([-10.0, 0.1, 0.0])) > 0.99

@@ -1,20 +1,26 @@
 """The filter bank far out: J2 and drag, a sighting a minute, eclipses, and a range that is known to 15 %."""
 
-import numpy as np
-from support import TARGET
+import math
 
-from alirod_gnc.dynamics import own_orbit
+import numpy as np
+import pytest
+from support import TARGET, slopes
+
+from alirod_gnc.dynamics import cw, own_orbit
 from alirod_gnc.dynamics.drag import Drag
+from alirod_gnc.dynamics.earth import MU, RADIUS
 from alirod_gnc.dynamics.gravity import MODELS, Mirrored
-from alirod_gnc.dynamics.propagation import propagate
+from alirod_gnc.dynamics.orbits import mean_motion
+from alirod_gnc.dynamics.propagation import linearised_coast, propagate
 from alirod_gnc.dynamics.rotations import across, unit
 from alirod_gnc.navigation import forces
 from alirod_gnc.navigation.bank import FilterBank
-from alirod_gnc.navigation.calibration import SIZE
+from alirod_gnc.navigation.calibration import DRAG, SIZE
 from alirod_gnc.navigation.ekf import Belief
+from alirod_gnc.navigation.hidden_motion import HiddenMotion
 from alirod_gnc.navigation.hypotheses import Allowances
 from alirod_gnc.navigation.lineup import Assumptions
-from alirod_gnc.navigation.mirror import in_target_frame
+from alirod_gnc.navigation.mirror import in_target_frame, mirrored_belief
 from alirod_gnc.sensing.camera import attitude_for
 
 GRAVITY, SIGMA, STEP = MODELS["j2"], 1e-4, 60.0
@@ -55,3 +61,64 @@ def watch(seed, distance, knows_own_orbit, steps):
         estimate, covariance = in_target_frame(GRAVITY, orbit, belief)[1] if knows_own_orbit else belief
         nees.append((estimate - state) @ np.linalg.solve(covariance, estimate - state))
     return nees, bank
+
+
+@pytest.mark.parametrize("knows_own_orbit", [False, True])
+def test_it_is_consistent_from_100_km_through_eclipses(knows_own_orbit):
+    assert 1.5 < np.mean([watch(seed, 1e5, knows_own_orbit, 250)[0] for seed in range(8)]) < 12
+
+
+def test_it_finds_a_differential_drag_that_it_was_not_told_of():
+    mean, variances = watch(0, 1e3, True, 500)[1].centre()
+    radius = math.hypot(*TARGET[:3])
+    density = DENSITY * math.exp((RADIUS + 400e3 - radius) / 60e3)
+    drag = -0.5 * density * MU / radius * (BALLISTIC[1] - BALLISTIC[0])
+    assert mean[DRAG] == pytest.approx(drag, rel=0.25)
+    assert math.sqrt(variances[DRAG]) < 0.2 * abs(drag)
+
+
+def test_the_prior_of_drag_is_that_of_the_altitude_and_nothing_in_geo():
+    def circular(altitude):
+        return (RADIUS + altitude, 0.0, 0.0, 0.0, math.sqrt(MU / (RADIUS + altitude)), 0.0)
+
+    assert forces.usual_drag(circular(400e3)) == pytest.approx(0.5 * 6.9e-12 * 7669**2 * 0.01, rel=1e-3)
+    assert forces.usual_drag(circular(35786e3)) == 0
+
+
+def test_mirrored_gravity_flies_the_same_two_orbits_about_the_chasers():
+    target, state = start(1e5)
+    own, mirrored = propagate(Mirrored(GRAVITY), *own_orbit.to_own_frame(GRAVITY, target, state), 6000.0)
+    expected = propagate(GRAVITY, target, state, 6000.0)[1]
+    assert own_orbit.to_target_frame(GRAVITY, own, mirrored)[1] == pytest.approx(expected, abs=1e-3)
+
+
+def test_a_belief_comes_back_from_the_mirrored_frame_as_it_went():
+    target, state = start(3e4)
+    own, belief = (
+        own_orbit.own_of(GRAVITY, target, state),
+        Belief(np.array(state), np.diag([9, 4, 1, 1e-4, 1e-4, 1e-4])),
+    )
+    found_target, (mean, covariance) = in_target_frame(GRAVITY, own, mirrored_belief(GRAVITY, own, belief))
+    assert (found_target, mean) == (pytest.approx(target, abs=1e-3), pytest.approx(state, abs=1e-3))
+    assert covariance == pytest.approx(belief.covariance, abs=1e-7)
+
+
+def test_a_long_coasts_derivatives_match_finite_differences_and_clohessy_wiltshire():
+    offset = GRAVITY.frame(TARGET).offset(start(1e5)[1])
+    differences = slopes(lambda x: linearised_coast(GRAVITY, TARGET, x.tolist(), 2000.0).offset, offset, 1.0)
+    assert linearised_coast(GRAVITY, TARGET, offset, 2000.0).transition == pytest.approx(differences, 1e-4, 1e-7)
+
+    circular = MODELS["cw"]
+    target, n = circular.reference(TARGET), mean_motion(TARGET)
+    coast = linearised_coast(circular, target, (0.0,) * 6, 2000.0)
+    to_lvlh = circular.frame(coast.target).matrix()
+    assert to_lvlh @ coast.by_drag[:, 0] == pytest.approx(cw.thrust_response(n, 2000.0)[:, 0], rel=1e-3, abs=1e-3)
+    expected = cw.process_noise(n, 2000.0, np.repeat([0.0, 1.0], 3))
+    assert to_lvlh @ coast.noise @ to_lvlh.T == pytest.approx(expected, rel=1e-3, abs=1e-3)
+
+
+def test_the_hidden_motions_neither_drift_nor_change_in_size():
+    n = 1.1e-3
+    covariance, transition = HiddenMotion(0.3, 1e-4, n).covariance(2e3, 1e9), cw.transition(n, 20_000.0)
+    assert transition @ covariance @ transition.T == pytest.approx(covariance, abs=1e-9)
+    assert covariance[1, 1] == pytest.approx(0.3**2 + 0.2**2, rel=1e-3)
