@@ -112,7 +112,7 @@ class Spiral:
         now, target = orbit.elements, orbit.target
         drag_lead = orbit.drag.mean * target.period / target.rate  # what drag adds to δa in half an orbit
         height = self._height(now[ALONG], now[HEIGHT] + drag_lead, target.rate, hurry) - drag_lead
-        smallest = self.smallest(orbit, height)
+        smallest = self._affordable(orbit, height)
         way = smallest - now
         in_plane, across = math.hypot(*way[ECCENTRICITY]), math.hypot(*way[INCLINATION])
         free = min(abs(way[HEIGHT]) / max(in_plane, 1e-9), 1.0)  # a change of δa moves δe as far at no cost
@@ -144,6 +144,18 @@ class Spiral:
                 break
             gap += 1.1 * shortfall
         return elements
+
+    def _affordable(self, orbit: RelativeOrbit, height: float) -> Array:
+        """The smallest ellipse at this δa, or at a slower drift if poor navigation would make that one much larger.
+
+        The margins shrink as the sightings come in, and an ellipse costs Δv both to grow and to shrink.
+        """
+        smallest = self.smallest(orbit, height)
+        budget = max(math.hypot(*orbit.elements[ECCENTRICITY]), 1.4 * abs(height) + 3 * self.keep_out_radius)
+        excess = math.hypot(*smallest[ECCENTRICITY]) - budget
+        side = math.copysign(1.0, height)
+        slower = max(abs(height) - excess, 0.3 * abs(height), side * orbit.elements[HEIGHT])
+        return self.smallest(orbit, side * slower) if slower < abs(height) else smallest
 
     def _height(self, along: float, height: float, rate: float, hurry: bool) -> float:
         """The δa to fly at. Any from the cruise to twice that will do, unless it is time to brake."""
