@@ -192,7 +192,7 @@ def guidance():
 
 
 def memory():
-    """Each node's resident memory a tenth of the way through a mission, and its peak."""
+    """Each node's resident memory early and late in a mission, and its peak, the writing of the report included."""
     for name in ("vbar", "avanti"):
         sizes = defaultdict(list)
 
@@ -206,7 +206,8 @@ def memory():
         summary = fly(working_tree(), "run", f"scenario:={name}", watch=watch).summary
         print(f"memory, {name}, {summary['steps']} epochs over {summary['end_time_s'] / 3600:.1f} h:")
         for node, megabytes in list(sizes.items()):
-            print(f"  {node}: {megabytes[len(megabytes) // 10]:.0f} MB early, {max(megabytes):.0f} at most", flush=True)
+            early, late = (megabytes[int(share * len(megabytes))] for share in (0.1, 0.7))
+            print(f"  {node}: {early:.0f} MB early, {late:.0f} late, {max(megabytes):.0f} at most", flush=True)
 
 
 def help():

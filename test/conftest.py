@@ -16,6 +16,11 @@ _FIRST = int(os.environ.get("ALIROD_TEST_DOMAIN", "10")) + 5 * _WORKER
 _DOMAINS = itertools.cycle(range(_FIRST, _FIRST + 5))
 
 
+def pytest_collection_modifyitems(items):
+    """The manual's commands are the longest tests. Were they last, one worker would run them while the rest idle."""
+    items.sort(key=lambda item: item.path.name != "test_docs.py")
+
+
 @pytest.hookimpl(hookwrapper=True)
 def pytest_runtest_protocol(item):
     """A test marked `alone` runs against the wall clock, so the other workers wait for it."""

@@ -16,6 +16,7 @@ from support import ALIROD, SHORT, alirod, short, summary_in
 
 import alirod_gnc
 from alirod_gnc.components.values import SECOND, Mode
+from alirod_gnc.process import SUPERVISOR
 
 FAULTS = ["seed:=4", "thruster.noise:=0.01", "camera.latency:=3", "camera.outlier_probability:=0.05"]
 
@@ -79,6 +80,8 @@ def test_ctrl_c_while_the_nodes_start_leaves_nothing_behind():
 def test_a_node_that_dies_ends_the_run_and_is_named():
     with run("real_time_factor:=30") as flight:
         flight.until("transfer")
+        assert "__node:=ekf" in flight.node("ekf").cmdline()  # though it is a fork of the supervisor
+        assert flight.node("ekf").environ()[SUPERVISOR] == str(flight.process.pid)
         flight.node("ekf").kill()
         assert flight.finish() == 1
     assert (summary_in("out")["outcome"], summary_in("out")["reason"]) == (
