@@ -122,6 +122,14 @@ def test_a_planet_is_not_the_target():
     assert find(pixels, view=view).reason.endswith("a star or a planet")
 
 
+def test_a_globular_cluster_is_not_the_target():
+    """M13, of magnitude 5.8. A spot of the same look half a degree away is."""
+    attitude = Rotation.from_euler("ZY", [250.0, 54.0], degrees=True).as_matrix().T
+    place = place_of(direction_of(*np.radians([250.4235, 36.4613])), attitude)
+    assert find(exposed(starlight(attitude) + light_of(place, 6.0, sigma=1.3))).sighting is None
+    assert find(exposed(starlight(attitude) + light_of(place + 20, 6.0, sigma=1.3))).sighting is not None
+
+
 def test_a_lone_object_needs_an_attitude_and_must_not_be_a_star():
     pixels = exposed(light_of(SPOT, 3.0))
     assert "outshines" in find(pixels).reason

@@ -97,7 +97,8 @@ def _png(path: Path) -> tuple[Array, dict[str, Any]]:
     import imagecodecs
     from PIL import PngImagePlugin
 
-    with PngImagePlugin.PngImageFile(path) as image:
+    image = PngImagePlugin.PngImageFile(path)
+    with image:
         _check_size(*image.size)
         if path.stat().st_size > _MOST_BYTES:
             raise Unreadable("the file is too large")

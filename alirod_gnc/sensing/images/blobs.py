@@ -67,7 +67,7 @@ def blob_at(frame: Frame, peak: Array) -> Blob:
     offsets = places - centre
     spread = (weights * offsets.T) @ offsets / total
     sigma = frame.noise * math.sqrt((offsets**2).sum() / 2) / total
-    core = np.count_nonzero(light[body] > (value - level) / 2)
+    core = int(np.count_nonzero(light[body] > (value - level) / 2))
     cut = bool((low == 0).any() or (high == size).any())
     flux = light[outline].sum() if saturated else total
     return Blob(peak, corner + centre, flux, spread, sigma, core, saturated, cut, corner, outline)

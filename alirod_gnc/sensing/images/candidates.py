@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from alirod_gnc.arrays import Array
-from alirod_gnc.sensing.images import centroids
+from alirod_gnc.sensing.images import centroids, sky
 from alirod_gnc.sensing.images.blobs import Blob
 from alirod_gnc.sensing.images.detection import Frame
 from alirod_gnc.sensing.images.plate import Solved
@@ -19,7 +19,7 @@ LEAST_CONTRAST = 10.0  # of a target's peak over the noise
 _EXCESS = 5.0  # times the light that the catalogue expects in a place, up to which it is still a star's
 _STAR_SLACK = math.radians(10 / 3600)  # how far from its entry a star may be, for its own motion
 _MOST_EXAMINED = 24
-_NARROWEST, _WIDEST = 0.72, 4.0  # of a star's width
+_NARROWEST, _WIDEST = 0.72, 5.5  # of a star's width
 _MOST_ELONGATION = 1.5  # over a star's
 _ROUND = 1.06  # the long axis of a blob over its short one
 _LARGEST_FITTED = 60  # pixels above half of the peak
@@ -89,7 +89,8 @@ def candidates(sources: Sources, solved: Solved, faintest: float) -> list[Candid
         found += _points(sources.frame, strangers, solved, catalogue, least_flux, most_elongation)
     distinct: list[Candidate] = []
     for candidate in sorted(found, key=lambda each: -each.flux):
-        if all(math.dist(candidate.place, other.place) > 2 for other in distinct):
+        is_repeat = any(math.dist(candidate.place, other.place) < 2 for other in distinct)
+        if not (is_repeat or _is_a_nebula(candidate, solved, catalogue)):
             distinct.append(candidate)
     return distinct
 
@@ -118,6 +119,14 @@ def _points(
     is_new = ~catalogue.explains(spots.places, spots.fluxes) & solved.plate.lens.holds(spots.places, 0.25)
     spots = spots.where(is_star_like & is_clear & is_new)
     return [Candidate(*each) for each in zip(spots.places, spots.fluxes, spots.sigmas)]
+
+
+def _is_a_nebula(candidate: Candidate, solved: Solved, catalogue: _Catalogue) -> bool:
+    """The core of a globular cluster or a galaxy looks like a star, and is in no catalogue of stars."""
+    directions, magnitudes, radii = sky.nebulae()
+    angles = np.linalg.norm(directions - solved.plate.directions(candidate.place), axis=1)
+    is_near = angles < radii + catalogue.slack / solved.plate.focal_length
+    return bool((candidate.flux < 2 * catalogue.zero_point * 10 ** (-0.4 * magnitudes[is_near])).any())
 
 
 def _from_blob(blob: Blob) -> Candidate:

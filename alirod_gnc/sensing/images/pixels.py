@@ -10,7 +10,7 @@ def grey(pixels: Array) -> Array:
     if pixels.ndim == 3 and (pixels.shape[2] < 3 or np.array_equal(pixels[:, :, 0], pixels[:, :, 1])):
         pixels = pixels[:, :, 0]
     elif pixels.ndim == 3:
-        pixels = sum(pixels[:, :, channel].astype(np.float32) for channel in range(3)) / np.float32(3)
+        pixels = (pixels[:, :, 0].astype(np.float32) + pixels[:, :, 1] + pixels[:, :, 2]) / 3
     if pixels.dtype.kind == "u" and pixels.dtype.itemsize <= 2:
         return np.ascontiguousarray(pixels, pixels.dtype.newbyteorder("="))
     pixels = pixels.astype(np.float32)

@@ -1,7 +1,10 @@
-"""The stars and planets, from the catalogues that the extra `images` installs. Directions are in the ICRF."""
+"""The stars, nebulae and planets, from the catalogues that the extra `images` installs. Directions are in the ICRF."""
 
 import math
+import sqlite3
+from contextlib import closing
 from functools import cache, lru_cache
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +22,9 @@ _HIPPARCOS_YEAR, _GAIA_YEAR = 1991.25, 2016.0  # of their positions
 _SAME_STAR = 5000 * _MILLIARCSECOND  # entries of the two catalogues that are nearer than this
 _GAIA_RECORD = np.dtype([("id", "<i8"), ("ra", "<f8"), ("dec", "<f8"), ("g", "<f4"), ("motion", "<f4", 2)])
 _GAIA_HEADER = 16  # bytes
+_NEBULAE = """SELECT ra, dec, coalesce(vmag, bmag) AS magnitude, coalesce(majax, 0) FROM objects
+    WHERE magnitude < 10 AND type NOT IN ('*', '**', 'Dup', 'NonEx')"""
+_CORE_RADII = 1.0, 5.0  # arcminutes: the least and the most of a nebula that may pass for a point
 _PLANETS = (1, 2, 4, 5, 6, 7, 8)  # as ERFA numbers them
 
 
@@ -62,6 +68,16 @@ def stars_around(boresight: Array, radius: float, view: View, faintest: float = 
     apparent = stars.directions[chosen] + years * motions[chosen] + np.divide(view.velocity, LIGHT_SPEED)
     apparent /= np.linalg.norm(apparent, axis=1, keepdims=True)
     return Stars(apparent, stars.magnitudes[chosen], stars.visual[chosen])
+
+
+@cache
+def nebulae() -> tuple[Array, Array, Array]:
+    """The bright galaxies, clusters and nebulae of OpenNGC: directions, magnitudes and the radii of the cores."""
+    import pyongc
+
+    with closing(sqlite3.connect(f"{Path(pyongc.DBPATH).as_uri()}?mode=ro", uri=True)) as database:
+        ra, dec, magnitudes, diameters = np.array(database.execute(_NEBULAE).fetchall()).T
+    return _unit_vectors(ra, dec), magnitudes, np.radians(np.clip(diameters / 2, *_CORE_RADII) / 60)
 
 
 def planets(epoch: Epoch) -> Array:
