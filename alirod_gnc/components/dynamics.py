@@ -9,7 +9,7 @@ from alirod_gnc.components.thrusters import Firing, ThrustErrors
 from alirod_gnc.components.values import CHASER_LVLH, SECOND, Burn, Command, Telemetry, Truth, Value, nanoseconds
 from alirod_gnc.dynamics import own_orbit
 from alirod_gnc.dynamics.flight import BuiltinFlight, Flight
-from alirod_gnc.dynamics.gravity import MODELS
+from alirod_gnc.dynamics.gravity import MODELS, Gravity
 from alirod_gnc.dynamics.rotations import compose, inverse, rotate, unit
 from alirod_gnc.dynamics.time import start_of_run
 from alirod_gnc.sensing.camera import attitude_for, deflect
@@ -39,7 +39,7 @@ class Dynamics(Component):
         constants, cue, noise, gnss = random_streams(settings.seed, self.name, 4)
         self._errors = ThrustErrors(settings.thruster, constants, noise)
         self._firing: Firing | None = None
-        self._gravity = MODELS["j2"] if settings.dynamics == "brahe" else derived.true_gravity(settings)
+        self._gravity = plant_gravity(settings)
         self._gnss = GnssError(settings.chaser.gnss_sigma, gnss) if settings.chaser.knows == "own_orbit" else None
 
         error = math.radians(settings.chaser.pointing_error_deg) * cue.standard_normal()
@@ -141,6 +141,11 @@ class Dynamics(Component):
         target = self._flight.target
         own = gnss.added_to(own_orbit.own_of(self._gravity, target, self._flight.state), stamp / SECOND)
         return own, own_orbit.turn(own, target)
+
+
+def plant_gravity(settings: Settings) -> Gravity:
+    """The model whose LVLH frame truth's velocity is seen in."""
+    return MODELS["j2"] if settings.dynamics == "brahe" else derived.true_gravity(settings)
 
 
 def _flight(settings: Settings) -> Flight:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from alirod_gnc.components.dynamics import plant_gravity
 from alirod_gnc.dynamics.propagation import coast_paths
 from alirod_gnc.dynamics.time import start_of_run
 from alirod_gnc.formats.run import Run
@@ -11,7 +12,6 @@ from alirod_gnc.formats.trajectory import STATE, columns
 from alirod_gnc.reports.chart import Chart, Plot, Shading
 from alirod_gnc.reports.colours import GREY, ORANGE
 from alirod_gnc.reports.plots import TIME
-from alirod_gnc.scoring.forces import plant_gravity
 from alirod_gnc.scoring.wiring.plant import are_in_orbit
 from alirod_gnc.sensing.lighting import Lighting, spells_below_zero
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alirod_gnc.arrays import Array
+from alirod_gnc.components.dynamics import plant_gravity
 from alirod_gnc.dynamics.earth import MU
 from alirod_gnc.dynamics.ephemeris import Ephemeris, Segment
 from alirod_gnc.dynamics.flight import BuiltinFlight
@@ -22,7 +23,7 @@ from alirod_gnc.formats.run import Run
 from alirod_gnc.formats.sighting_columns import LOS
 from alirod_gnc.formats.text import errors_in
 from alirod_gnc.formats.trajectory import BURN, STATE, columns
-from alirod_gnc.scoring.forces import Forces, plant_gravity
+from alirod_gnc.scoring.forces import Forces
 from alirod_gnc.settings import derived
 
 _WIDEST_SPACING = 0.035  # rad of orbit, or 30 s in a low one: a cubic between two states is then good to 3 cm

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from alirod_gnc.arrays import Array, Vector
+from alirod_gnc.components.dynamics import plant_gravity
 from alirod_gnc.dynamics.drag import Drag
 from alirod_gnc.dynamics.earth import MU
-from alirod_gnc.dynamics.gravity import MODELS, Gravity
+from alirod_gnc.dynamics.gravity import Gravity
 from alirod_gnc.dynamics.orbits import semi_major_axis
 from alirod_gnc.dynamics.propagation import COARSE_STEP, coast_paths, propagate, step_count
 from alirod_gnc.dynamics.time import start_of_run
@@ -42,11 +43,6 @@ class Forces(NamedTuple):
     def drift(self, targets: Array, states: Array, duration: float, samples: int) -> tuple[Array, Array]:
         """The target's and the chaser's states at `samples` + 1 even times, from one start or from a row for each."""
         return coast_paths(self.gravity, targets, states, duration, samples, self.drag, _STEPS_PER_SAMPLE)
-
-
-def plant_gravity(settings: Settings) -> Gravity:
-    """The model whose LVLH frame truth's velocity is seen in."""
-    return MODELS["j2"] if settings.dynamics == "brahe" else derived.true_gravity(settings)
 
 
 def sample_count(target: Vector, duration: float) -> int:

@@ -53,8 +53,9 @@ class OrbitGoal:
 
     def figures(self, state: Array, final: tuple[Array, Array] | None) -> dict[str, float]:
         """Of the summary, from the target's and the chaser's states at the last epoch that has both."""
-        if final is None:
-            return {}
+        distance = math.hypot(*state[:3])
+        if final is None:  # with no orbit to fly, only a chaser that is too far already can be judged
+            return {"final_orbit_range_m": distance} if distance > self._farthest else {}
         target = final[0].tolist()
         _, orbit = self._forces.drift(*final, period(target), 4 * sample_count(target, period(target)))
         return {
@@ -64,13 +65,13 @@ class OrbitGoal:
 
     def verify(self, summary: Summary) -> Summary:
         miss, farthest = summary.final_orbit_miss_m, summary.final_orbit_range_m
-        if miss is None or farthest is None:
-            return summary
-        if miss < self._nearest:
+        if miss is not None and miss < self._nearest:
             return _denied(summary, f"drifts into the keep-out sphere within a day, to {miss:.3g} m from the target")
-        if farthest > self._farthest:
+        if farthest is not None and farthest > self._farthest:
             beyond = f"beyond the {self._farthest:g} m of approach.orbit_range"
             return _denied(summary, f"goes {farthest:.0f} m from the target in its next orbit, {beyond}")
+        if miss is None:
+            return summary
         return replace(summary, reason="circling the target, and passively safe for a day on truth")
 
 

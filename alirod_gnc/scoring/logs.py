@@ -6,6 +6,7 @@ from bisect import bisect_left
 import numpy as np
 
 from alirod_gnc.arrays import Array, Vector
+from alirod_gnc.components.dynamics import plant_gravity
 from alirod_gnc.components.navigation.telemetry_buffer import telemetry_frame
 from alirod_gnc.components.values import CHASER_LVLH, SECOND, Burn, Calibration, Estimate, LineOfSight, Telemetry, Value
 from alirod_gnc.dynamics import own_orbit
@@ -13,7 +14,6 @@ from alirod_gnc.dynamics.rotations import compose, interpolate, rotate
 from alirod_gnc.formats.run_tables import LOGS, Table, from_rows
 from alirod_gnc.formats.sighting_columns import LOS
 from alirod_gnc.formats.trajectory import BURN, STATE
-from alirod_gnc.scoring.forces import plant_gravity
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 

@@ -15,7 +15,7 @@ from alirod_gnc.scoring.promise import Promise
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 
-_BATCH = 2048  # thruster failures that are flown together for an orbit
+_BATCH = 256  # thruster failures that are flown together for an orbit
 _SCREENING_STRIDE = 3  # samples of a drift to each long step
 _SCREENING_ERROR = 0.02  # of the greatest range: several times what such steps err by in an orbit
 _FRACTIONS = np.linspace(0, 1, 21).reshape(-1, 1, 1, 1)  # of the time between two samples of a drift
