@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from alirod_gnc.arrays import Array
+from alirod_gnc.components import acquisition
 from alirod_gnc.formats.run import Run
 from alirod_gnc.formats.trajectory import STATE
 from alirod_gnc.reports.chart import Level, Plot, Series
@@ -83,7 +84,8 @@ def lambda_max(run: Run) -> Plot:
     solved = table["lambda_max_position"] > 0
     irod = Series("IROD", table["time_s"][solved], table["lambda_max_position"][solved])
     start = next((state for state in run.path().tolist() if math.isfinite(state[0])), [0.0] * 6)
-    threshold = derived.thresholds(run.settings).above_floor(derived.range_floor(run.settings), start).position
+    thresholds = acquisition.tolerance(run.settings).thresholds(derived.thresholds(run.settings), start)
+    threshold = thresholds.above_floor(derived.range_floor(run.settings), start).position
     values = [*irod.y[np.isfinite(irod.y)], threshold]
     return Plot(
         TIME,
