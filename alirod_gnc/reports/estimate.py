@@ -10,7 +10,7 @@ from alirod_gnc.dynamics.earth import RADIUS
 from alirod_gnc.dynamics.orbits import elements_of
 from alirod_gnc.reports.chart import Chart, Level, Plot, Series
 from alirod_gnc.reports.colours import BLUE, GREEN, GREY, ORANGE, RED
-from alirod_gnc.reports.page import Page, Table
+from alirod_gnc.reports.page import Page, Section, Table
 from alirod_gnc.runs.estimation.result import Motion, Result
 from alirod_gnc.sensing.camera import per_axis_sigma
 
@@ -24,7 +24,7 @@ _FOOTER = (
 
 def page(source: str, result: Result, answer: dict[str, Any]) -> Page:
     """`source` is the name of the file of sightings."""
-    sections: list[Chart | Table] = []
+    sections: list[Section] = []
     if result.motion is None:
         sections.append(_sightings(result))
     else:

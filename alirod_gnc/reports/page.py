@@ -50,6 +50,9 @@ def _clipped(cell: str) -> str:
     return cell if len(cell) <= _WIDEST_CELL else f"{cell[:half]}…{cell[-half:]}"
 
 
+Section = Chart | Table | Pictures
+
+
 @dataclass
 class Page:
     kind: str
@@ -57,7 +60,7 @@ class Page:
     good: bool | None  # None if the page passes no verdict
     reason: str
     key_figures: list[tuple[str, str]]
-    sections: list[Chart | Table | Pictures] = field(default_factory=list)
+    sections: list[Section] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     footer: str = _FRAME
 

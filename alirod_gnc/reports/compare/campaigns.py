@@ -14,7 +14,7 @@ from alirod_gnc.reports.campaign import stated_values
 from alirod_gnc.reports.campaign_plots import HEIGHT, LABELS, PLOTTED, needs_log
 from alirod_gnc.reports.chart import Chart, Plot, Series
 from alirod_gnc.reports.compare import heading
-from alirod_gnc.reports.page import Page, Table, number
+from alirod_gnc.reports.page import Page, Section, Table, number
 from alirod_gnc.settings.declaration import flatten
 
 _ARRIVED = "arrived (%)"
@@ -38,7 +38,7 @@ def page(campaigns: dict[str, Findings]) -> Page:
     values = {name: flatten(each.plan.settings({}, "")) | stated_values(each) for name, each in campaigns.items()}
     outcomes = [(name, f"{each.verdict}; {each.overall.success()}") for name, each in campaigns.items()]
     warnings = [f"{name}: {warning}" for name, each in campaigns.items() for warning in each.warnings]
-    sections: list[Chart | Table] = [heading.differing_settings(values)]
+    sections: list[Section] = [heading.differing_settings(values)]
     conclusions = []
     groups = list(_groups(campaigns))
     for index, (where, sides) in enumerate(groups):

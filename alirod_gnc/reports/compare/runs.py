@@ -12,7 +12,7 @@ from alirod_gnc.reports import colours, plots
 from alirod_gnc.reports.campaign_plots import LABELS
 from alirod_gnc.reports.chart import Chart, Plot, Series, Style
 from alirod_gnc.reports.compare import heading
-from alirod_gnc.reports.page import Page, Table, number
+from alirod_gnc.reports.page import Page, Section, Table, number
 from alirod_gnc.reports.run import NEES_NOTE, verdict_of, warnings_of
 from alirod_gnc.settings.declaration import flatten
 
@@ -22,7 +22,7 @@ def page(runs: dict[str, Run]) -> Page:
     outcomes = [(name, f"{verdict_of(run)}: {run.summary.reason}") for name, run in runs.items()]
     differing = heading.differing_settings({name: flatten(run.settings) for name, run in runs.items()})
     warnings = [f"{name}: {warning}" for name, run in runs.items() for warning in warnings_of(run)]
-    sections: list[Chart | Table] = [differing, _figures(runs), *_charts(runs)]
+    sections: list[Section] = [differing, _figures(runs), *_charts(runs)]
     return Page("comparison of runs", heading.title(list(runs)), None, caution, outcomes, sections, warnings)
 
 
