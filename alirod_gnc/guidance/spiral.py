@@ -85,7 +85,10 @@ class Spiral:
     def firings(self, orbit: RelativeOrbit, lateness: float) -> list[Firing]:
         """The burns until the next plan. An impulse may be made as much as `lateness` after its best time."""
         is_safe, is_secure = self.clearance(orbit) >= 0, self.clearance(orbit, _FORESIGHT) >= 0
-        change = self.goal(orbit, hurry=is_secure) - orbit.elements
+        goal = self.goal(orbit, hurry=is_secure)
+        if self.enforced and is_secure:
+            goal = self._waypoint(orbit, goal)
+        change = goal - orbit.elements
         rate = orbit.target.rate
         in_plane, across = math.hypot(*change[ECCENTRICITY]), math.hypot(*change[INCLINATION])
         along_track = [rate / 4 * (change[HEIGHT] + side * in_plane) * np.eye(3)[0] for side in (1, -1)]
@@ -125,25 +128,47 @@ class Spiral:
         return goal
 
     def smallest(self, orbit: RelativeOrbit, height: float) -> Array:
-        """The elements of the smallest safe ellipse at this δa, with δe and δi along the line nearest to both.
-
-        The ellipse passes the target's path at `gap` on its near side. A long one must be wider to leave that room.
-        """
-        eccentricity, inclination = orbit.elements[ECCENTRICITY], orbit.elements[INCLINATION]
-        side = -1.0 if eccentricity.dot(inclination) < 0 else 1.0
-        line = eccentricity + 2 * side * inclination + [0.0, 1e-9]
-        line /= math.hypot(*line)
+        """The elements of the smallest safe ellipse at this δa."""
         slack = _SLACK * self.keep_out_radius
         gap = _BUFFER * self.keep_out_radius + slack
         for _ in range(8):
-            length = abs(height) + gap
-            width = max(gap, math.sqrt(gap * length / 1.5))
-            elements = np.array([height, orbit.elements[ALONG], *(length * line), *(side * width * line)])
+            elements = _ellipse(orbit, height, gap)
             shortfall = slack - self.clearance(orbit._replace(elements=elements), _FORESIGHT)
             if shortfall < 0.1 * slack:
                 break
             gap += 1.1 * shortfall
         return elements
+
+    def _waypoint(self, orbit: RelativeOrbit, goal: Array) -> Array:
+        """The goal, if the way there is safe. Or else an ellipse to open out first, while the chaser is not closing.
+
+        A chaser that is safe only by its distance needs that, because its ellipse must cross the target's path to grow.
+        """
+        if self._is_reachable(orbit, goal):
+            return goal
+        height = orbit.elements[HEIGHT]
+        on_the_way = [self.smallest(orbit, each) for each in np.linspace(height, goal[HEIGHT], 4)]
+        gap = _OVERSIZE * max(math.hypot(*each[ECCENTRICITY]) - abs(each[HEIGHT]) for each in on_the_way)
+        for share in (0.0, 0.5, 1.0):
+            waypoint = _ellipse(orbit, share * height, gap)
+            if self._is_reachable(orbit, waypoint):
+                break
+        return waypoint
+
+    def _is_reachable(self, orbit: RelativeOrbit, goal: Array) -> bool:
+        """Whether the two along-track burns are safe throughout in one order or the other, once δi is in place."""
+        start = np.concatenate([orbit.elements[:4], goal[INCLINATION]])
+        change = goal - start
+        in_plane = max(math.hypot(*change[ECCENTRICITY]), 1e-9)
+        if max(in_plane, abs(change[HEIGHT])) < _SLACK * self.keep_out_radius:
+            return True
+        for side in (1, -1):
+            first = (change[HEIGHT] + side * in_plane) / 2
+            between = start + first * np.array([1, 0, *(side * change[ECCENTRICITY] / in_plane), 0, 0])
+            path = [end + share * (between - end) for end in (start, goal) for share in _FAILURES[1:]]
+            if all(self.clearance(orbit._replace(elements=each), _FORESIGHT) >= 0 for each in [between, *path]):
+                return True
+        return False
 
     def _affordable(self, orbit: RelativeOrbit, height: float) -> Array:
         """The smallest ellipse at this δa, or at a slower drift if poor navigation would make that one much larger.
@@ -211,6 +236,20 @@ class Spiral:
         at_its_middle = orbit.after((made - 1) * firing.duration / 2)
         failed = at_its_middle.burned(made * firing.delta_v, self.burn_error, made * firing.duration)
         return self.clearance(failed, foresight) >= 0
+
+
+def _ellipse(orbit: RelativeOrbit, height: float, gap: float) -> Array:
+    """The elements at this δa that pass the target's path at `gap`, with δe and δi along the line nearest to both.
+
+    A long ellipse must be wider than the gap, to leave as much room on each side of its near end.
+    """
+    eccentricity, inclination = orbit.elements[ECCENTRICITY], orbit.elements[INCLINATION]
+    side = -1.0 if eccentricity.dot(inclination) < 0 else 1.0
+    line = eccentricity + 2 * side * inclination + [0.0, 1e-9]
+    line /= math.hypot(*line)
+    length = abs(height) + gap
+    width = max(gap, math.sqrt(gap * length / 1.5))
+    return np.array([height, orbit.elements[ALONG], *(length * line), *(side * width * line)])
 
 
 def _excess(now: Array, smallest: Array, part: slice) -> float:
