@@ -202,29 +202,17 @@ class Planner:
     def _solve(self, model: _Linearised, goal: Array, directions: Array, path: Rows) -> Array | None:
         """The burns at the nodes. Path rows are soft, so that a start just outside them has an answer."""
         count, (rows, bounds) = len(model.nodes), path
-        mixes = sparse.kron(sparse.identity(count), directions.T, format="csr")
-        sizes = sparse.kron(sparse.identity(count), np.ones((1, len(directions))))
         arrival = model.transitions[-1] @ model.effects
         miss = np.concatenate([goal, np.zeros(3)]) - model.free[-1]
         scale = np.repeat([1.0, 100.0], 3)
 
         # The unknowns are the burns, the shares of each direction, and the slack of each path row.
-        matrix = sparse.bmat(
-            [
-                [sparse.csr_matrix(arrival * scale[:, None]), None, None],
-                [sparse.identity(3 * count), -mixes, None],
-                [None, sizes, None],
-                [sparse.csr_matrix(rows), None, -sparse.eye(len(rows))],
-            ],
-            format="csc",
-        )
+        lengths = [3 * count, count * len(directions), len(rows)]
+        matrix = _constraint_matrix(arrival * scale[:, None], directions, rows)
         equal = np.concatenate([miss * scale, np.zeros(3 * count)])
         low = np.concatenate([equal, np.full(count + len(rows), -np.inf)])
         high = np.concatenate([equal, np.full(count, _THRUST_SHARE * self.max_burn), bounds])
-        lengths = [3 * count, mixes.shape[1], len(rows)]
-        # Unbounded burns, and couplings of micrometres, each make the simplex method lose its way.
-        matrix.data[np.abs(matrix.data) < 1e-5] = 0.0
-        matrix.eliminate_zeros()
+        # Unbounded burns make the simplex method lose its way.
         least, most = [-self.max_burn, 0.0, 0.0], [self.max_burn, np.inf, np.inf]
         for presolve in (False, True):
             result = milp(
@@ -243,6 +231,29 @@ class Planner:
     def _spacing(self, ticks: int, most: int) -> int:
         """The least power of two that gives no more than `most` nodes."""
         return 1 if self.weak else 2 ** max(math.ceil(math.log2(ticks / most)), 0)
+
+
+def _constraint_matrix(arrival: Array, directions: Array, path: Array) -> sparse.csc_matrix:
+    """The rows are the arrival, each burn as its mix of directions, the size of each burn, and the path:
+
+    ⎡ arrival   0    0 ⎤
+    ⎢ I        −D    0 ⎥
+    ⎢ 0        1ᵀ    0 ⎥
+    ⎣ path      0   −I ⎦
+    """
+    burns, ways = arrival.shape[1], len(directions)
+    count = burns // 3
+    by_burns = sparse.csc_matrix(np.vstack([arrival, np.eye(burns), np.zeros((count, burns)), path]))
+    node = np.repeat(np.arange(count), ways)
+    share_rows = np.column_stack([6 + 3 * node[:, None] + np.arange(3), 6 + burns + node])
+    share_values = np.tile(np.column_stack([-directions, np.ones(ways)]), (count, 1))
+    values = np.concatenate([by_burns.data, share_values.ravel(), -np.ones(len(path))])
+    rows = np.concatenate([by_burns.indices, share_rows.ravel(), 6 + burns + count + np.arange(len(path))])
+    lengths = np.concatenate([[0], np.diff(by_burns.indptr), np.repeat([4, 1], [len(node), len(path)])])
+    values[np.abs(values) < 1e-5] = 0.0  # couplings of micrometres make the simplex method lose its way
+    matrix = sparse.csc_matrix((values, rows, np.cumsum(lengths)), shape=(by_burns.shape[0], len(lengths) - 1))
+    matrix.eliminate_zeros()
+    return matrix
 
 
 def _ever_closer(ticks: int) -> Array:

@@ -20,30 +20,39 @@ _DEADBAND = 0.2  # of the tube
 _SETTLING = 16.0  # ticks in which a correction of the tube's size costs as much as the error
 
 
+class Course:
+    """A plan with what each of its ticks needs to be tracked. After its end, it rests at the goal for a horizon."""
+
+    def __init__(self, corridor: Corridor, plan: Plan, horizon: int) -> None:
+        self.horizon = horizon
+        self.states = np.vstack([plan.states, np.tile(plan.states[-1], (horizon, 1))])
+        self.burns = np.vstack([plan.burns, np.zeros((horizon, 3))])
+        self.ranges = np.linalg.norm(self.states[:, :3], axis=1)
+        self.speeds = np.linalg.norm(self.states[:, 3:], axis=1)
+        self.cone_clearances = corridor.cone_clearance(self.states[:, :3].T)
+
+
 class Tube:
     """The room around the next stretch of a plan, as boxes that lie inside every constraint.
 
     The margin for navigation error is taken off, so the tube narrows as the covariance grows.
     """
 
-    def __init__(
-        self, corridor: Corridor, plan: Plan, tick: int, horizon: int, state: Vector, covariance: Array
-    ) -> None:
-        ahead = np.arange(tick, tick + horizon + 1)
-        last = len(plan.burns) - 1
-        states = plan.states[np.minimum(ahead[1:], last)]
-        is_planned = ahead[:-1] <= last
-        self.burns = plan.burns[np.minimum(ahead[:-1], last)] * is_planned[:, None]
-        self.error = np.array(state) - plan.states[tick]
+    def __init__(self, corridor: Corridor, course: Course, tick: int, state: Vector, covariance: Array) -> None:
+        ahead = slice(tick + 1, tick + 1 + course.horizon)
+        self.burns = course.burns[tick : tick + course.horizon]
+        self.error = state - course.states[tick]
         self.noise = position_sigma(covariance)
 
-        ranges, speeds = np.linalg.norm(states[:, :3], axis=1), np.linalg.norm(states[:, 3:], axis=1)
+        ranges = course.ranges[ahead]
         margins = corridor.margin_share(state, covariance) * np.minimum(ranges, math.hypot(*state[:3]))
-        position = (corridor.clearance(states[:, :3]) - margins) / math.sqrt(3)  # a cube inside that ball
+        clearances = np.maximum(ranges - corridor.radius, course.cone_clearances[ahead])
+        position = (clearances - margins) / math.sqrt(3)  # a cube inside that ball
         nearest = np.maximum(ranges - math.sqrt(3) * position - margins, 0)
-        speed_room = corridor.speed_limit(nearest) - speeds - corridor.sigmas * velocity_sigma(covariance)
-        velocity = np.where(nearest < 0.999 * corridor.radius, speed_room / math.sqrt(3), np.inf)
-        self.room = np.repeat(np.stack([position, velocity], axis=1), 3, axis=1)
+        speed_room = corridor.speed_limit(nearest) - course.speeds[ahead] - corridor.sigmas * velocity_sigma(covariance)
+        self.room = np.empty((course.horizon, 6))
+        self.room[:, :3] = position[:, None]
+        self.room[:, 3:] = np.where(nearest < 0.999 * corridor.radius, speed_room / math.sqrt(3), np.inf)[:, None]
 
 
 class Tracker:

@@ -14,7 +14,7 @@ from alirod_gnc.dynamics.orbits import mean_motion
 from alirod_gnc.guidance import drift
 from alirod_gnc.guidance.mpc import pd_acceleration
 from alirod_gnc.guidance.planner import SOFT_TICKS, Plan, Planner
-from alirod_gnc.guidance.tracker import LOOK_AHEAD, Tracker, Tube
+from alirod_gnc.guidance.tracker import LOOK_AHEAD, Course, Tracker, Tube
 from alirod_gnc.guidance.uncertainty import Split, position_sigma, split_scale
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
@@ -147,6 +147,7 @@ class ApproachController:
                     estimate.target, estimate.state, ticks, radius, self._planned_standoff, guess
                 )
             if self._plan is not None:
+                self._course = Course(self._corridor, self._plan, self._settings.mpc.horizon)
                 self._end = self._tick + ticks
                 if stretch > 1:
                     delay = (ticks - wanted) * self._settings.mpc.step
@@ -161,9 +162,8 @@ class ApproachController:
     def _track(self, estimate: Estimate) -> tuple[Array, Source] | None:
         if self._plan is None:
             return None
-        age, horizon = self._tick - self._planned_at, self._settings.mpc.horizon
         corridor = self._corridor.for_scale_error(self._split.scale)
-        tube = Tube(corridor, self._plan, age, horizon, estimate.state, self._split.shape)
+        tube = Tube(corridor, self._course, self._tick - self._planned_at, estimate.state, self._split.shape)
         if self._tracker.needs_no_correction(tube):
             return tube.burns[0], Source.PLAN if tube.burns[0].any() else Source.COAST
         correction = self._tracker.correction(tube)
