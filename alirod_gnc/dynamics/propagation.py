@@ -16,8 +16,6 @@ from alirod_gnc.dynamics.gravity import Gravity, rows
 FINE_STEP = 0.0025
 COARSE_STEP = 0.04
 
-_kernels.Coast.by_force = _kernels.Coast.by_drag  # type: ignore[attr-defined]
-
 
 def step_count(target: Vector, duration: float, longest: float) -> int:
     """How many equal steps cover the duration, when none may be longer than `longest` radians of orbit."""

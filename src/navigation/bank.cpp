@@ -13,7 +13,7 @@ constexpr int WARM_UP = 12;  // sightings in which the members find the size of 
 constexpr double FASTEST_GAIN = 1.5;  // on the best member in one measurement, so that a brief upset does not unseat it
 constexpr double OVERTAKES = 1.5;     // the lead in log weight with which a member becomes the centre of the cross
 constexpr double NEGLIGIBLE = 0.02;   // of the greatest weight: such a member is left out of the estimate
-constexpr double LEAST_POINT_ODDS = 1, MOST_POINT_ODDS = 5;  // the log odds of a presumed point, at contact and far out
+constexpr double POINT_ODDS = 8, LEAST_POINT_ODDS = 1;  // the log odds of a presumed point, and the least they fall to
 constexpr double REFUTED = 0.2;  // of the greatest weight: what a spot must reach to refute a presumed point
 constexpr double NEVER = -std::numeric_limits<double>::infinity();
 
@@ -28,7 +28,6 @@ Bank::Bank(const Model& model, const Priors<NoiseShape>& shapes, const Priors<Wo
   };
   for (size_t world = 0; world < worlds.size(); ++world) add(0, world);
   for (size_t shape = 1; shape < shapes.size(); ++shape) add(shape, 0);
-  presume();
 }
 
 // The members are close, so all are linearised about the centre's path.
@@ -42,7 +41,6 @@ void Bank::coast(const Coast& coast, const Matrix<6>& to_offset, const Matrix<6>
   const Matrix<6> noise = to_state * coast.noise * to_state.transpose();
   step.noise = (noise + noise.transpose()) / 2;
   for (Entry& entry : entries_) entry.member.coast(model_, step, disturbance);
-  presume();
 }
 
 void Bank::change_frame(const Matrix<6>& change) {
@@ -85,18 +83,15 @@ Fit Bank::weigh(const std::vector<Fit>& fits) {
   return leader;
 }
 
-// To overlook a spot does harm in proportion to the angle that it subtends, so the presumption fades with the range.
-void Bank::presume() {
-  if (!model_.target_size) return;
-  const double sizes_away = centre().mean.segment<3>(POSITION).norm() / model_.target_size;
-  point_odds_ = std::min(LEAST_POINT_ODDS + std::log1p(sizes_away), MOST_POINT_ODDS);
-}
-
 // The log weight, with the presumption about the target.
+//
+// A member with a spot has more freedom than one without, and can gain by it on any noise that the others misjudge. But
+// it then finds the spot at the centre. So the presumption of a point gives way only as far as that member finds the
+// spot elsewhere: by the logarithm of its density at no offset (the ratio of Savage and Dickey).
 double Bank::presumed(const Entry& entry) const {
-  const bool extended = entry.member.world.extended();
-  if (presume_point_) return entry.log_weight - (extended ? point_odds_ : 0);
-  return extended ? entry.log_weight : NEVER;
+  if (!entry.member.world.extended()) return presume_point_ ? entry.log_weight : NEVER;
+  if (!presume_point_) return entry.log_weight;
+  return entry.log_weight - std::max(POINT_ODDS - entry.member.spot_significance() / 2, LEAST_POINT_ODDS);
 }
 
 int Bank::best() const {

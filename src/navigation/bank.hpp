@@ -56,7 +56,6 @@ class Bank {
     double log_weight;
   };
 
-  void presume();
   double presumed(const Entry& entry) const;
   int best() const;
   std::vector<double> weights() const;
@@ -67,7 +66,6 @@ class Bank {
 
   Model model_;
   bool presume_point_;
-  double point_odds_ = 0;  // the logarithm of those with which a point is presumed
   std::vector<Entry> entries_;
   int centre_ = 0;
   int sightings_ = 0;

@@ -240,6 +240,10 @@ void Member::correct_by_one(const Vector<SIZE>& cross, double surprise, bool lin
   correct((Matrix<SIZE, 2>() << cross, Vector<SIZE>::Zero()).finished(), {surprise, 0}, linear);
 }
 
+double Member::spot_significance() const {
+  return mean.segment<3>(SPOT).cwiseAbs2().cwiseQuotient(covariance.diagonal().segment<3>(SPOT)).sum();
+}
+
 void Member::adopt_noise_of(const Member& other) {
   shape = other.shape;
   camera_noise = other.camera_noise;

@@ -61,6 +61,9 @@ class Member {
   Fit update(const Model& model, const Sighting& sighting);
   Fit update_range(const Model& model, double distance, double variance);
 
+  // The sum over the axes of (the spot's offset / its σ)².
+  double spot_significance() const;
+
   // Keep the motion and the world, but take the other member's idea of the camera's noise.
   void adopt_noise_of(const Member& other);
 
