@@ -90,7 +90,7 @@ def fit(frame: Frame, peaks: Array, width: float, neighbours: tuple[Array, Array
     own = residuals / (1 + doubt / (0.1 * top[:, None, None]) ** 2)  # without what may be a neighbour's
     deficits = (-own.min(axis=(1, 2)) - 3 * noise) / top
     widths, fluxes = np.exp(state[:, 2:]).T
-    elongations = _elongations(model + own, state[:, :2], widths)
+    elongations = _elongations(model + own, state[:, :2], widths, frame.noise)
     return Spots(peaks + state[:, :2], fluxes, widths, np.sqrt(variances), top / noise, elongations, deficits)
 
 
@@ -118,11 +118,13 @@ def _damped(normal: Array) -> Array:
     return normal + np.eye(4) * (0.1 + 1e-12 * np.trace(normal, axis1=1, axis2=2))[:, None, None]
 
 
-def _elongations(light: Array, centres: Array, widths: Array) -> Array:
-    """From the second moments under a Gaussian window."""
-    seen = light * gaussians(centres, 2.5 * widths)
+def _elongations(light: Array, centres: Array, widths: Array, noise: float) -> Array:
+    """From the second moments under a Gaussian window, less what 2σ of noise would give a round spot."""
+    window = gaussians(centres, 2 * widths)
+    seen = light * window
     offsets = _OFFSETS - centres[:, :, None]
     x, y = offsets[:, 0, None, :], offsets[:, 1, :, None]
     mean, plus, cross = ((seen * term).sum(axis=(1, 2)) for term in (x * x + y * y, x * x - y * y, 2 * x * y))
-    ellipticity = np.minimum(np.hypot(plus, cross) / np.maximum(mean, 1e-30), 0.99)
+    by_chance = 2 * noise * np.sqrt(((window * 2 * x * y) ** 2).sum(axis=(1, 2)))
+    ellipticity = np.clip((np.hypot(plus, cross) - by_chance) / np.maximum(mean, 1e-30), 0, 0.99)
     return np.sqrt((1 + ellipticity) / (1 - ellipticity))

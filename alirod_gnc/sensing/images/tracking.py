@@ -18,6 +18,7 @@ from alirod_gnc.sensing.images.sources import Sources
 
 _USUAL_WIDTH, _USUAL_WIDTH_ERROR = 0.85, 0.1  # of a star in pixels, until some have been seen, and as a share of that
 _LEARNT_WIDTH_ERROR = 0.01
+_SHARPEST = 0.6  # of the width of a star
 _MOST_BINNING = 8
 _DOMINANCE = 20.0  # times the light of anything else, for a target that outshines the stars
 _STARLESS_CONTRAST = 50.0  # of its peak over the noise
@@ -72,7 +73,7 @@ class Finder:
             return Finding(reason=f"the image is too small: each side needs {detection.SMALLEST_SIDE} pixels")
         sources = Sources.of(Frame.of(np.ascontiguousarray(pixels)), min(self._width, 1.5))
         if not (len(sources.peaks) or sources.blobs):
-            is_white = sources.frame.levels.min() >= sources.frame.saturation
+            is_white = np.median(pixels[::8, ::8]) == sources.frame.saturation
             return Finding(reason=f"the image is {'saturated' if is_white else 'blank'}: no star stands out in it")
         lone = _lone_object(sources)
         solution = self._solve(sources, lens, view, attitude, persist=lone is None)
@@ -160,6 +161,8 @@ class Finder:
         direction = directions_of(lens.ideal(blob.place))
         if blob.cut:
             return Finding(reason="the object is cut by the edge of the frame"), []
+        if short < _SHARPEST * self._width:
+            return Finding(reason="there is no target: the one bright object is a clump of hot pixels"), []
         if long > 2 * self._width and short**2 - self._width**2 < 0.02 * long**2:  # even a crescent is curved
             return Finding(reason="there is no target: the one bright object is a trail"), []
         if long < 3 * self._width and _is_at_a_bright_star(direction @ attitude, lens, view):
