@@ -9,6 +9,8 @@ from alirod_gnc.dynamics import own_orbit
 from alirod_gnc.dynamics.gravity import Gravity
 from alirod_gnc.navigation.ekf import Belief
 
+_NEAR = 1e-4  # rad between the two frames, under which the covariance is as good in one as in the other
+
 
 def mirrored_belief(gravity: Gravity, own: Vector, belief: Belief) -> Belief:
     """From the target's frame, for a chaser with this inertial state. What follows position and velocity is kept."""
@@ -25,8 +27,11 @@ def in_target_frame(gravity: Gravity, own: Vector, mirrored: Belief) -> tuple[Ve
     """
     state = mirrored.mean[:6].tolist()
     target, in_frame = own_orbit.to_target_frame(gravity, own, state)
+    radius = math.hypot(*own[:3])
+    if math.hypot(*state[:3]) < _NEAR * radius:
+        return target, Belief(np.concatenate([in_frame, mirrored.mean[6:]]), mirrored.covariance)
     belief = _changed(mirrored, in_frame, own_orbit.jacobian(gravity, own, state))
-    belief.covariance[2, 2] += 3 * (belief.covariance[0, 0] / math.hypot(*own[:3])) ** 2
+    belief.covariance[2, 2] += 3 * (belief.covariance[0, 0] / radius) ** 2
     return target, belief
 
 
