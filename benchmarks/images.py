@@ -122,7 +122,7 @@ def one_pass(seed: int, changes: dict[str, str]) -> Iterator[Outcome]:
     date = f"2026-{random.integers(1, 13):02d}-15T00:00:00"
     given = {"seed": seed, "mission.start_utc": date, "camera.sun": True, "renderer.satellite_probability": 0.05}
     given["renderer.psf_sigma"] = random.uniform(0.7, 0.9)
-    settings = alirod_gnc.load("images", given | changes)
+    settings = alirod_gnc.load("vbar", {"sensor": "images"} | given | changes)
     renderer, tracker = Renderer(settings.seen_by("renderer")), Tracker(settings.seen_by("tracker"))
     geometry, mount, pictured = Geometry(settings), derived.camera_mount(settings), settings.renderer
     lighting = Lighting(start_of_run(date), math.radians(settings.camera.sun_exclusion_deg))
