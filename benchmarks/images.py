@@ -117,7 +117,10 @@ def frames(count: int, seed: int, changes: dict[str, str]) -> None:
 
 
 def one_pass(seed: int, changes: dict[str, str]) -> Iterator[Outcome]:
-    """A new tracker, on a random orbit and date, with the target up to 4° off the boresight and at a random range."""
+    """A new tracker, on a random orbit and date, with the target at a random range.
+
+    It is up to 4° off the boresight, but out of the frame in one pass of seven.
+    """
     random = np.random.default_rng(seed)
     date = f"2026-{random.integers(1, 13):02d}-15T00:00:00"
     given = {"seed": seed, "mission.start_utc": date, "camera.sun": True, "renderer.satellite_probability": 0.05}
@@ -129,10 +132,12 @@ def one_pass(seed: int, changes: dict[str, str]) -> Iterator[Outcome]:
     radius, (inclination, node, anomaly) = RADIUS + 700e3, math.pi * random.random(3) * (1, 2, 2)
     distance = math.exp(random.uniform(math.log(30), math.log(1e6)))
     heading, drift = math.tau * random.random(), random.normal(0, 2e-4)
+    is_in_frame = seed % 7 != 6
     for second in range(0, 10 * FRAMES_IN_A_PASS, 10):
         orbit = inertial_state(Elements(radius, 0, inclination, node, 0, anomaly + second * math.sqrt(MU / radius**3)))
         sight = (math.cos(heading + drift * second), math.sin(heading + drift * second), 0.0)
-        boresight = deflect(sight, math.radians(4) * math.sqrt(random.random()), math.tau * random.random())
+        off_axis = math.radians(4) * math.sqrt(random.random()) + (0 if is_in_frame else math.radians(12))
+        boresight = deflect(sight, off_axis, math.tau * random.random())
         attitude, stamp = attitude_for(boresight, mount), second * SECOND
         telemetry = Telemetry(stamp, orbit, attitude)
         renderer.receive(Truth(stamp, (*(-distance * np.array(sight)), 0, 0, 0), attitude))
@@ -141,13 +146,13 @@ def one_pass(seed: int, changes: dict[str, str]) -> Iterator[Outcome]:
         phase = math.acos(-geometry.to_lvlh(orbit) @ geometry.view(stamp, orbit).sun @ sight)
         share = sphere.share_of_sunlight(pictured.target_albedo, pictured.target_radius / distance, phase)
         is_lit = lighting.sees(second, orbit, boresight)
-        is_bright = is_lit and sky.SUN_MAGNITUDE - 2.5 * math.log10(share) < BRIGHT_ENOUGH
+        is_bright = is_lit and is_in_frame and sky.SUN_MAGNITUDE - 2.5 * math.log10(share) < BRIGHT_ENOUGH
         seen = sighting.direction if sighting.frame == LVLH else rotate(compose(attitude, mount), sighting.direction)
         error = math.dist(seen, sight) if sighting.valid else math.nan
-        is_false = sighting.valid and (
-            not is_lit or error > 3e-4 + pictured.target_radius / distance
-        )  # 2 pixels off it
-        regime = "dark" if not is_lit else "beyond 4 km" if distance > 4000 else "within 4 km"
+        regime = "beyond 4 km" if distance > 4000 else "within 4 km"
+        regime = "shadow or glare" if not is_lit else regime if is_in_frame else "out of the frame"
+        is_astray = error > 3e-4 + pictured.target_radius / distance  # by 2 pixels from its outline
+        is_false = sighting.valid and (is_astray or not is_lit)
         yield Outcome(regime, is_bright, error, sighting.sigma, is_false)
 
 

@@ -23,6 +23,7 @@ _NARROWEST, _WIDEST = 0.72, 5.5  # of a star's width
 _MOST_ELONGATION = 1.5  # over a star's
 _ROUND = 1.06  # the long axis of a blob over its short one
 _LARGEST_FITTED = 60  # pixels above half of the peak
+_LEAST_SKIRT = 17.0  # σ of a pixel: the light round a peak that noise round a hot pixel cannot mimic, 6σ of eight
 _MOST_DEFICIT = 0.25
 _WORST_SIGMA = 0.35  # pixels
 
@@ -116,6 +117,7 @@ def _points(
     is_star_like = (spots.widths > _NARROWEST * narrow_star) & (spots.widths < _WIDEST * catalogue.width)
     is_star_like &= (spots.elongations < most_elongation) & (spots.deficits < _MOST_DEFICIT)
     is_clear = (spots.contrasts > LEAST_CONTRAST) & (spots.fluxes > least_flux) & (spots.sigmas < _WORST_SIGMA)
+    is_clear &= spots.contrasts * (math.tau * spots.widths**2 - 1) > _LEAST_SKIRT
     is_new = ~catalogue.explains(spots.places, spots.fluxes) & solved.plate.lens.holds(spots.places, 0.25)
     spots = spots.where(is_star_like & is_clear & is_new)
     return [Candidate(*each) for each in zip(spots.places, spots.fluxes, spots.sigmas)]

@@ -22,6 +22,9 @@ _SHARPEST = 0.6  # of the width of a star
 _MOST_BINNING = 8
 _DOMINANCE = 20.0  # times the light of anything else, for a target that outshines the stars
 _STARLESS_CONTRAST = 50.0  # of its peak over the noise
+_MOST_RIVALS = 6
+_LONE_MAGNITUDE, _RIVAL_MAGNITUDE = 3.0, 6.0  # of the faintest star that may show alone, and beside such a target
+_ATTITUDE_SLACK = 2e-3  # rad: how far from its foretold place a star may then be
 _NEAR_A_PLANET = math.radians(5 / 60)
 _SIZE_ERROR = 0.2  # of a radius that rests on an assumed albedo
 _DARKEST_PHASE = math.radians(165)  # beyond which earthshine outdoes the crescent, so that light says little of size
@@ -75,7 +78,7 @@ class Finder:
         if not (len(sources.peaks) or sources.blobs):
             is_white = np.median(pixels[::8, ::8]) == sources.frame.saturation
             return Finding(reason=f"the image is {'saturated' if is_white else 'blank'}: no star stands out in it")
-        lone = _lone_object(sources)
+        lone = _lone_object(sources, lens, view, attitude)
         solution = self._solve(sources, lens, view, attitude, persist=lone is None)
         if solution is not None:
             finding, found = self._among_stars(*solution, view)
@@ -165,7 +168,7 @@ class Finder:
             return Finding(reason="there is no target: the one bright object is a clump of hot pixels"), []
         if long > 2 * self._width and short**2 - self._width**2 < 0.02 * long**2:  # even a crescent is curved
             return Finding(reason="there is no target: the one bright object is a trail"), []
-        if long < 3 * self._width and _is_at_a_bright_star(direction @ attitude, lens, view):
+        if long < 3 * self._width and _is_at_a_star(direction @ attitude, view, _LONE_MAGNITUDE):
             return Finding(reason="unsure: the one bright object is where a star should be"), []
 
         phase, sunward = sphere.lighting(direction, attitude @ view.sun) if view.sun is not None else (0.0, None)
@@ -192,19 +195,24 @@ class Finder:
         return light - offset * radius * sunward, error
 
 
-def _lone_object(sources: Sources) -> Blob | None:
-    """The brightest thing in the image, if it far outshines all else."""
+def _lone_object(sources: Sources, lens: Lens, view: sky.View, attitude: Array | None) -> Blob | None:
+    """The brightest thing in the image, if it far outshines all else but a few stars that the attitude foretells."""
     frame, spots = sources.frame, sources.spots.where(sources.star_like())
     blobs = sources.blobs + [blob_at(frame, peak) for peak in sources.peaks[:1]]
     brightest = max(blobs, key=lambda blob: blob.flux)
-    rivals = [blob.flux for blob in blobs if not brightest.covers(blob.peak[None])[0]]
-    rivals += spots.fluxes[~brightest.covers(np.rint(spots.places).astype(int))].tolist()
-    least = max(_DOMINANCE * max(rivals, default=0.0), _STARLESS_CONTRAST * frame.noise * brightest.core)
-    return brightest if brightest.flux > least else None
+    if brightest.flux < _STARLESS_CONTRAST * frame.noise * brightest.core:
+        return None
+    places = np.vstack([np.rint(spots.places).astype(int), *(blob.peak for blob in blobs)])
+    fluxes = np.append(spots.fluxes, [blob.flux for blob in blobs])
+    rivals = places[(_DOMINANCE * fluxes > brightest.flux) & ~brightest.covers(places)]
+    if attitude is None or len(rivals) > _MOST_RIVALS:
+        return None if len(rivals) else brightest
+    directions = directions_of(lens.ideal(rivals.astype(float))) @ attitude
+    return brightest if all(_is_at_a_star(each, view, _RIVAL_MAGNITUDE) for each in directions) else None
 
 
-def _is_at_a_bright_star(direction: Array, lens: Lens, view: sky.View) -> bool:
-    return len(sky.stars_around(direction, 10 / lens.fy, view, faintest=3.0).magnitudes) > 0
+def _is_at_a_star(direction: Array, view: sky.View, faintest: float) -> bool:
+    return len(sky.stars_around(direction, _ATTITUDE_SLACK, view, faintest).magnitudes) > 0
 
 
 def _why_unsolved(sources: Sources, lens: Lens) -> str:
