@@ -26,13 +26,16 @@ MOST_ECCENTRIC = 0.1  # target's orbit for which the near-circular elements will
 LEAST_REACH = 4.0  # keep-out radii: the greatest range on the smallest ellipse, when navigation is good
 
 _CRUISE = 2.2  # δa in metres, for the square root of the distance in metres: 100 km then takes about a day
-_TAPER = 3 * math.pi  # the distance over δa at which the chaser would be abreast after one orbit
+_DRIFT = 3 * math.pi  # along the track in an orbit, for each metre of δa
+_TAPER = 1.3  # orbits to go, at the least, at the δa that is flown
+_NEAR = 10.0  # keep-out radii: from here on, an ellipse must also be safe once the drift has stopped
 _BUFFER = 1.1  # on the keep-out radius, for what the elements' model leaves out
 _SLACK = 0.2  # of the keep-out radius: the clearance that is aimed for, so that small errors call for no burn
 _FORESIGHT = 1.4  # times the promise: a plan looks this far ahead, so that there is time to act
 _WIDEST = 1 / 12  # of the distance: a larger ellipse is shrunk
 _OVERSIZE = 1.15  # an ellipse within this of the smallest is left alone
 _HEIGHT_TOLERANCE = 0.15  # of δa
+_GROWTHS = 1.1 * np.array([[1.0, 0.0], [0.0, 1.0], [1.0, 1.0]])  # of the radial gap and of the sideways one
 _SHARES = (1.0, 0.5, 0.25, 0.125)  # of a burn, tried in turn until it is safe
 _FAILURES = (1.0, 0.75, 0.5, 0.25)  # the shares of a burn after which a failure is tried
 
@@ -123,21 +126,37 @@ class Spiral:
         options = set(itertools.product(*([max(share, each) for share in (0.0, 0.5, 1.0)] for each in least)))
         for first, second in sorted(options, key=lambda pair: (pair[0] * in_plane + 2 * pair[1] * across, pair)):
             goal = now + way * [1.0, 0.0, first, first, second, second]
-            if self.clearance(orbit._replace(elements=goal), _FORESIGHT) >= _SLACK / 2 * self.keep_out_radius:
+            if self._clearance_of(goal, orbit) >= _SLACK / 2 * self.keep_out_radius:
                 break
         return goal
 
     def smallest(self, orbit: RelativeOrbit, height: float) -> Array:
-        """The elements of the smallest safe ellipse at this δa."""
+        """The elements of the smallest safe ellipse at this δa. It is lengthened, widened or both, as helps most."""
         slack = _SLACK * self.keep_out_radius
-        gap = _BUFFER * self.keep_out_radius + slack
-        for _ in range(8):
-            elements = _ellipse(orbit, height, gap)
-            shortfall = slack - self.clearance(orbit._replace(elements=elements), _FORESIGHT)
-            if shortfall < 0.1 * slack:
+
+        def shortfall_of(gaps: Array) -> float:
+            return slack - self._clearance_of(_ellipse(orbit, height, *gaps), orbit)
+
+        gaps = np.full(2, _BUFFER * self.keep_out_radius + slack)
+        shortfall = shortfall_of(gaps)
+        for _ in range(10):
+            if shortfall < 0.2 * slack:
                 break
-            gap += 1.1 * shortfall
-        return elements
+            for growth in _GROWTHS:
+                grown = gaps + shortfall * growth
+                if (left := shortfall_of(grown)) < 0.75 * shortfall:
+                    break
+            gaps, shortfall = grown, left
+        return _ellipse(orbit, height, *gaps)
+
+    def _clearance_of(self, goal: Array, orbit: RelativeOrbit) -> float:
+        """That of a goal. Near the target it is also taken with the drift stopped, which gives drag more time."""
+        drifting = self.clearance(orbit._replace(elements=goal), _FORESIGHT)
+        if abs(goal[ALONG]) > _NEAR * self.keep_out_radius:
+            return drifting
+        stopped = goal * [0, 0, 1, 1, 1, 1]
+        stopped[ECCENTRICITY] *= 1 - abs(goal[HEIGHT]) / max(math.hypot(*goal[ECCENTRICITY]), 1e-9)
+        return min(drifting, self.clearance(orbit._replace(elements=stopped), _FORESIGHT))
 
     def _waypoint(self, orbit: RelativeOrbit, goal: Array) -> Array:
         """The goal, if the way there is safe. Or else an ellipse to open out first, while the chaser is not closing.
@@ -149,8 +168,10 @@ class Spiral:
         height = orbit.elements[HEIGHT]
         on_the_way = [self.smallest(orbit, each) for each in np.linspace(height, goal[HEIGHT], 4)]
         gap = _OVERSIZE * max(math.hypot(*each[ECCENTRICITY]) - abs(each[HEIGHT]) for each in on_the_way)
+        width = _OVERSIZE * max(math.hypot(*each[INCLINATION]) for each in on_the_way)
         for share in (0.0, 0.5, 1.0):
-            waypoint = _ellipse(orbit, share * height, gap)
+            waypoint = _ellipse(orbit, share * height, gap, width)
+            waypoint[INCLINATION] *= width / math.hypot(*waypoint[INCLINATION])
             if self._is_reachable(orbit, waypoint):
                 break
         return waypoint
@@ -176,7 +197,8 @@ class Spiral:
         The margins shrink as the sightings come in, and an ellipse costs Δv both to grow and to shrink.
         """
         smallest = self.smallest(orbit, height)
-        budget = max(math.hypot(*orbit.elements[ECCENTRICITY]), 1.4 * abs(height) + 3 * self.keep_out_radius)
+        at_no_cost = math.hypot(*orbit.elements[ECCENTRICITY]) - abs(height - orbit.elements[HEIGHT])
+        budget = max(at_no_cost, 1.4 * abs(height) + 3 * self.keep_out_radius)
         excess = math.hypot(*smallest[ECCENTRICITY]) - budget
         side = math.copysign(1.0, height)
         slower = max(abs(height) - excess, 0.3 * abs(height), side * orbit.elements[HEIGHT])
@@ -184,10 +206,10 @@ class Spiral:
 
     def _height(self, along: float, height: float, rate: float, hurry: bool) -> float:
         """The δa to fly at. Any from the cruise to twice that will do, unless it is time to brake."""
-        ahead = along - _TAPER / 2 * height  # half an orbit on, when the burns have been made
+        ahead = along - _DRIFT / 2 * height  # half an orbit on, when the burns have been made
         distance, closing = abs(ahead), math.copysign(1.0, ahead) * height
         cruise = self.pace * _CRUISE * math.sqrt(distance)
-        braking = min(distance / _TAPER, math.sqrt(2 * self._height_rate(rate) * distance / (1.5 * rate)))
+        braking = min(distance / (_TAPER * _DRIFT), math.sqrt(2 * self._height_rate(rate) * distance / (1.5 * rate)))
         fastest = min(2 * cruise, braking)
         slowest = min(cruise, braking) if hurry else -fastest
         wanted = min(max(closing, slowest), fastest)
@@ -238,17 +260,17 @@ class Spiral:
         return self.clearance(failed, foresight) >= 0
 
 
-def _ellipse(orbit: RelativeOrbit, height: float, gap: float) -> Array:
-    """The elements at this δa that pass the target's path at `gap`, with δe and δi along the line nearest to both.
+def _ellipse(orbit: RelativeOrbit, height: float, radial_gap: float, side_gap: float) -> Array:
+    """The elements at this δa that pass the target's path at these gaps, with δe and δi on the line nearest to both.
 
-    A long ellipse must be wider than the gap, to leave as much room on each side of its near end.
+    A long ellipse must be wider than the sideways gap, to leave as much room on each side of its near end.
     """
     eccentricity, inclination = orbit.elements[ECCENTRICITY], orbit.elements[INCLINATION]
     side = -1.0 if eccentricity.dot(inclination) < 0 else 1.0
     line = eccentricity + 2 * side * inclination + [0.0, 1e-9]
     line /= math.hypot(*line)
-    length = abs(height) + gap
-    width = max(gap, math.sqrt(gap * length / 1.5))
+    length = abs(height) + radial_gap
+    width = max(side_gap, math.sqrt(side_gap * length / 1.5))
     return np.array([height, orbit.elements[ALONG], *(length * line), *(side * width * line)])
 
 
