@@ -7,9 +7,11 @@ import pytest
 
 from alirod_gnc.dynamics import cw
 from alirod_gnc.dynamics.relative_elements import MeanOrbit
+from alirod_gnc.guidance.firings import Thrusters
 from alirod_gnc.guidance.relative_orbit import Drag, DragTrend, RelativeOrbit
+from alirod_gnc.guidance.safe_ellipse import PLANS_AN_ORBIT, SafeEllipse
 from alirod_gnc.guidance.separation import DAY, clearance
-from alirod_gnc.guidance.spiral import PLANS_AN_ORBIT, Spiral
+from alirod_gnc.guidance.spiral import Spiral
 
 RATE = 1.1e-3
 TARGET = MeanOrbit(RATE, 0.0, 0.0, 1.0, 0.0)
@@ -59,7 +61,7 @@ def test_a_drift_that_is_called_safe_stays_out_of_the_sphere():
 
 @pytest.mark.parametrize(("acceleration", "along"), [(math.inf, 50e3), (2e-5, -8e3)])
 def test_it_settles_safely_in_about_the_time_and_the_delta_v_that_it_should(acceleration, along):
-    spiral = Spiral(40.0, 3.0, 0.02, acceleration, 0.0, enforced=True)
+    spiral = Spiral(SafeEllipse(40.0, 3.0), Thrusters(acceleration, 0.0, 0.02), enforced=True)
     orbit = orbit_of(0, along, 0, 0, 0, 0)
     expected, time, spent, highest = spiral.duration(orbit), 0.0, 0.0, 0.0
     while not spiral.has_settled(orbit, 0.5) and time < 2 * expected:

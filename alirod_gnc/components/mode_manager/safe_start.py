@@ -26,7 +26,7 @@ class SafeStart:
         if time < self._check_due:
             return waiting
         orbit = relative_orbit(self._settings, solution.target, decided.handover)
-        if safe_spiral(self._settings).clearance(orbit) >= 0:
+        if safe_spiral(self._settings).safe.clearance(orbit) >= 0:
             return decided
         self._check_due = time + orbit_time / _CHECKS_AN_ORBIT
         if self._waiting_since is None:

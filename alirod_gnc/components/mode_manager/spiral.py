@@ -7,7 +7,8 @@ from alirod_gnc.components.planning.orbit_watch import OrbitWatch
 from alirod_gnc.components.values import Estimate, Mode, Phase, Reason
 from alirod_gnc.dynamics.relative_elements import ALONG
 from alirod_gnc.guidance.relative_orbit import Drag, RelativeOrbit
-from alirod_gnc.guidance.spiral import PLANS_AN_ORBIT, Spiral
+from alirod_gnc.guidance.safe_ellipse import PLANS_AN_ORBIT
+from alirod_gnc.guidance.spiral import Spiral
 from alirod_gnc.guidance.uncertainty import position_sigma
 from alirod_gnc.settings.mission import Settings
 
@@ -26,7 +27,7 @@ class SpiralRule:
         orbit = self._watch.look(estimate)
         if orbit is None:
             return mode
-        self.is_safe = self._spiral.clearance(orbit) >= 0
+        self.is_safe = self._spiral.safe.clearance(orbit) >= 0
         if mode.reason is Reason.NOT_YET_SAFE and not self.is_safe:
             return mode
         goal = self._settings.mission.goal

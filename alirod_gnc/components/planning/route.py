@@ -7,7 +7,9 @@ from typing import NamedTuple
 from alirod_gnc.arrays import Vector
 from alirod_gnc.components.planning.orbit_watch import drag_of, relative_orbit
 from alirod_gnc.dynamics.orbits import elements_of, mean_motion
+from alirod_gnc.guidance.firings import Thrusters
 from alirod_gnc.guidance.relative_orbit import Drag, RelativeOrbit
+from alirod_gnc.guidance.safe_ellipse import SafeEllipse
 from alirod_gnc.guidance.spiral import MOST_ECCENTRIC, Spiral
 from alirod_gnc.navigation.ekf import Belief
 from alirod_gnc.settings import derived
@@ -60,14 +62,9 @@ def choose(settings: Settings, target: Vector, handover: Belief, elapsed: float)
 
 
 def safe_spiral(settings: Settings) -> Spiral:
-    return Spiral(
-        keep_out_radius=settings.safety.keep_out_radius,
-        sigmas=settings.safety.sigmas,
-        burn_error=derived.priors(settings).range_floor,
-        acceleration=acceleration(settings),
-        min_impulse=settings.guidance.min_impulse,
-        enforced=settings.safety.passive == "enforced",
-    )
+    safety = settings.safety
+    thrusters = Thrusters(acceleration(settings), settings.guidance.min_impulse, derived.priors(settings).range_floor)
+    return Spiral(SafeEllipse(safety.keep_out_radius, safety.sigmas), thrusters, safety.passive == "enforced")
 
 
 def acceleration(settings: Settings) -> float:
