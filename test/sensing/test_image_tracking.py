@@ -136,7 +136,7 @@ def test_a_lone_object_needs_an_attitude_and_must_not_be_a_star():
     assert error_of(find(pixels, attitude=ORION)) < 3 * ARCSECOND
     beside_a_star = exposed(light_of([SPOT, place_of(ALNILAM)], [3.0, 4.0]))
     assert error_of(find(beside_a_star, attitude=ORION)) < 3 * ARCSECOND
-    assert find(exposed(light_of([SPOT, (100, 100)], [3.0, 4.0])), attitude=ORION).sighting is None
+    assert find(exposed(light_of([SPOT, (200, 60)], [3.0, 4.0])), attitude=ORION).sighting is None
     assert "where a star should be" in find(exposed(light_of(place_of(ALNILAM), 3.0)), attitude=ORION).reason
 
 

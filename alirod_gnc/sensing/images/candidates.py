@@ -117,7 +117,7 @@ def _points(
     is_star_like = (spots.widths > _NARROWEST * narrow_star) & (spots.widths < _WIDEST * catalogue.width)
     is_star_like &= (spots.elongations < most_elongation) & (spots.deficits < _MOST_DEFICIT)
     is_clear = (spots.contrasts > LEAST_CONTRAST) & (spots.fluxes > least_flux) & (spots.sigmas < _WORST_SIGMA)
-    is_clear &= spots.contrasts * (math.tau * spots.widths**2 - 1) > _LEAST_SKIRT
+    is_clear &= spots.fluxes / frame.noise - spots.contrasts > _LEAST_SKIRT
     is_new = ~catalogue.explains(spots.places, spots.fluxes) & solved.plate.lens.holds(spots.places, 0.25)
     spots = spots.where(is_star_like & is_clear & is_new)
     return [Candidate(*each) for each in zip(spots.places, spots.fluxes, spots.sigmas)]
