@@ -4,6 +4,7 @@ from alirod_gnc.arrays import Vector
 from alirod_gnc.components import acquisition
 from alirod_gnc.components.values import NEVER, SECOND, IrodSolution, Reason, nanoseconds
 from alirod_gnc.dynamics.orbits import period
+from alirod_gnc.navigation.handover import CURVATURE_ORBITS
 from alirod_gnc.settings.mission import Settings
 
 _PATIENCE_IN_ORBITS = 2.0  # after the last progress, when burns wait for their place on the orbit
@@ -42,6 +43,9 @@ class TimeLimit:
         patience = _PATIENCE_IN_INTERVALS * settings.excitation.interval
         if acquisition.is_paced_by_the_orbit(settings, solution.target):
             patience = _PATIENCE_IN_ORBITS * period(solution.target)
+        if settings.handover.trust_curvature:  # no range is to be expected before that long a record
+            needed = CURVATURE_ORBITS * period(solution.target)
+            patience += max(needed - (solution.stamp - solution.first_sighting) / SECOND, 0.0)
         if settings.handover.automatic_limit:
             self._deadline = max(self._deadline, solution.stamp + nanoseconds(patience))
 
