@@ -13,7 +13,8 @@ constexpr int WARM_UP = 12;  // sightings in which the members find the size of 
 constexpr double FASTEST_GAIN = 1.5;  // on the best member in one measurement, so that a brief upset does not unseat it
 constexpr double OVERTAKES = 1.5;     // the lead in log weight with which a member becomes the centre of the cross
 constexpr double NEGLIGIBLE = 0.02;   // of the greatest weight: such a member is left out of the estimate
-constexpr double POINT_ODDS = 8, LEAST_POINT_ODDS = 1;  // the log odds of a presumed point, and the least they fall to
+constexpr double POINT_ODDS = 8;      // the log odds with which a point target is presumed, when one is
+constexpr double LEAST_POINT_ODDS = 1.5, LEAST_POINT_ODDS_AT_CONTACT = 4;  // to which a spot that is found lowers them
 constexpr double REFUTED = 0.2;  // of the greatest weight: what a spot must reach to refute a presumed point
 constexpr double NEVER = -std::numeric_limits<double>::infinity();
 
@@ -87,11 +88,14 @@ Fit Bank::weigh(const std::vector<Fit>& fits) {
 //
 // A member with a spot has more freedom than one without, and can gain by it on any noise that the others misjudge. But
 // it then finds the spot at the centre. So the presumption of a point gives way only as far as that member finds the
-// spot elsewhere: by the logarithm of its density at no offset (the ratio of Savage and Dickey).
+// spot elsewhere: by the logarithm of its density at no offset (the ratio of Savage and Dickey). Nearer than the
+// size of the target its linearisation is poor, and what it finds counts for less.
 double Bank::presumed(const Entry& entry) const {
   if (!entry.member.world.extended()) return presume_point_ ? entry.log_weight : NEVER;
   if (!presume_point_) return entry.log_weight;
-  return entry.log_weight - std::max(POINT_ODDS - entry.member.spot_significance() / 2, LEAST_POINT_ODDS);
+  const Vector<3> sight = entry.member.mean.segment<3>(SPOT) - entry.member.mean.segment<3>(POSITION);
+  const double least = sight.norm() < model_.target_size ? LEAST_POINT_ODDS_AT_CONTACT : LEAST_POINT_ODDS;
+  return entry.log_weight - std::max(POINT_ODDS - entry.member.spot_significance() / 2, least);
 }
 
 int Bank::best() const {
