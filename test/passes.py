@@ -19,11 +19,12 @@ BURNS = ((3617.0, (0.02, 0.01, 0.15)), (7217.0, (-0.05, -0.01, -0.1)))  # RTN
 _POLE = of_date(START)[2]
 
 
-def _rates(_, state, drag):
+def _rates(_, state, drag, thrust):
     r, v = state[:3], state[3:]
     distance, height = math.sqrt(r @ r), r @ _POLE
     oblate = 1.5 * J2 * RADIUS**2 / distance**2 * ((1 - 5 * (height / distance) ** 2) * r + 2 * height * _POLE)
-    return np.concatenate([v, -MU / distance**3 * (r + oblate) - drag * v / math.sqrt(v @ v)])
+    acceleration = -MU / distance**3 * (r + oblate) - drag * v / math.sqrt(v @ v)
+    return np.concatenate([v, acceleration + thrust @ rtn(state) if thrust else acceleration])
 
 
 def rtn(state):
@@ -33,13 +34,18 @@ def rtn(state):
 
 
 @cache
-def orbit(lead, duration, burns=(), drag=0.0):
-    """The segments between burns, as (start, end, function of time), of a spacecraft `lead` metres along the track."""
+def orbit(lead, duration, burns=(), drag=0.0, thrust=None):
+    """The segments between burns, as (start, end, function of time), of a spacecraft `lead` metres along the track.
+
+    `thrust` is (start, end, RTN acceleration).
+    """
     a = 6.9e6
     elements = Elements(a + lead * 1e-3, 0.002 + lead * 1e-9, 1.2 + lead * 2e-9, 0.5, 1.0, 2.0 + lead / a)
     state, start, segments = rotated(of_date(START).T, inertial_state(elements)), 0.0, []
-    for end, burn in [*burns, (duration, (0, 0, 0))]:
-        flown = solve_ivp(_rates, (start, end), state, "DOP853", dense_output=True, args=(drag,), rtol=1e-12, atol=1e-7)
+    switches = [(time, (0, 0, 0)) for time in thrust[:2]] if thrust else []
+    for end, burn in sorted([*burns, *switches, (duration, (0, 0, 0))]):
+        forces = drag, thrust[2] if thrust and thrust[0] <= start < thrust[1] else None
+        flown = solve_ivp(_rates, (start, end), state, "DOP853", dense_output=True, args=forces, rtol=1e-12, atol=1e-7)
         segments.append((start, end, flown.sol))
         state, start = flown.y[:, -1] + np.concatenate([np.zeros(3), burn @ rtn(flown.y[:, -1])]), end
     return segments
@@ -49,13 +55,13 @@ def states(segments, times):
     return np.array([next(at(time) for _, end, at in segments if time <= end) for time in times])
 
 
-def write_ephemeris(segments, segmented=True):
+def write_ephemeris(segments, segmented=True, spacing=60.0):
     tables = []
     for start, end, at in segments:
         times = np.unique([start, *np.arange(60 * math.ceil(start / 60), end, 60.0), end])
         tables.append((times, at(times).T))
     if not segmented:
-        times = np.arange(0, segments[-1][1] + 1, 60.0)
+        times = np.arange(0, segments[-1][1] + 1, spacing)
         tables = [(times, states(segments, times))]
     lines = ["CCSDS_OEM_VERS = 2.0", "CREATION_DATE = 2026-01-01T00:00:00", "ORIGINATOR = TEST"]
     for times, table in tables:
@@ -66,11 +72,22 @@ def write_ephemeris(segments, segmented=True):
     Path("a.oem").write_text("\n".join(lines) + "\n")
 
 
-def write_pass(lead, hours=3, burns=(), listed=None, segmented=True, target_burns=(), step=60.0, spoil=None):
+def write_pass(
+    lead,
+    hours=3,
+    burns=(),
+    listed=None,
+    segmented=True,
+    target_burns=(),
+    step=60.0,
+    spoil=None,
+    thrust=None,
+    spacing=60.0,
+):
     """Write a.oem and s.csv, in which a third of each orbit is unseen. Returns the true states at the start."""
     duration = 3600.0 * hours
-    observer, target = orbit(0.0, duration, burns, 1e-7), orbit(lead, duration, target_burns, 2e-7)
-    write_ephemeris(observer, segmented)
+    observer, target = orbit(0.0, duration, burns, 1e-7, thrust), orbit(lead, duration, target_burns, 2e-7)
+    write_ephemeris(observer, segmented, spacing)
     times = np.arange(0, duration, step)
     times = times[times % 5700 < 3800]
     offsets = (states(target, times) - states(observer, times))[:, :3]

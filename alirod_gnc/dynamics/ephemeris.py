@@ -3,7 +3,7 @@
 Between two neighbouring states, a time h apart, the orbit is flown from the first under gravity. That flight misses
 the second state by (δr, δv), and a cubic Hermite term spreads the miss over the interval:
 
-    r(τ) = r_flown(self._gravity, τ) + (3s² − 2s³) δr + (s³ − s²) h δv,        s = τ / h
+    r(τ) = r_flown(τ) + (3s² − 2s³) δr + (s³ − s²) h δv,        s = τ / h
 
 Only the small forces are interpolated, so two states are enough, however they are spaced. A polynomial through
 many states fails on the short segments between burns, and magnifies rounding where two states are close in time.
@@ -18,9 +18,10 @@ import numpy as np
 from alirod_gnc.arrays import Array, Mask
 from alirod_gnc.dynamics.earth import MU
 from alirod_gnc.dynamics.gravity import MODELS, Gravity
+from alirod_gnc.dynamics.propagation import inertial_path
 from alirod_gnc.dynamics.time import Epoch
 
-_STEP = 0.015  # rad of orbit in a Runge–Kutta step
+_STEP = 0.015  # rad of orbit in a Runge–Kutta–Nyström step
 _SAME_TIME = 1e-6  # s
 _OVERHANG = 1e-3  # s that a time may lie outside a segment, since files round their dates
 _SMALLEST_BURN = 1e-5  # m/s
@@ -168,20 +169,17 @@ def _orbit_angle(start: Array, end: Array, durations: Array) -> Array:
 
 
 def _flown(gravity: Gravity, states: Array, durations: Array, angles: Array) -> Array:
-    """Each state after its own duration, by the classical Runge–Kutta method, in as many steps as its angle needs."""
-    states, counts = states.copy(), np.maximum(np.ceil(angles / _STEP), 1)
-    for step in range(int(counts.max(initial=0))):
-        going = counts > step
-        x, h = states[going], (durations / counts)[going, None]
-        k1 = _rates(gravity, x)
-        k2 = _rates(gravity, x + h / 2 * k1)
-        k3 = _rates(gravity, x + h / 2 * k2)
-        k4 = _rates(gravity, x + h * k3)
-        states[going] = x + h / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
-    return states
-
-
-def _rates(gravity: Gravity, states: Array) -> Array:
     """The GCRF's z is near enough to the pole here, since the Hermite term takes up what the flight leaves out."""
-    acceleration = gravity.acceleration((*states[:, :3].T, 0.0, 0.0, 0.0))[:3]
-    return np.column_stack([states[:, 3:], *acceleration])
+    return coast(gravity, states, durations, np.maximum(np.ceil(angles / _STEP), 1))
+
+
+def coast(gravity: Gravity, states: Array, durations: Array, steps: Array) -> Array:
+    """Each of many inertial states after its own duration, in its own number of steps."""
+    states = states.copy()
+    for count in np.unique(steps[steps > 0]):
+        alike = steps == count
+        x, y, z, vx, vy, vz = states[alike].T
+        r, v = (x, y, z, 0.0, 0.0, 0.0), (vx, vy, vz, 0.0, 0.0, 0.0)
+        path = inertial_path(gravity, r, v, durations[alike] / count, legs=1, steps_per_leg=int(count))
+        states[alike] = path[:, -1, :, :3].reshape(-1, 6)
+    return states

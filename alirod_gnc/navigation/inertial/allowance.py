@@ -19,15 +19,21 @@ from alirod_gnc.navigation.forces import (
 from alirod_gnc.navigation.inertial.observer import orbital_rates
 
 _SAME_PATH = 0.6  # one spacecraft behind another meets the same field, so it gains less energy on the other
+_HIDDEN_THRUST = 3e-5**2 * 600  # m²/s³: white noise like 0.03 mm/s² that lasts for ten minutes
 
 
 def density(states: Array) -> Array:
     return air_density(np.linalg.norm(states[..., :3], axis=-1))
 
 
+def drags(states: Array) -> Array:
+    """σ of the differential drag at each state, in m/s²: ½·ρ·v² times that of the ballistic coefficient."""
+    return density(states) * np.sum(states[:, 3:] ** 2, axis=1) / 2 * BALLISTIC_DIFFERENCE
+
+
 def typical_drag(states: Array) -> float:
-    """σ of the mean differential drag along this orbit, in m/s²: ½·ρ·v² times that of the ballistic coefficient."""
-    return float(np.mean(density(states) * np.sum(states[:, 3:] ** 2, axis=1)) / 2 * BALLISTIC_DIFFERENCE)
+    """σ of the mean differential drag along this orbit."""
+    return float(np.mean(drags(states)))
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,7 @@ class Allowance:
     drag: float  # the size that β is now thought to have
     factor: float = 1.0  # raises all that varies, when the sightings show that it is too small
     stated_density: float = 0.0  # m²/s³, of the user's own white noise on each axis
+    doubted: tuple[float, float] = (0.0, 0.0)  # s: a stretch in which there may be thrust that nothing else shows
 
     @property
     def steady_sigma(self) -> float:
@@ -46,7 +53,7 @@ class Allowance:
         """σ of the change of β over each of these durations."""
         return self.factor * DRAG_WALK * self._varying_drag * np.sqrt(durations)
 
-    def noise_densities(self, states: Array, offsets_rtn: Array) -> Array:
+    def noise_densities(self, times: Array, states: Array, offsets_rtn: Array) -> Array:
         """The spectral densities (N × 3, m²/s³) of white acceleration along the radial, transverse and normal axes."""
         rates = orbital_rates(states)
         gradients = unmodelled_gradient(np.linalg.norm(states[:, :3], axis=1))
@@ -54,7 +61,8 @@ class Allowance:
         off_path = np.linalg.norm(offsets_rtn * (1, _SAME_PATH, 1), axis=1)
         gravity = gradients[:, None] * np.column_stack([separation, off_path, separation])
         variances = gravity**2 + (DAY_TO_NIGHT * self._varying_drag) ** 2 + SOLAR_PRESSURE**2
-        return self.factor**2 * variances * (CORRELATION / rates)[:, None] + self.stated_density
+        hidden = _HIDDEN_THRUST * ((self.doubted[0] <= times) & (times < self.doubted[1]))
+        return self.factor**2 * variances * (CORRELATION / rates)[:, None] + self.stated_density + hidden[:, None]
 
     @property
     def _varying_drag(self) -> float:

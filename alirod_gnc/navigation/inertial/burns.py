@@ -11,6 +11,8 @@ An ephemeris holds the burns as they were flown, and a list holds them as they w
    are not modelled. p varies smoothly, so it is interpolated from the neighbouring records.
 3. A listed burn falls between two records. The two values are weighted by their variances, unless they disagree,
    and then the ephemeris is believed.
+
+Thrust that lasts over consecutive records is the subject of `thrust`.
 """
 
 from dataclasses import dataclass
@@ -25,24 +27,16 @@ from alirod_gnc.arrays import Array, Mask
 from alirod_gnc.dynamics.frames import rtn_axes
 from alirod_gnc.dynamics.gravity import MODELS, Gravity
 from alirod_gnc.dynamics.variational import gradients
-from alirod_gnc.navigation.inertial.observer import Observer, orbital_rates
+from alirod_gnc.navigation.inertial.observer import SAME_INSTANT, Listed, Observer, orbital_rates
+from alirod_gnc.navigation.inertial.thrust import STRONGEST_NATURAL, Spans, arcs
 
 _RECONSTRUCTION = 0.002  # σ on each axis of a burn in an ephemeris, as a fraction of the burn
 _SMALLEST_JUMP = 1e-5  # m/s: less is the rounding of the records
-_SAME_INSTANT = 0.01  # s: records closer than this are the two sides of a jump
 _SAME_PLACE = 0.01  # m
 _SAME_BURN = 30.0  # s: a listed burn this near a jump is that jump
-_STRONGEST_NATURAL = 1e-3  # m/s²: beyond J2, nothing but thrust is this strong
 _SMOOTH = 120.0  # s on each side, over which the natural acceleration hardly changes
 _STANDS_OUT = 10.0  # σ, for a burn that is not listed. The Earth's field has heavy tails.
 _DISAGREES = 6.0  # σ
-
-
-class Listed(NamedTuple):
-    """Burns as they were commanded, in order of time."""
-
-    times: Array
-    rtn: Array  # M × 3, m/s along the observer's radial, transverse and normal axes
 
 
 @dataclass(frozen=True)
@@ -54,6 +48,12 @@ class Burns:
     sigmas: Array  # m/s on each axis
     commanded_share: Array  # 0 for a burn measured by the ephemeris alone, and 1 for one known from the list alone
     time_sigmas: Array  # s
+    arcs: Array  # the number, from 1, of the arc of thrust that an impulse is part of, or else 0
+
+    @property
+    def starts(self) -> Array:
+        """The times of the burns, with an arc of thrust counted once."""
+        return self.times[(self.arcs == 0) | (np.diff(self.arcs, prepend=0) != 0)]
 
     def select(self, which: Array) -> "Burns":
         return Burns(*(values[which] for values in vars(self).values()))
@@ -65,33 +65,39 @@ class _Burn(NamedTuple):
     sigma: float
     commanded_share: float = 0.0
     time_sigma: float = 0.0
+    arc: int = 0
 
 
 def reconstruct(observer: Observer, listed: Listed, thruster_error: float) -> Burns:
     """`thruster_error` is σ on each axis of a flown burn about its command, as a fraction of the burn."""
-    gravity = MODELS[observer.model]
-    misses = observer.misses(gravity)
+    misses = observer.misses(MODELS[observer.model])
     jumps = _jumps(observer, misses)
     inside = (listed.times >= observer.times[0]) & (listed.times < observer.times[-1])
     unmatched = inside & (_time_to_nearest(listed.times, np.array([jump.time for jump in jumps])) > _SAME_BURN)
-    times = listed.times[unmatched]
-    commands = _inertial(observer, Listed(times, listed.rtn[unmatched]))
-    found = sorted(
-        jumps + _between_records(observer, misses, times, commands, gravity, thruster_error), key=attrgetter("time")
-    )
+    between = _between_records(observer, misses, Listed(listed.times[unmatched], listed.rtn[unmatched]), thruster_error)
+    found = sorted(jumps + between, key=attrgetter("time"))
 
     delta_v = np.reshape([burn.delta_v for burn in found], (-1, 3))
     sigmas = np.hypot([burn.sigma for burn in found], _RECONSTRUCTION * np.linalg.norm(delta_v, axis=1))
     shares, time_sigmas = [burn.commanded_share for burn in found], [burn.time_sigma for burn in found]
-    return Burns(np.array([burn.time for burn in found]), delta_v, sigmas, np.array(shares), np.array(time_sigmas))
+    times, numbers = np.array([burn.time for burn in found]), np.array([burn.arc for burn in found], dtype=int)
+    return Burns(times, delta_v, sigmas, np.array(shares), np.array(time_sigmas), numbers)
 
 
 def contradicted(observer: Observer, listed: Listed, burns: Burns) -> Array:
-    """The times of the listed burns that differ from those flown by over a quarter, summed over ten minutes."""
+    """The times of the listed burns that differ from those flown by over a quarter, summed over ten minutes.
+
+    In an arc of thrust, the sum is over the whole arc.
+    """
+    starts, ends = listed.times - 300, listed.times + 300
+    for number in np.unique(burns.arcs[burns.arcs > 0]):
+        first, last = burns.times[burns.arcs == number][[0, -1]] + (-300, 300)
+        within = (first <= listed.times) & (listed.times <= last)
+        starts[within], ends[within] = np.minimum(starts[within], first), np.maximum(ends[within], last)
 
     def nearby_sum(times: Array, values: Array) -> Array:
         so_far = np.cumsum(np.vstack([np.zeros(3), values]), axis=0)
-        return so_far[np.searchsorted(times, listed.times + 300)] - so_far[np.searchsorted(times, listed.times - 300)]
+        return so_far[np.searchsorted(times, ends)] - so_far[np.searchsorted(times, starts)]
 
     commands = _inertial(observer, listed)
     difference = nearby_sum(listed.times, commands) - nearby_sum(burns.times, burns.delta_v)
@@ -114,7 +120,7 @@ def _jumps(observer: Observer, misses: Array) -> list[_Burn]:
 
     Their velocities then differ by about n·δr even with no burn, or by as much as the records' own noise.
     """
-    joins = np.diff(observer.times) < _SAME_INSTANT
+    joins = np.diff(observer.times) < SAME_INSTANT
     gaps, sizes = np.linalg.norm(misses[:, :3], axis=1), np.linalg.norm(misses[:, 3:], axis=1)
     jitter = np.median(np.abs(np.diff(misses[~joins, 3:], axis=0))) if (~joins).sum() > 1 else 0.0
     sigmas = np.hypot(orbital_rates(observer.states[1:]) * gaps, np.where(gaps > _SAME_PLACE, jitter, 0.0))
@@ -122,25 +128,34 @@ def _jumps(observer: Observer, misses: Array) -> list[_Burn]:
     return [_Burn(observer.times[k], misses[k, 3:], sigmas[k]) for k in np.flatnonzero(real)]
 
 
-def _between_records(
-    observer: Observer, misses: Array, times: Array, commands: Array, gravity: Gravity, thruster_error: float
-) -> list[_Burn]:
-    """Cases 2 and 3, given the times and the inertial Δv of the listed burns."""
-    spans = np.flatnonzero(np.diff(observer.times) >= _SAME_INSTANT)
-    if not len(spans):
+def _between_records(observer: Observer, misses: Array, listed: Listed, thruster_error: float) -> list[_Burn]:
+    spans = Spans.of(observer, misses)
+    if not len(spans.starts):
         return []
-    starts, ends, misses = observer.times[spans], observer.times[spans + 1], misses[spans]
+    found, in_arc = [], np.zeros(len(spans.starts), dtype=bool)
+    for number, arc in enumerate(arcs(observer, spans, listed, thruster_error), 1):
+        in_arc[arc.spans] = True
+        impulses = zip(arc.times, arc.delta_v, arc.sigmas, arc.commanded_share)
+        found += [_Burn(time, dv, sigma, share, arc.time_sigma, number) for time, dv, sigma, share in impulses]
+    commands = _inertial(observer, listed)
+    return found + _impulses(spans, in_arc, listed.times, commands, MODELS[observer.model], thruster_error)
+
+
+def _impulses(
+    spans: Spans, in_arc: Mask, times: Array, commands: Array, gravity: Gravity, thruster_error: float
+) -> list[_Burn]:
+    """Cases 2 and 3 outside the arcs of thrust, given the times and the inertial Δv of the listed burns."""
+    starts, ends, axes, misses, states = spans
     edges = np.searchsorted(times, np.append(starts, ends[-1]))  # span k has the listed burns edges[k] to edges[k + 1]
-    h = (ends - starts)[:, None]
-    axes = rtn_axes(observer.states[spans] + observer.states[spans + 1])
-    accelerations = np.einsum("kij,kj->ki", axes, misses[:, 3:] / h)
-    thrusting, natural, spread = _natural_acceleration((starts + ends) / 2, accelerations, np.diff(edges) > 0)
+    h = spans.durations[:, None]
+    known = in_arc | (np.diff(edges) > 0)
+    thrusting, natural, spread = _natural_acceleration((starts + ends) / 2, spans.accelerations, known)
     natural = np.einsum("ki,kij->kj", natural, axes)
     gained, moved = misses[:, 3:] - h * natural, misses[:, :3] - h * h / 2 * natural
-    tides = gradients(gravity, np.pad(observer.states[spans + 1, :3], ((0, 0), (0, 3))))
+    tides = gradients(gravity, np.pad(states[:, :3], ((0, 0), (0, 3))))
 
     found = []
-    for k in np.flatnonzero(thrusting):
+    for k in np.flatnonzero(thrusting & ~in_arc):
         duration, listed = ends[k] - starts[k], slice(edges[k], edges[k + 1])
         sigma = np.hypot(spread[k] * duration, _SMALLEST_JUMP)
 
@@ -165,10 +180,10 @@ def _natural_acceleration(times: Array, accelerations: Array, listed: Mask) -> t
     """Which spans hold thrust, and p with its σ in each span, given the mean acceleration over each."""
     sizes = np.linalg.norm(accelerations, axis=1)
     jitter = np.median(np.abs(np.diff(sizes))) if len(sizes) > 7 else 0.0  # from noise in the records
-    strong = sizes > _STRONGEST_NATURAL + _STANDS_OUT * jitter
+    strong = sizes > STRONGEST_NATURAL + _STANDS_OUT * jitter
     calm = accelerations[~(listed | strong)]
     if len(calm) < 7:  # too few to learn from
-        return listed | strong, np.zeros_like(accelerations), np.full(len(times), _STRONGEST_NATURAL / 5)
+        return listed | strong, np.zeros_like(accelerations), np.full(len(times), STRONGEST_NATURAL / 5)
 
     # σ of a span about the mean of its two neighbours, and σ about zero. Each is 1.5 times a median size.
     roughness = 1.5 * np.median(np.abs(np.diff(calm, 2, axis=0)), axis=0) / 2 + 1e-9

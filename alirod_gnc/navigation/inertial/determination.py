@@ -9,11 +9,11 @@ import numpy as np
 
 from alirod_gnc.dynamics.gravity import Gravity
 from alirod_gnc.navigation.inertial import guards
-from alirod_gnc.navigation.inertial.burns import Burns, Listed, reconstruct
+from alirod_gnc.navigation.inertial.burns import Burns, reconstruct
 from alirod_gnc.navigation.inertial.fit import Fit, Priors, Problem, Sightings
 from alirod_gnc.navigation.inertial.guards import Limits
-from alirod_gnc.navigation.inertial.motion import Grid
-from alirod_gnc.navigation.inertial.observer import Observer
+from alirod_gnc.navigation.inertial.motion import VELOCITY, Grid
+from alirod_gnc.navigation.inertial.observer import Listed, Observer
 from alirod_gnc.navigation.status import Status
 
 TRIAL_RANGES = np.geomspace(100.0, 1e6, 9)
@@ -22,6 +22,8 @@ _SEARCH_SIGHTINGS = 400
 _NEAREST = (0.5, 0.15, 0.04)  # of the first range; see `_set_free`
 _FACTORS = (3.0, 10.0, 30.0)  # of the allowance for unmodelled forces
 _EVIDENCE = 4.0  # the fall in cost for which a larger factor is taken
+_DOUBTED = 2700.0  # s: the length of a stretch that is searched for hidden thrust
+_HIDDEN_EVIDENCE = 10.0  # the fall in cost that shows it
 
 # What is assumed unless the user says otherwise. Stars fix the camera's attitude in every image, so the bias is
 # only what distortion and timing leave. The thrusters' errors matter only where the ephemeris cannot measure a burn.
@@ -79,6 +81,8 @@ def determine(
             fit, converged = problem.converge(fit)
             fit, converged = _with_enough_allowance(problem, fit, converged)
             status, detail = guards.first_failed(problem, fit, converged, lead, limits)
+            if status == Status.VALID and (stretch := _hidden_thrust(problem, fit)):
+                status, detail = Status.POOR_FIT, guards.unexplained_force(*stretch)
         except (np.linalg.LinAlgError, ArithmeticError, ValueError):
             return Solution(Status.SINGULAR, "the sightings fix no solution: the geometry is singular", burns)
     return Solution(status, detail, burns, grid, fit)
@@ -149,6 +153,29 @@ def _with_enough_allowance(problem: Problem, fit: Fit, converged: bool) -> tuple
         elif not fit.noise.lasting:
             break
     return fit, converged
+
+
+def _hidden_thrust(problem: Problem, fit: Fit) -> tuple[float, float] | None:
+    """The stretch of time in which the sightings show a force that neither the ephemeris nor the list does, if any.
+
+    An allowance that is raised for the whole pass does not cover such a force. The two stretches in which the fitted
+    disturbances are largest are each given room for one, in place of that.
+    """
+    if fit.smoothed is None:
+        return None
+    times, durations = problem.grid.times, problem.grid.durations
+    pushes = np.sum(fit.smoothed.disturbances[:, VELOCITY] ** 2, axis=1) / np.where(durations > 0, durations, np.inf)
+    so_far = np.concatenate([[0], np.cumsum(pushes)])
+    sums = np.interp(times + _DOUBTED / 2, times, so_far) - np.interp(times - _DOUBTED / 2, times, so_far)
+    evidence = {}
+    for _ in range(2):
+        middle = times[np.argmax(sums)]
+        sums[np.abs(times - middle) < _DOUBTED / 2] = 0.0
+        stretch = max(middle - _DOUBTED / 2, 0.0), min(middle + _DOUBTED / 2, times[-1])
+        local, _ = problem.converge(replace(fit, forces=replace(fit.forces, factor=1.0, doubted=stretch)), iterations=3)
+        evidence[stretch] = _cost_beside(fit, local) - _cost_beside(local, local)
+    best = max(evidence, key=evidence.__getitem__)
+    return best if evidence[best] > _HIDDEN_EVIDENCE else None
 
 
 def _cost_beside(fit: Fit, reference: Fit) -> float:

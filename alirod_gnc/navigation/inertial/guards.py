@@ -19,6 +19,10 @@ _FIELD_SWING = 1e-4  # rad: what the unmodelled field does across the orbit's pl
 _COARSEST = 5e-3  # rad: larger residuals are not taken for a camera's noise unless the user states as much
 _PATTERN = 0.5  # a lasting correlation of the residuals: half of their variance is then no noise
 _OPENING = 5  # sightings, of which one must fit, since the answer is at their time
+_LIST_THRUST = (
+    "weak thrust cannot be told from the Earth's field in an ephemeris, so list any in dv_r, dv_t and dv_n, "
+    "as an impulse every minute"
+)
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,7 @@ def first_failed(problem: Problem, fit: Fit, converged: bool, lead: float, limit
     if misfit := _misfit(problem, fit, limits):
         return Status.POOR_FIT, (
             f"the residuals do not fit: {misfit}; the target may have manoeuvred, a burn of the observer may be "
-            "missing, or the sightings and the ephemeris may not belong together"
+            f"missing, or the sightings and the ephemeris may not belong together; {_LIST_THRUST}"
         )
     if not fit.scale_sigma <= limits.max_scale_sigma:
         return Status.SCALE_UNOBSERVED, _what_is_lacking(problem, fit, limits.max_scale_sigma)
@@ -52,6 +56,13 @@ def first_failed(problem: Problem, fit: Fit, converged: bool, lead: float, limit
     if lead < _CLEAR_LEAD:
         return Status.SCALE_UNOBSERVED, "another range fits the sightings almost as well"
     return Status.VALID, "every guard is passed"
+
+
+def unexplained_force(start: float, end: float) -> str:
+    return (
+        f"the sightings show a force that the ephemeris and the listed burns do not, about {start / 60:.0f} to "
+        f"{end / 60:.0f} minutes after the first: the observer thrusted, or the target manoeuvred; {_LIST_THRUST}"
+    )
 
 
 def _misfit(problem: Problem, fit: Fit, limits: Limits) -> str:
@@ -90,10 +101,15 @@ def _what_is_lacking(problem: Problem, fit: Fit, wanted: float) -> str:
     sigma = fit.noise.scale * float(np.median(problem.sightings.sigmas)) * math.sqrt(fit.noise.inflation)
     swing_sigma = math.hypot(3 * sigma * math.sqrt(2 / fit.noise.inliers.sum()), _FIELD_SWING)
     burn = rate * 10e3 * swing_sigma / wanted
+    measured_arc = ((grid.burns.arcs > 0) & (grid.burns.commanded_share < 0.5)).any()
+    limit = _main_limit(problem, fit)
+    if measured_arc:
+        limit += ", beside the observer's long thrust, whose size is taken from the ephemeris"
+    advice = f"; {_LIST_THRUST}" if measured_arc or not burned else ""
     return (
         f"{source} the range {precision} in {orbits:.2g} orbits, and {100 * wanted:.3g} % is needed; "
-        f"the main limit is {_main_limit(problem, fit)}; observe for longer, or burn across the orbit's plane "
-        f"by about {burn:.1g} m/s for each 10 km of range"
+        f"the main limit is {limit}; observe for longer, or burn across the orbit's plane "
+        f"by about {burn:.1g} m/s for each 10 km of range{advice}"
     )
 
 

@@ -70,7 +70,7 @@ class Grid:
 
         # White noise of density q acts over a step of length h like a constant acceleration of variance q/h.
         offsets_rtn = np.einsum("kij,kj->ki", self.axes[:-1], guess[:-1, POSITION])
-        densities = forces.noise_densities(self.observer[:-1], offsets_rtn)
+        densities = forces.noise_densities(self.times[:-1], self.observer[:-1], offsets_rtn)
         noise_roots = np.zeros((count, SIZE, 4))
         noise_roots[:, OFFSET, :3] = by_rtn * np.sqrt(densities / np.maximum(self.durations, 1e-9)[:, None])[:, None]
         noise_roots[:, DRAG, 3] = forces.walk_sigmas(self.durations)

@@ -1,14 +1,25 @@
-"""The observer's own orbit, as the records of its ephemeris."""
+"""The observer's own orbit, as the records of its ephemeris, and its list of burns."""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from alirod_gnc.arrays import Array
 from alirod_gnc.dynamics.earth import MU
+from alirod_gnc.dynamics.ephemeris import coast
 from alirod_gnc.dynamics.gravity import MODELS, Gravity
-from alirod_gnc.dynamics.propagation import COARSE_STEP, nystrom_step
+from alirod_gnc.dynamics.propagation import COARSE_STEP
+
+SAME_INSTANT = 0.01  # s: records closer than this are the two sides of a jump
+
+
+class Listed(NamedTuple):
+    """Burns as they were commanded, in order of time."""
+
+    times: Array
+    rtn: Array  # M × 3, m/s along the observer's radial, transverse and normal axes
 
 
 @dataclass(frozen=True)
@@ -21,11 +32,11 @@ class Observer:
     def at(self, times: Array, gravity: Gravity) -> Array:
         """The states at these times, each flown on from the last record."""
         last = np.maximum(np.searchsorted(self.times, times, side="right") - 1, 0)
-        return coast(gravity, self.states[last], times - self.times[last])
+        return _flown(gravity, self.states[last], times - self.times[last])
 
     def misses(self, gravity: Gravity) -> Array:
         """Each record less the one before it flown on under gravity: what burns and other forces did between."""
-        return self.states[1:] - coast(gravity, self.states[:-1], np.diff(self.times))
+        return self.states[1:] - _flown(gravity, self.states[:-1], np.diff(self.times))
 
     @cached_property
     def model(self) -> str:
@@ -44,14 +55,5 @@ def orbital_rates(states: Array) -> Array:
     return np.sqrt(MU / np.linalg.norm(states[..., :3], axis=-1) ** 3)
 
 
-def coast(gravity: Gravity, states: Array, durations: Array) -> Array:
-    """Each of many inertial states after its own duration."""
-    steps = np.ceil(np.abs(durations) * orbital_rates(states) / (COARSE_STEP / 2))
-    states = states.copy()
-    for step in range(int(steps.max(initial=0))):
-        active = np.flatnonzero(steps > step)
-        x, y, z, vx, vy, vz = states[active].T
-        h = durations[active] / steps[active]
-        positions, velocities = nystrom_step(gravity, (x, y, z, 0.0, 0.0, 0.0), (vx, vy, vz, 0.0, 0.0, 0.0), h)
-        states[active] = np.transpose(positions[:3] + velocities[:3])
-    return states
+def _flown(gravity: Gravity, states: Array, durations: Array) -> Array:
+    return coast(gravity, states, durations, np.ceil(np.abs(durations) * orbital_rates(states) / (COARSE_STEP / 2)))

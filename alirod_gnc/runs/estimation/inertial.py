@@ -18,11 +18,11 @@ from alirod_gnc.formats.ccsds import oem
 from alirod_gnc.formats.sightings import Sightings
 from alirod_gnc.navigation import irod
 from alirod_gnc.navigation.inertial import determination, fit
-from alirod_gnc.navigation.inertial.burns import Listed, contradicted
+from alirod_gnc.navigation.inertial.burns import contradicted
 from alirod_gnc.navigation.inertial.determination import Solution, Stated
 from alirod_gnc.navigation.inertial.guards import Limits
 from alirod_gnc.navigation.inertial.motion import OFFSET
-from alirod_gnc.navigation.inertial.observer import Observer
+from alirod_gnc.navigation.inertial.observer import Listed, Observer
 from alirod_gnc.runs.estimation.given import check_span, first_date, is_unix_time, stated
 from alirod_gnc.runs.estimation.result import Motion, Result
 from alirod_gnc.sensing.camera import per_axis_sigma
@@ -65,7 +65,7 @@ def estimate(path: Path, data: Sightings, settings: Settings) -> Result:
         sigma = found.fit.noise.scale * float(np.median(sightings.sigmas)) / per_axis_sigma(1.0)
         positions = _chaser_states(gravity, found.grid.observer, offsets)[:, :3]
         motion = Motion(found.grid.times, positions, found.fit.residuals)
-    return Result(data, solution, model, date, target, None, sigma, found.burns.times, motion, tuple(warnings))
+    return Result(data, solution, model, date, target, None, sigma, found.burns.starts, motion, tuple(warnings))
 
 
 def _check_cover(path: Path, data: Sightings, ephemeris: Ephemeris, name: str) -> None:
