@@ -15,6 +15,7 @@ _BUFFER = 1.1  # on the keep-out radius, for what the elements' model leaves out
 _SLACK = 0.2  # of the keep-out radius: the clearance that is aimed for, so that small errors call for no burn
 FORESIGHT = 1.4  # times the promise: a plan looks this far ahead, so that there is time to act
 _NEAR = 10.0  # keep-out radii: from here on, an ellipse must also be safe once the drift has stopped
+_TRIM = 0.25  # of the keep-out radius: the δa that an ellipse has room for, so that centring it does not resize it
 _GROWTHS = 1.1 * np.array([[1.0, 0.0], [0.0, 1.0], [1.0, 1.0]])  # of the radial gap and of the sideways one
 
 
@@ -49,6 +50,7 @@ class SafeEllipse:
                 if (left := shortfall_of(grown)) < 0.75 * shortfall:
                     break
             gaps, shortfall = grown, left
+        gaps[0] += max(_TRIM * self.keep_out_radius - abs(height), 0.0)
         return ellipse(orbit, height, *gaps)
 
     def clearance_of(self, goal: Array, orbit: RelativeOrbit) -> float:

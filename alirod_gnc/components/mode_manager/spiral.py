@@ -13,13 +13,13 @@ from alirod_gnc.guidance.uncertainty import position_sigma
 from alirod_gnc.settings.mission import Settings
 
 _OFF_CENTRE = {"orbit": 0.5, "hold": 1.0, "contact": 1.0}  # of the last ellipse's size
-_PATIENCE = 6 * PLANS_AN_ORBIT  # looks at an ellipse that is settled but too large, before giving up
+_PATIENCE = 6 * PLANS_AN_ORBIT  # looks, after which an ellipse that will not settle or will not fit is taken as it is
 
 
 class SpiralRule:
     def __init__(self, settings: Settings, spiral: Spiral, drag: Drag) -> None:
         self._settings, self._spiral, self._watch = settings, spiral, OrbitWatch(settings, drag)
-        self._too_large = 0
+        self._within_range = self._too_large = 0
         self.is_safe = False  # at the last look
         self.is_over = False
 
@@ -31,7 +31,9 @@ class SpiralRule:
         if mode.reason is Reason.NOT_YET_SAFE and not self.is_safe:
             return mode
         goal = self._settings.mission.goal
-        if not self._spiral.has_settled(orbit, _OFF_CENTRE[goal]):
+        is_within_range = self.is_safe and orbit.reach() < self._settings.approach.orbit_range
+        self._within_range = self._within_range + 1 if is_within_range else 0
+        if self._within_range <= _PATIENCE and not self._spiral.has_settled(orbit, _OFF_CENTRE[goal]):
             return mode.become(Phase.TRANSFER, Reason.NOMINAL, f"spiralling in, {abs(orbit.elements[ALONG]):.0f} m out")
         if goal == "orbit":
             return self._on_the_last_ellipse(mode, estimate, orbit)
