@@ -38,15 +38,16 @@ class Arc:
 
         # Each step is kept as its two ends. An end has 6 rows (position, velocity; inertial axes) and
         # 8 columns: the target, the offset, and the offset's derivatives by the initial state.
-        durations = np.diff(self.grid)
+        durations = self._durations = self.grid[1:] - self.grid[:-1]
         chain = [gravity.frame(target).inverse_matrix()]
         for step in step_transitions(gravity, starts, ends, durations):
             chain.append(step.dot(chain[-1]))
         derivatives = np.array(chain)
-        value_0, slope_0 = self._values_and_rates(starts, derivatives[:-1])
-        value_1, slope_1 = self._values_and_rates(ends, derivatives[1:])
-        h = durations[:, None, None]
-        self._hermite = np.stack([value_0, slope_0 * h, value_1, slope_1 * h], axis=1).reshape(-1, 4, 48)
+        hermite = np.empty((len(durations), 4, 6, 8))  # the value and h times the rate, at the start and at the end
+        self._fill_end(hermite[:, 0], hermite[:, 1], starts, derivatives[:-1])
+        self._fill_end(hermite[:, 2], hermite[:, 3], ends, derivatives[1:])
+        hermite[:, 1::2] *= durations[:, None, None, None]
+        self._hermite = hermite.reshape(-1, 4, 48)
 
     def at(self, times: ArrayLike) -> tuple[Array, Array]:
         """The states (N × 6) at these times and the transition matrices (N × 6 × 6) from time 0."""
@@ -68,8 +69,8 @@ class Arc:
         return np.linalg.inv(self.at(times)[1])[:, :, 3:]
 
     def _interpolated(self, times: Array) -> Array:
-        step = np.clip(np.searchsorted(self.grid, times) - 1, 0, len(self._hermite) - 1)
-        basis = hermite_basis((times - self.grid[step]) / (self.grid[step + 1] - self.grid[step]))
+        step = self.grid[1:-1].searchsorted(times)  # a time outside the arc takes the nearest step
+        basis = hermite_basis((times - self.grid[step]) / self._durations[step])
         return (basis[:, None] @ self._hermite[step]).reshape(-1, 6, 8)
 
     def _integrate(
@@ -100,11 +101,11 @@ class Arc:
             np.concatenate([path[1:] for path in paths]),
         )
 
-    def _values_and_rates(self, motion: Array, derivatives: Array) -> tuple[Array, Array]:
-        """The 6 × 8 values at one end of every step, and their rates."""
-        pairs = motion.reshape(-1, 2, 2, 3).transpose(0, 1, 3, 2).reshape(-1, 6, 2)
-        values = np.concatenate([pairs, derivatives], axis=2)
-        pulls = np.array(self._gravity.acceleration(motion[:, 0].T)).reshape(2, 3, -1).T
-        variations = gradients(self._gravity, motion[:, 0]) @ derivatives[:, :3]
-        accelerations = np.concatenate([pulls, variations], axis=2)
-        return values, np.concatenate([values[:, 3:], accelerations], axis=1)
+    def _fill_end(self, values: Array, rates: Array, motion: Array, derivatives: Array) -> None:
+        """Write the 6 × 8 values at one end of every step, and their rates."""
+        positions = motion[:, 0].copy()
+        values[:, :, :2] = motion.reshape(-1, 2, 2, 3).transpose(0, 1, 3, 2).reshape(-1, 6, 2)
+        values[:, :, 2:] = derivatives
+        rates[:, :3] = values[:, 3:]
+        rates[:, 3:, :2] = self._gravity.field.accelerations(positions).reshape(-1, 2, 3).transpose(0, 2, 1)
+        rates[:, 3:, 2:] = gradients(self._gravity, positions) @ derivatives[:, :3]

@@ -14,8 +14,6 @@ from alirod_gnc.dynamics.earth import J2, MU, RADIUS
 from alirod_gnc.dynamics.frames import Lvlh
 from alirod_gnc.dynamics.orbits import circularised
 
-_UPPER_TRIANGLE = [0, 1, 2, 4, 5, 8]
-
 
 class TwoBody:
     """A point-mass Earth, exact at any eccentricity and separation."""
@@ -33,10 +31,6 @@ class TwoBody:
     def acceleration(self, positions: Components) -> Components:
         """The second derivative of `positions`."""
         return _evaluated(self.field.accelerations, positions)
-
-    def gradient(self, positions: Components) -> Components:
-        """The derivative of the offset's acceleration by the offset: xx, xy, xz, yy, yz, zz."""
-        return _evaluated(self.field.gradients, positions)[_UPPER_TRIANGLE]
 
 
 class Oblate(TwoBody):
@@ -77,7 +71,7 @@ def rows(components: Components) -> Array:
     """The components of one vector or of many, as an array whose last axis is the component."""
     if isinstance(components, np.ndarray):
         return np.moveaxis(components, 0, -1)
-    if any(isinstance(component, np.ndarray) for component in components):
+    if np.ndarray in map(type, components):
         return np.stack(np.broadcast_arrays(*components), axis=-1)
     return np.array(components, dtype=float)
 

@@ -9,13 +9,12 @@ import numpy as np
 from alirod_gnc.arrays import Array
 from alirod_gnc.dynamics.gravity import Gravity
 
-_SYMMETRIC = [0, 1, 2, 1, 3, 4, 2, 4, 5]  # the nine elements of G among xx, xy, xz, yy, yz, zz
+_POSITION, _VELOCITY = np.eye(3, 6), np.eye(3, 6, 3)  # the two halves of a transition matrix at the start of a step
 
 
 def gradients(gravity: Gravity, positions: Array) -> Array:
     """G (N × 3 × 3) for N rows of the six positions that `gravity` works on."""
-    upper = np.array(gravity.gradient(positions.T))
-    return upper[_SYMMETRIC].T.reshape(-1, 3, 3)
+    return gravity.field.gradients(positions).reshape(-1, 3, 3)
 
 
 def step_transitions(gravity: Gravity, starts: Array, ends: Array, durations: Array) -> Array:
@@ -29,14 +28,15 @@ def step_transitions(gravity: Gravity, starts: Array, ends: Array, durations: Ar
     first, middle, last = (gradients(gravity, positions) for positions in (starts[:, 0], middles, ends[:, 0]))
 
     h = durations[:, None, None]
-    r, v = np.eye(3, 6), np.eye(3, 6, 3)
+    r, v, h2 = _POSITION, _VELOCITY, h * h
+    coasted = r + h * v
     a = first @ r
-    b = middle @ (r + h / 2 * v + h * h / 8 * a)
-    c = last @ (r + h * v + h * h / 2 * b)
-    return np.concatenate([r + h * v + h * h / 6 * (a + 2 * b), v + h / 6 * (a + 4 * b + c)], axis=1)
+    b = middle @ (r + h / 2 * v + h2 / 8 * a)
+    c = last @ (coasted + h2 / 2 * b)
+    return np.concatenate([coasted + h2 / 6 * (a + 2 * b), v + h / 6 * (a + 4 * b + c)], axis=1)
 
 
 def hermite_basis(fraction: Array) -> Array:
     """The weights (N × 4) of p(0), h·ṗ(0), p(h) and h·ṗ(h) in the cubic through them, at these fractions of h."""
     s, t = fraction, 1 - fraction
-    return np.stack([(1 + 2 * s) * t * t, s * t * t, (1 + 2 * t) * s * s, -t * s * s], axis=1)
+    return np.array([(1 + 2 * s) * t * t, s * t * t, (1 + 2 * t) * s * s, -t * s * s]).T.copy()

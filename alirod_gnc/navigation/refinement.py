@@ -58,11 +58,12 @@ class Trial:
         self.arc = Arc(problem.gravity, seen.target, guess[:6], problem.end, seen.burn_times, burns, seen.mirrored)
 
         # Burns and drag enter as the changes of initial state that would act like them.
-        self._effects = self.arc.impulse_effects(seen.burn_times)
+        drag_times = self.arc.grid if problem.priors.drag else ()
+        effects = self.arc.impulse_effects(np.concatenate([seen.burn_times, drag_times]))
+        self._effects, push = effects[: len(burns)], effects[len(burns) :, :, 0]
         self._thruster = np.cumsum(np.concatenate([np.zeros((1, 6, 4)), self._effects @ sensitivity]), axis=0)
         self._drag = np.zeros((len(self.arc.grid), 6))
         if problem.priors.drag:
-            push = self.arc.impulse_effects(self.arc.grid)[:, :, 0]
             self._drag[1:] = np.cumsum((push[1:] + push[:-1]) / 2 * np.diff(self.arc.grid)[:, None], axis=0)
 
         count = len(seen.times)

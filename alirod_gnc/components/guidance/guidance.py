@@ -106,7 +106,7 @@ class Guidance(Component):
         reach = self._settings.guidance.dither
         if not (reach and any(pointing)):
             return pointing
-        first, second = self._dither.uniform(-reach, reach, 2).tolist()
+        first, second = (2 * reach * self._dither.random() - reach for _ in range(2))
         return unit([p + first * a + second * b for p, a, b in zip(pointing, *across(pointing))])
 
     def _excite(self, mode: Mode, solution: IrodSolution, may_burn: bool) -> Command:
