@@ -19,7 +19,7 @@ from alirod_gnc.dynamics.rotations import rotate, unit
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 
-_STEP_SHARE = 0.05  # of the time to go: the longest step worth taking
+_STEP_SHARE = 0.1  # of the time to go: the longest step worth taking
 _DARK_STEPS = 3  # far steps that are taken as one while no sighting is expected
 
 Step = tuple[Vector, Source, float]  # the burn, where it comes from, and the time to the next epoch

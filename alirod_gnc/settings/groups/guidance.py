@@ -132,7 +132,7 @@ class Approach:
         True, "Close the last centimetres in ever smaller steps, which burn errors cannot upset."
     )
     confirmation_time: float = setting(
-        20.0,
+        60.0,
         "Contact is declared only after this long at the target, where a bright spot off its centre shows plainly.",
         "s",
         at_least=0,
