@@ -1,5 +1,7 @@
 """A stretch of relative motion with burns, to be read off at any times."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -34,20 +36,9 @@ class Arc:
         self._initial = np.asarray(state, dtype=float)
         target = gravity.reference(target)
         impulses = list(zip(np.asarray(burn_times).tolist(), np.asarray(burns).tolist()))
-        self.grid, starts, ends = self._integrate(target, max(duration, 1e-6), impulses)
-
-        # Each step is kept as its two ends. An end has 6 rows (position, velocity; inertial axes) and
-        # 8 columns: the target, the offset, and the offset's derivatives by the initial state.
-        durations = self._durations = self.grid[1:] - self.grid[:-1]
-        chain = [gravity.frame(target).inverse_matrix()]
-        for step in step_transitions(gravity, starts, ends, durations):
-            chain.append(step.dot(chain[-1]))
-        derivatives = np.array(chain)
-        hermite = np.empty((len(durations), 4, 6, 8))  # the value and h times the rate, at the start and at the end
-        self._fill_end(hermite[:, 0], hermite[:, 1], starts, derivatives[:-1])
-        self._fill_end(hermite[:, 2], hermite[:, 3], ends, derivatives[1:])
-        hermite[:, 1::2] *= durations[:, None, None, None]
-        self._hermite = hermite.reshape(-1, 4, 48)
+        self._first_frame = gravity.frame(target)
+        self.grid, self._starts, self._ends = self._integrate(target, max(duration, 1e-6), impulses)
+        self._durations = self.grid[1:] - self.grid[:-1]
 
     def at(self, times: ArrayLike) -> tuple[Array, Array]:
         """The states (N × 6) at these times and the transition matrices (N × 6 × 6) from time 0."""
@@ -68,6 +59,28 @@ class Arc:
         """For each time, the change of initial state (6 × 3) that acts like a unit impulse made then: Φ⁻¹·[0, I]ᵀ."""
         return np.linalg.inv(self.at(times)[1])[:, :, 3:]
 
+    def chords(self, since: float) -> tuple[Array, Array]:
+        """The inertial offsets (N × 3) at both ends of each step that ends after this time. It is quicker than `at`."""
+        later = self.grid[1:] > since
+        return self._starts[later, 0, 3:], self._ends[later, 0, 3:]
+
+    @cached_property
+    def _hermite(self) -> Array:
+        """For each step, the value and h times the rate at its start, and the same at its end.
+
+        A value has 6 rows (position, velocity; inertial axes) and 8 columns: the target, the offset, and the offset's
+        derivatives by the initial state.
+        """
+        chain = [self._first_frame.inverse_matrix()]
+        for step in step_transitions(self._gravity, self._starts, self._ends, self._durations):
+            chain.append(step.dot(chain[-1]))
+        derivatives = np.array(chain)
+        hermite = np.empty((len(self._durations), 4, 6, 8))
+        self._fill_end(hermite[:, 0], hermite[:, 1], self._starts, derivatives[:-1])
+        self._fill_end(hermite[:, 2], hermite[:, 3], self._ends, derivatives[1:])
+        hermite[:, 1::2] *= self._durations[:, None, None, None]
+        return hermite.reshape(-1, 4, 48)
+
     def _interpolated(self, times: Array) -> Array:
         step = self.grid[1:-1].searchsorted(times)  # a time outside the arc takes the nearest step
         basis = hermite_basis((times - self.grid[step]) / self._durations[step])
@@ -78,7 +91,7 @@ class Arc:
     ) -> tuple[Array, Array, Array]:
         """The times of the grid, and the positions and velocities at the start and the end of each step."""
         gravity = self._gravity
-        offset = gravity.frame(target).offset((-self._initial if self._mirrored else self._initial).tolist())
+        offset = self._first_frame.offset((-self._initial if self._mirrored else self._initial).tolist())
         r, v = (*target[:3], *offset[:3]), (*target[3:], *offset[3:])
         grid, paths = [0.0], []
         within = [(time, delta_v) for time, delta_v in impulses if time < duration]

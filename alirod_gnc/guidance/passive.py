@@ -1,6 +1,7 @@
 """Linear constraints that make a plan safe should the thrusters fail part of the way through it."""
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from alirod_gnc.dynamics.orbits import period
 from alirod_gnc.guidance.drift import closest_between
 
 _SLIGHT = 2e-3  # m/s: missing a smaller burn is much like missing the next
+_PLAINLY_CLEAR = 1.3  # radii: a drift whose coarse chords stay beyond this needs no closer look
 _SAMPLES = 400  # of an orbit's drift
 
 
@@ -30,10 +32,13 @@ def cuts(gravity: Gravity, target: Vector, state: Vector, times: Array, burns: A
     within `radius`, a tangent plane pushes it out, for a failure at any time since the burn before:
     nᵀ·(r + Σ Φ_rv·δu) ≥ radius, where r is the nearest point of that drift, n = r/‖r‖ and δu the change of each burn.
     """
-    rows, bounds, previous, shortfall = [], [], 0, 0.0
-    for missed in np.flatnonzero(np.linalg.norm(burns[1:], axis=1) > _SLIGHT) + 1:
+    rows, bounds, shortfall = [], [], 0.0
+    missable = (np.flatnonzero(np.linalg.norm(burns[1:], axis=1) > _SLIGHT) + 1).tolist()
+    for previous, missed in pairwise([0, *missable]):
         made = burns.any(axis=1) & (times < times[missed])
         arc = Arc(gravity, target, state, times[missed] + period(target), times[made], burns[made])
+        if np.linalg.norm(closest_between(*arc.chords(times[missed])), axis=1).min() > _PLAINLY_CLEAR * radius:
+            continue
         states, transitions = arc.at(times[missed] + np.linspace(0, period(target), _SAMPLES))
         nearest = closest_between(states[:-1, :3], states[1:, :3])
         k = int(np.argmin(np.linalg.norm(nearest, axis=1)))
@@ -45,5 +50,4 @@ def cuts(gravity: Gravity, target: Vector, state: Vector, times: Array, burns: A
                 rows.append(np.zeros_like(burns))
                 rows[-1][:failure] = -gains[:failure]
                 bounds.append(miss - radius - np.sum(gains * burns[:missed]))
-        previous = int(missed)
     return Cuts(np.reshape(rows, (len(rows), burns.size)), np.array(bounds), shortfall)

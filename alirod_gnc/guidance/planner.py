@@ -185,10 +185,11 @@ class Planner:
             if solved is None:
                 return None
             plan = model.plan(solved)
+            if attempt == attempts - 1:
+                return plan if acceptable(plan) else None
             model = self._linearise(target, state, nodes, solved)
             flown = model.plan(solved)
-            settled = math.dist(flown.states[-1, :3], goal) < 0.01 * self.corridor.hold_range
-            if (settled or attempt == attempts - 1) and acceptable(plan):
+            if math.dist(flown.states[-1, :3], goal) < 0.01 * self.corridor.hold_range and acceptable(plan):
                 return plan
         return None
 

@@ -83,12 +83,12 @@ class Filter:
         return Belief(transition.dot(belief.mean), transition.dot(belief.covariance).dot(transition.T))
 
     def burn(self, belief: Belief, commanded: Vector) -> Belief:
-        delta_v = np.array(commanded)
-        transition = _IDENTITY.copy()
-        transition[3:6, THRUSTER] = thruster_sensitivity(delta_v)
-        mean = transition.dot(belief.mean)
-        mean[3:6] += delta_v
-        covariance = transition.dot(belief.covariance).dot(transition.T)
+        mean, covariance = belief.mean.copy(), belief.covariance.copy()
+        if any(mean[THRUSTER].tolist()) or any(covariance.diagonal()[THRUSTER].tolist()):
+            transition = _IDENTITY.copy()
+            transition[3:6, THRUSTER] = thruster_sensitivity(np.array(commanded))
+            mean, covariance = transition.dot(mean), transition.dot(covariance).dot(transition.T)
+        mean[3:6] += commanded
         if self._burn_noise:
             covariance[3:6, 3:6] += (self._burn_noise * math.hypot(*commanded)) ** 2 * _IDENTITY[:3, :3]
         return Belief(mean, covariance)
