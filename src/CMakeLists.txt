@@ -15,7 +15,7 @@ target_compile_features(_kernels PRIVATE cxx_std_17)
 
 # Whatever the build type, these are optimised, and no multiplication is fused with an addition, which would make the
 # last bit depend on the compiler.
-target_compile_options(_kernels PRIVATE -O2 -ffp-contract=off -Wall)
+target_compile_options(_kernels PRIVATE -O3 -ffp-contract=off -Wall)
 target_compile_definitions(_kernels PRIVATE NDEBUG)
 
 # The build is sooner over with the maths in one unit, and the bindings in another that is less optimised.

@@ -1,9 +1,9 @@
 // The Python module `alirod_gnc._kernels`. It only converts: the maths is in dynamics/ and navigation/.
 #include <pybind11/complex.h>
-#include <pybind11/eigen.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include "casters.hpp"
 #include "dynamics/propagation.hpp"
 #include "navigation/bank.hpp"
 
@@ -15,7 +15,6 @@ namespace {
 // Short vectors cross as sequences of floats, which is several times quicker than as arrays.
 template <int Size>
 using Floats = std::array<double, Size>;
-using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
 
 template <size_t Size>
 Vector<Size> vector(const std::array<double, Size>& floats) {

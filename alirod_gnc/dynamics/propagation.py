@@ -94,7 +94,7 @@ def linearised_step(gravity: Gravity, target: Vector, state: Vector, h: float) -
     coast = _kernels.Coast(gravity.field, target, before.offset(state), h, 1)
     target = coast.target
     after = gravity.frame(target)
-    transition = after.matrix().dot(np.ascontiguousarray(coast.transition)).dot(before.inverse_matrix())
+    transition = after.matrix().dot(coast.transition).dot(before.inverse_matrix())
     return target, after.state(coast.offset), transition
 
 
