@@ -4,6 +4,7 @@ A process pool that loses a worker fails all its jobs, so each worker is a pool 
 and it is known which.
 """
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -93,6 +94,7 @@ def _end(ending: _Worker) -> int | None:
 
 
 def _prepare_worker() -> None:
+    gc.freeze()  # the garbage collector need not visit the libraries again in every run
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
 

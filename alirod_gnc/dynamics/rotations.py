@@ -11,6 +11,11 @@ def unit(vector: Vector) -> Vector:
     return x / length, y / length, z / length
 
 
+def cross(first: Components, second: Components) -> Components:
+    (a, b, c), (x, y, z) = first, second
+    return b * z - c * y, c * x - a * z, a * y - b * x
+
+
 def across(direction: Components) -> tuple[Components, Components]:
     """Two unit vectors perpendicular to a unit vector and to each other (Duff et al. 2017, JCGT 6(1))."""
     x, y, z = direction

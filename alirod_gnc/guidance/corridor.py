@@ -1,7 +1,7 @@
 """The safety geometry: a keep-out sphere, entered only through a cone, under a speed limit."""
 
 import math
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,8 +9,7 @@ from alirod_gnc.arrays import Array, Components, Vector
 from alirod_gnc.guidance.uncertainty import position_sigma
 
 
-@dataclass(frozen=True)
-class Corridor:
+class Corridor(NamedTuple):
     radius: float  # m, of the keep-out sphere
     axis: Vector  # unit, out from the target
     half_angle: float  # rad
@@ -56,4 +55,4 @@ class Corridor:
         """The corridor to keep to, so that a true state which is off by a factor of this σ keeps to the real one."""
         shrunk = 1 - min(self.sigmas * scale, 0.5)
         radius = min(self.radius / shrunk, max(0.95 * self.hold_range, self.radius))
-        return replace(self, radius=radius, contact_speed=shrunk * self.contact_speed)
+        return self._replace(radius=radius, contact_speed=shrunk * self.contact_speed)

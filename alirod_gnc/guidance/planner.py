@@ -234,7 +234,7 @@ class Planner:
         return 1 if self.weak else 2 ** max(math.ceil(math.log2(ticks / most)), 0)
 
 
-def _constraint_matrix(arrival: Array, directions: Array, path: Array) -> sparse.csc_matrix:
+def _constraint_matrix(arrival: Array, directions: Array, path: Array) -> sparse.csc_array:
     """The rows are the arrival, each burn as its mix of directions, the size of each burn, and the path:
 
     ⎡ arrival   0    0 ⎤
@@ -244,17 +244,22 @@ def _constraint_matrix(arrival: Array, directions: Array, path: Array) -> sparse
     """
     burns, ways = arrival.shape[1], len(directions)
     count = burns // 3
-    by_burns = sparse.csc_matrix(np.vstack([arrival, np.eye(burns), np.zeros((count, burns)), path]))
+    by_burns = np.vstack([arrival, np.eye(burns), np.zeros((count, burns)), path])
     node = np.repeat(np.arange(count), ways)
     share_rows = np.column_stack([6 + 3 * node[:, None] + np.arange(3), 6 + burns + node])
     share_values = np.tile(np.column_stack([-directions, np.ones(ways)]), (count, 1))
-    values = np.concatenate([by_burns.data, share_values.ravel(), -np.ones(len(path))])
-    rows = np.concatenate([by_burns.indices, share_rows.ravel(), 6 + burns + count + np.arange(len(path))])
-    lengths = np.concatenate([[0], np.diff(by_burns.indptr), np.repeat([4, 1], [len(node), len(path)])])
-    values[np.abs(values) < 1e-5] = 0.0  # couplings of micrometres make the simplex method lose its way
-    matrix = sparse.csc_matrix((values, rows, np.cumsum(lengths)), shape=(by_burns.shape[0], len(lengths) - 1))
-    matrix.eliminate_zeros()
-    return matrix
+    burn_columns, burn_rows = np.nonzero(by_burns.T)
+    slacks = np.arange(len(path))
+
+    # The non-zeros, column by column
+    values = np.concatenate([by_burns[burn_rows, burn_columns], share_values.ravel(), -np.ones(len(path))])
+    rows = np.concatenate([burn_rows, share_rows.ravel(), 6 + burns + count + slacks])
+    columns = np.concatenate([burn_columns, burns + np.arange(len(node)).repeat(4), burns + len(node) + slacks])
+    kept = np.abs(values) >= 1e-5  # couplings of micrometres make the simplex method lose its way
+    width = burns + len(node) + len(path)
+    starts = columns[kept].searchsorted(np.arange(width + 1))
+    indices = rows[kept].astype(np.int32), starts.astype(np.int32)
+    return sparse.csc_array((values[kept], *indices), shape=(len(by_burns), width))
 
 
 def _ever_closer(ticks: int) -> Array:

@@ -20,10 +20,11 @@ def split_scale(state: Vector, covariance: Array) -> Split:
     to go, so it cannot take it out of the approach cone, and it shrinks with the range.
     """
     x = np.array(state)
-    by_position = x[:3] / max(x[:3].dot(x[:3]), 1e-18)
+    position = x[:3]
+    by_position = position / max(float(position.dot(position)), 1e-18)
     with_scale = by_position.dot(covariance[:3])
     variance = abs(float(by_position.dot(with_scale[:3])))
-    half = np.outer(x, with_scale - variance / 2 * x)
+    half = x[:, None] * (with_scale - variance / 2 * x)
     return Split(math.sqrt(variance), covariance - half - half.T)
 
 

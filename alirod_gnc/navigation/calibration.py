@@ -18,6 +18,8 @@ DRAG = 10  # along-track acceleration of the chaser relative to the target
 CAMERA = slice(11, 13)  # rotation about the optical x and y axes
 SIZE = 13
 
+_QUARTER_TURN = np.array([[0.0, 1.0], [-1.0, 0.0]])
+
 
 @dataclass(frozen=True)
 class Priors:
@@ -66,8 +68,8 @@ def bias_sensitivity(axes: Array, camera_attitude: Vector) -> Array:
 
     A turn about the axis w moves the sighting by w × l, and (a, b, l) is right-handed.
     """
-    image = np.array([rotate(camera_attitude, (1, 0, 0)), rotate(camera_attitude, (0, 1, 0))])
-    return np.array([axes[1], -axes[0]]).dot(image.T)
+    image = np.array([rotate(camera_attitude, (1.0, 0.0, 0.0)), rotate(camera_attitude, (0.0, 1.0, 0.0))])
+    return _QUARTER_TURN.dot(axes).dot(image.T)
 
 
 def white_noise(density: Array, h: float) -> Array:

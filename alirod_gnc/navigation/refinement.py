@@ -13,7 +13,7 @@ import numpy as np
 from alirod_gnc.arrays import Array, Mask
 from alirod_gnc.dynamics.arc import Arc
 from alirod_gnc.dynamics.gravity import Gravity
-from alirod_gnc.dynamics.rotations import across, rotate
+from alirod_gnc.dynamics.rotations import across, cross, rotate
 from alirod_gnc.navigation import noise
 from alirod_gnc.navigation.calibration import CAMERA, DRAG, SIZE, THRUSTER, Priors, thruster_sensitivity
 from alirod_gnc.navigation.observations import Observations
@@ -123,7 +123,7 @@ class Trial:
         if self.problem.priors.camera_bias:
             attitudes = seen.camera_attitudes
             image = np.eye(3)[1:] if attitudes is None else [rotate(attitudes.T, a) for a in np.eye(3)[:2]]
-            turns = np.stack([np.cross(np.transpose(axis), seen.bearings) for axis in image], axis=2)
+            turns = np.array([cross(axis, seen.bearings.T) for axis in image]).T.copy()
             jacobian[:, :, CAMERA] = tangents @ turns
         self.residuals[part] = -misses - jacobian[:, :, CAMERA] @ self.guess[CAMERA]
         self.jacobian[part] = jacobian[:, :, self.problem.free]

@@ -1,7 +1,6 @@
 """Closing in on a fuel-optimal plan: to the hold point, then down the corridor."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -35,7 +34,7 @@ class ApproachController:
         self._gravity, self._max_burn = derived.assumed_gravity(settings), acceleration(settings) * mpc.step
         # A plan leaves the tracker room for the scale error that the thrusters are expected to cause.
         expected_scale = 1.5 * derived.priors(settings).range_floor if settings.safety.separate_scale else 0.0
-        slower = replace(self._corridor, contact_speed=self._corridor.for_scale_error(expected_scale).contact_speed)
+        slower = self._corridor._replace(contact_speed=self._corridor.for_scale_error(expected_scale).contact_speed)
         self._planner = Planner(self._gravity, slower, mpc.step, self._max_burn, route.weak)
         self._tracker = Tracker(mean_motion(first.target), mpc.step, mpc.horizon, self._max_burn, mpc.max_iterations)
         self._origin, self._period = first.stamp, nanoseconds(mpc.step)
