@@ -52,6 +52,8 @@ class ApproachController:
     def step_within(self, stamp: int, longest: float) -> float:
         """The longest step that ends on a tick, or before the next, and passes over none that may call for a burn."""
         first, tick = self.until_next_tick(stamp), self._settings.mpc.step
+        if self._tick == self._end and not self._in_corridor:  # so that the hold is decided within this tick
+            longest = min(longest, tick / 2)
         return min(longest, first + tick * min(max((longest - first) // tick, 0), self._quiet_ticks))
 
     def burn(self, estimate: Estimate, phase: Phase) -> tuple[Vector, Source]:
