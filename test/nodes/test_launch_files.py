@@ -1,24 +1,23 @@
 """What can be checked of the launch files without the launch system."""
 
 import re
+from dataclasses import replace
 
-import pytest
-from support import FIXTURES, ROOT
+from support import ROOT
 
-from alirod_gnc.formats import scenario
+import alirod_gnc
 from alirod_gnc.runs import graph
+from alirod_gnc.settings.readers import NODES
 
 
-@pytest.mark.parametrize(
-    ("file", "make_graph", "word"),
-    [
-        ("rendezvous", graph.mission, "range_sensor.max_range:=100"),
-        ("replay", graph.replay, f"bag:={FIXTURES}/v1/run/bag"),
-    ],
-    ids=["rendezvous", "replay"],
-)
-def test_a_launch_file_lists_every_node_of_its_graph(file, make_graph, word):
-    listed = re.findall(r'run\.node\("(\w+)"\)', (ROOT / f"launch/{file}.launch.py").read_text())
-    run = make_graph(scenario.from_words([word]))
-    run.claim.close()
-    assert listed == [process.name for process in run.processes]
+def listed_in(file):
+    return re.findall(r'run\.node\("(\w+)"\)', (ROOT / f"launch/{file}.launch.py").read_text())
+
+
+def test_the_missions_launch_file_lists_every_node_that_a_flight_can_have():
+    assert listed_in("rendezvous") == ["recorder", *NODES]
+
+
+def test_the_replays_launch_file_lists_every_node_that_a_replay_can_have():
+    with_images = replace(alirod_gnc.load(), sensor="images")
+    assert listed_in("replay") == ["player", *graph.replayed_nodes(with_images)]

@@ -137,5 +137,8 @@ def test_the_page_follows_a_run_goes_back_in_time_and_stays_until_its_tab_is_clo
         fetched = browser.execute_script("return performance.getEntriesByType('resource').map(each => each.name)")
         assert [url for url in fetched if not url.startswith((address, "blob:", "data:"))] == []
 
-        browser.get("about:blank")
+        ours = browser.current_window_handle
+        browser.switch_to.new_window("tab")  # or the browser would end with its last tab
+        browser.switch_to.window(ours)
+        browser.close()
         eventually(lambda: server.status() == psutil.STATUS_ZOMBIE)

@@ -30,6 +30,15 @@ def test_avanti_ends_on_a_safe_ellipse_with_a_true_covariance():
     assert summary.end_time_s - summary.handover_time_s == pytest.approx(foreseen, rel=0.4)
 
 
+@pytest.mark.parametrize("name", ["argon", "starling", "electric"])
+def test_the_other_flown_missions_arrive_and_keep_their_promise(name):
+    settings = alirod_gnc.load(name)
+    summary = loop.fly(settings)
+    assert (summary.outcome, summary.constraint_violations) == ("arrived", 0)
+    assert summary.passive_miss_m > settings.safety.keep_out_radius
+    assert summary.nees_mean < 12
+
+
 def test_a_start_at_52_km_needs_no_tuning():
     summary = loop.fly(alirod_gnc.load("vbar", {"chaser.initial_state": [52e3, 0, 0, 0, 0, 0]}))
     assert (summary.outcome, summary.constraint_violations) == ("arrived", 0)

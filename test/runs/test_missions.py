@@ -10,7 +10,8 @@ from alirod_gnc.formats.trajectory import BURN, STATE, columns
 from alirod_gnc.runs import loop
 from alirod_gnc.settings.mission import TABLE
 
-SCENARIOS = sorted(path.stem for path in (ROOT / "config").glob("*.yaml") if path.stem not in ("paper", "imperfect"))
+SHIPPED = sorted(path.stem for path in (ROOT / "config").glob("*.yaml"))
+TO_CONTACT = [name for name in SHIPPED if name != "paper" and alirod_gnc.load(name).mission.goal == "contact"]
 
 
 def arrived_safely(summary):
@@ -27,8 +28,8 @@ def test_the_papers_mission_arrives_in_the_papers_time(seed):
     assert summary.end_time_s - summary.handover_time_s <= 1497
 
 
-@pytest.mark.parametrize("name", SCENARIOS)
-def test_each_shipped_scenario_arrives_safely_on_little_fuel(name):
+@pytest.mark.parametrize("name", TO_CONTACT)
+def test_each_shipped_scenario_that_asks_for_contact_makes_it_safely_on_little_fuel(name):
     settings = alirod_gnc.load(name)
     summary = loop.fly(settings)
     assert arrived_safely(summary)
@@ -65,10 +66,12 @@ def test_it_arrives_in_spite_of(changes):
 
 
 def test_navigation_and_guidance_are_given_no_truth():
-    secret = [name for name in TABLE if name.startswith(("chaser.", "truth.", "thruster.", "target.", "seed"))]
-    secret += [name for name in TABLE if name.startswith("camera.") and "frame" not in name and "mount" not in name]
+    groups = ("chaser.", "truth.", "thruster.", "target.", "camera.", "renderer.", "seed")
+    known_aboard = {"chaser.knows", "camera.frame_id", "camera.mounting_rpy_deg", "camera.field_of_view_deg"}
+    known_aboard |= {"camera.sun", "camera.sun_exclusion_deg"}
+    secret = {name for name in TABLE if name.startswith(groups)} - known_aboard
     for node in ("irod", "ekf", "mode_manager", "guidance"):
-        assert not set(secret) & set(short().values_for(node))
+        assert not secret & set(short().values_for(node))
         assert short().seen_by(node).chaser == alirod_gnc.Settings().chaser
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from alirod_gnc.components.parts import OUTPUTS
-from alirod_gnc.components.values import TOPICS
+from alirod_gnc.components.values import TOPICS, Range
 from alirod_gnc.nodes.ros.topics import Output
 from alirod_gnc.settings.mission import Settings
 from alirod_gnc.settings.readers import ESTIMATORS
@@ -33,12 +33,17 @@ class StartGate:
         """It waits for `nodes` to publish, and for our estimators and the `listeners` to subscribe to telemetry."""
         self._ros_node, self._nodes = ros_node, list(nodes)
         self._listeners = {*listeners, *(node for node in ESTIMATORS if not settings.is_external(node))}
-        self._delay = _TIME_TO_MATCH if any(map(settings.is_external, self._nodes)) else 0.0
+        self._has_users_node = any(map(settings.is_external, self._nodes))
         self._opens_at = math.inf
 
     def is_open(self, telemetry: Output, now: float) -> bool:
         if self._opens_at == math.inf:
             all_publish = first_absent(self._ros_node, self._nodes) is None
             if all_publish and telemetry.subscribed_nodes() >= self._listeners:
-                self._opens_at = now + self._delay
+                self._opens_at = now + (_TIME_TO_MATCH if self._has_users_node or self._hears_a_stranger() else 0.0)
         return now >= self._opens_at
+
+    def _hears_a_stranger(self) -> bool:
+        """Whether a rangefinder is up that no setting has announced."""
+        publishers = self._ros_node.get_publishers_info_by_topic(self._ros_node.resolve_topic_name(TOPICS[Range]))
+        return "range_sensor" not in self._nodes and any(p.node_name != self._ros_node.get_name() for p in publishers)
