@@ -1,5 +1,6 @@
 """The Python interface, for notebooks and scripts. Bad input raises InputError."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,10 +10,11 @@ from alirod_gnc.formats import trajectory
 from alirod_gnc.formats.run import Run
 from alirod_gnc.formats.scenario import load
 from alirod_gnc.formats.summary import Summary as Summary
+from alirod_gnc.formats.text import expanded
 from alirod_gnc.runs import design as designing
 from alirod_gnc.runs import estimate as estimating
 from alirod_gnc.runs import export as exporting
-from alirod_gnc.runs import loop
+from alirod_gnc.runs import extras, loop
 from alirod_gnc.runs.design import Design
 from alirod_gnc.settings.declaration import Given, build, declared, parse_all
 from alirod_gnc.settings.design import DesignOptions
@@ -32,6 +34,7 @@ def design(method: str = "greedy_y", settings: Settings | None = None, **options
 def fly(settings: Settings | None = None) -> Run:
     """The mission in this process, as `alirod sim` flies it. Nothing is written."""
     settings = settings or load()
+    extras.check_installed(settings)
     parts: list[trajectory.Trajectory] = []
     summary = loop.fly(settings, parts.append)
     return Run.from_parts(settings, summary, parts)
@@ -39,7 +42,7 @@ def fly(settings: Settings | None = None) -> Run:
 
 def estimate(path: str | Path, settings: Settings | None = None) -> Mapping[str, Any]:
     """The answer that `alirod estimate` prints, for a table of sightings or a TDM."""
-    return estimating.estimate(Path(path).expanduser(), settings or load())
+    return estimating.estimate(expanded(path), settings or load())
 
 
 def track(
@@ -49,13 +52,17 @@ def track(
     from alirod_gnc.formats.images.times import read
     from alirod_gnc.runs.track import Tracking, images_in  # only a caller pays for the import
 
-    paths = images_in(Path(each).expanduser() for each in ([images] if isinstance(images, str | Path) else images))
-    return list(Tracking(paths, settings or load(), read(Path(times).expanduser()) if times else None).image_rows())
+    paths = images_in(expanded(each) for each in ([images] if isinstance(images, str | Path) else images))
+    tracking = Tracking(paths, settings or load(), read(expanded(times)) if times else None)
+    rows = [*tracking.image_rows(), *tracking.burn_rows()]
+    for warning in tracking.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return rows
 
 
 def open_run(folder: str | Path) -> Run:
     """The results that a run or a replay left."""
-    return Run.load(Path(folder).expanduser())
+    return Run.load(expanded(folder))
 
 
 def export(run: Run, folder: str | Path) -> list[Path]:

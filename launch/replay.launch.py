@@ -12,9 +12,9 @@ def generate_launch_description():
     return run.description(
         arguments=["bag", "scenario", "out", "namespace", "real_time_factor", "view", "shutdown"],
         nodes=[
-            run.node("player"),  # the bag → line_of_sight, telemetry, truth; the run ends with it
+            run.node("player"),  # the bag → line_of_sight, range, telemetry, truth; the run ends with it
             run.node("tracker"),  # camera/image_raw, camera/camera_info, telemetry → line_of_sight, if recorded
-            run.node("irod"),  # line_of_sight, telemetry, mode → irod_solution
+            run.node("irod"),  # line_of_sight, range, telemetry, mode → irod_solution
             run.node("ekf"),  # line_of_sight, range, telemetry, mode → estimate
             run.node("mode_manager"),  # irod_solution, estimate → mode
         ],

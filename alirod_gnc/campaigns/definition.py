@@ -8,6 +8,7 @@ from alirod_gnc.campaigns import plan as plans
 from alirod_gnc.campaigns.plan import CATALOGUE, PREFIXES, SWEEPS_OF_NAMES, VARIATIONS, CampaignOptions, Plan
 from alirod_gnc.errors import InputError
 from alirod_gnc.formats import parameter_file, run_folder, scenario
+from alirod_gnc.formats.text import expanded
 from alirod_gnc.runs import graph, loop
 from alirod_gnc.settings.declaration import Given, declared, flatten
 from alirod_gnc.settings.mission import CHOSEN_BY, TABLE
@@ -43,8 +44,8 @@ def define(arguments: scenario.Layer, runs: int) -> tuple[Plan, dict[str, str]]:
 
 def store(files: dict[str, str], out: str | None) -> Path:
     """A new folder, or the one asked for if it holds this very campaign."""
-    if out and (Path(out).expanduser() / "campaign.yaml").exists():
-        folder = Path(out).expanduser()
+    if out and (expanded(out) / "campaign.yaml").exists():
+        folder = expanded(out)
         if all(_holds(folder / name, text) for name, text in files.items()):
             return folder
         raise InputError(f"{folder}: out: it holds another campaign; to go on with that one, use resume:={folder}")
@@ -108,5 +109,5 @@ def _stored(word: str, plan: Plan) -> Any:
 
 
 def _whole_path(text: str) -> str:
-    is_file = "\n" not in text and Path(text).expanduser().is_file()
-    return str(Path(text).expanduser().absolute()) if is_file else text
+    is_file = "\n" not in text and expanded(text).is_file()
+    return str(expanded(text).absolute()) if is_file else text

@@ -163,7 +163,7 @@ def read(path: Path) -> scenario.Layer:
         if name in given:
             raise InputError(f"{value.origin}: {name}: repeated; it is also set at {given[name].origin}")
         given[name] = value
-    parameter_file.check_version(given)
+    parameter_file.check_version(given, newest=1)
 
     def located(name: str, text: Any) -> Any:
         if not isinstance(text, str) or "\n" in text:

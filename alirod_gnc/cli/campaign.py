@@ -3,7 +3,6 @@
 import contextlib
 import os
 import shlex
-from pathlib import Path
 
 from alirod_gnc.campaigns import definition
 from alirod_gnc.campaigns.dask_pool import ClusterError, DaskPool
@@ -16,6 +15,7 @@ from alirod_gnc.campaigns.runner import fly_missing_runs
 from alirod_gnc.cli.help import OUT, SCENARIO, SEQUENCE, options_help
 from alirod_gnc.errors import InputError
 from alirod_gnc.formats import scenario
+from alirod_gnc.formats.text import expanded
 from alirod_gnc.process import Stop
 from alirod_gnc.reports import campaign as report
 from alirod_gnc.runs.progress import say
@@ -42,19 +42,19 @@ def main(words: list[str]) -> int:
     if resume and (extra := sorted(arguments.keys() - {"workers", "scheduler"})):
         raise InputError(f"command line: {extra[0]}: a resumed campaign keeps its own; give only workers or scheduler")
     if file := scenario.take(arguments, "campaign"):
-        arguments = read_campaign(Path(file).expanduser()) | arguments
+        arguments = read_campaign(expanded(file)) | arguments
     options, arguments = scenario.split(arguments, CampaignOptions)
     out = scenario.take(arguments, "out")
     files: dict[str, str] = {}
     if resume:
-        plan = definition.stored(Path(resume).expanduser())
+        plan = definition.stored(expanded(resume))
     else:
         plan, files = definition.define(arguments, options.runs)
 
     cores = len(os.sched_getaffinity(0))
     pool = DaskPool(options.scheduler) if options.scheduler else LocalPool(options.workers or cores)
     with contextlib.closing(pool):
-        folder = Path(resume).expanduser() if resume else definition.store(files, out)
+        folder = expanded(resume) if resume else definition.store(files, out)
         _warn_of_too_few_runs(plan)
         try:
             fly_missing_runs(plan, folder, pool, Stop())

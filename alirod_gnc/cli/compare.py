@@ -5,10 +5,12 @@ from pathlib import Path
 
 from alirod_gnc.campaigns.findings import evaluate
 from alirod_gnc.cli.help import argument
+from alirod_gnc.cli.words import paths_and_arguments
 from alirod_gnc.errors import InputError
 from alirod_gnc.formats import run_folder, scenario
 from alirod_gnc.formats.run import Run
 from alirod_gnc.formats.summary import warning_line
+from alirod_gnc.formats.text import expanded
 from alirod_gnc.reports.compare import campaigns, runs
 from alirod_gnc.reports.page import Page, Table
 from alirod_gnc.reports.run import PLOTTED_ROWS
@@ -24,14 +26,13 @@ def help_lines() -> list[str]:
 
 
 def main(words: list[str]) -> int:
-    paths = [word for word in words if "=" not in word or os.path.exists(word)]
-    arguments = scenario.from_words(word for word in words if word not in paths)
+    paths, arguments = paths_and_arguments(words)
     out = scenario.take(arguments, "out")
     if arguments:
         raise InputError(f"command line: {next(iter(arguments))}: a comparison takes only folders and out:=FILE.html")
     if len(paths) < 2:
         raise InputError("command line: name at least two folders to compare, with the baseline first")
-    page = _page([Path(path).expanduser() for path in paths])
+    page = _page([expanded(path) for path in paths])
     written = page.write(_new_file(out))
     print(_describe(page, written))
     return 0
@@ -72,7 +73,7 @@ def _names(folders: list[Path]) -> list[str]:
 def _new_file(out: str | None) -> Path:
     if out is None:
         return run_folder.create(None, "compare") / "compare.html"
-    path = Path(out).expanduser()
+    path = expanded(out)
     if path.is_dir():
         path /= "compare.html"
     if path.exists():

@@ -1,11 +1,11 @@
 """alirod design"""
 
 import shlex
-from pathlib import Path
 
 from alirod_gnc.cli.help import SCENARIO, argument, options_help, settings_help
 from alirod_gnc.errors import InputError
 from alirod_gnc.formats import scenario
+from alirod_gnc.formats.text import expanded
 from alirod_gnc.runs.design import design
 from alirod_gnc.settings.declaration import declared
 from alirod_gnc.settings.design import DesignOptions
@@ -22,7 +22,7 @@ def main(words: list[str]) -> int:
     settings = scenario.resolve(scenario.gather(arguments), declared(DesignOptions))
     if out is None:
         raise InputError("command line: out: name the file to write, as in out:=sequence.yaml")
-    path = Path(out).expanduser()
+    path = expanded(out)
     if path.exists():
         raise InputError(f"{path}: out: it exists, and results are never overwritten")
     result = design(settings, options)

@@ -2,19 +2,19 @@
 
 import contextlib
 import csv
-import os
 import sys
 from collections.abc import Iterator
-from pathlib import Path
 from typing import TextIO
 
 from tqdm import tqdm
 
 from alirod_gnc.cli.help import argument, settings_help
+from alirod_gnc.cli.words import paths_and_arguments
 from alirod_gnc.errors import InputError
 from alirod_gnc.formats import scenario
 from alirod_gnc.formats.images import times
 from alirod_gnc.formats.sighting_columns import RTN_BURN
+from alirod_gnc.formats.text import expanded
 from alirod_gnc.runs.progress import say
 from alirod_gnc.runs.track import SHAPE_ERROR, Row, Tracking, images_in
 from alirod_gnc.settings.declaration import Setting, parse_all
@@ -47,8 +47,7 @@ def help_lines() -> list[str]:
 
 
 def main(words: list[str]) -> int:
-    names = [word for word in words if "=" not in word or os.path.exists(word)]
-    arguments = scenario.from_words(word for word in words if word not in names)
+    names, arguments = paths_and_arguments(words)
     out, table = scenario.take(arguments, "out"), scenario.take(arguments, "times")
     own = {name: arguments.pop(name) for name in ["aberration"] if name in arguments}
     aberration = parse_all({"aberration": _ABERRATION}, own).get("aberration", True)
@@ -58,10 +57,10 @@ def main(words: list[str]) -> int:
     settings = scenario.resolve(scenario.gather(arguments), ["times", "aberration"])
     if not names:
         raise InputError("command line: name one or more images, or a folder of them")
-    images = images_in(Path(name).expanduser() for name in names)
+    images = images_in(expanded(name) for name in names)
     if not any(image.exists() for image in images):
         raise InputError(f"{images[0]}: there is no such file")
-    tracking = Tracking(images, settings, times.read(Path(table).expanduser()) if table else None, aberration)
+    tracking = Tracking(images, settings, times.read(expanded(table)) if table else None, aberration)
 
     with _opened(out) as file:
         rows = list(_written(tracking, len(images), file))
@@ -95,7 +94,7 @@ def _cells(row: Row, with_burns: bool) -> list[object]:
 def _opened(out: str | None) -> contextlib.AbstractContextManager[TextIO]:
     if out is None:
         return contextlib.nullcontext(sys.stdout)
-    path = Path(out).expanduser()
+    path = expanded(out)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         if path.is_file() and path.stat().st_size:

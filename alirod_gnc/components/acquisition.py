@@ -1,13 +1,9 @@
 """What IROD, the excitation and the handover rule must agree on, from the settings that they share."""
 
-import math
-
 from alirod_gnc.arrays import Vector
 from alirod_gnc.components.values import IrodSolution
 from alirod_gnc.dynamics.orbits import period
-from alirod_gnc.dynamics.time import start_of_run
 from alirod_gnc.navigation.handover import Tolerance
-from alirod_gnc.sensing.lighting import Lighting
 from alirod_gnc.settings.mission import Settings
 
 
@@ -18,12 +14,6 @@ def tolerance(settings: Settings) -> Tolerance:
 def searches(settings: Settings) -> bool:
     """Whether guidance scans for a target that it does not see."""
     return settings.excitation.search and settings.camera.field_of_view_deg < 360
-
-
-def lighting(settings: Settings) -> Lighting | None:
-    if not settings.camera.sun:
-        return None
-    return Lighting(start_of_run(settings.mission.start_utc), math.radians(settings.camera.sun_exclusion_deg))
 
 
 def is_paced_by_the_orbit(settings: Settings, target: Vector) -> bool:

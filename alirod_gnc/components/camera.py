@@ -9,7 +9,6 @@ from alirod_gnc.components.component import Component, random_streams
 from alirod_gnc.components.orbit_join import Located, OrbitJoin
 from alirod_gnc.components.values import SECOND, LineOfSight, Telemetry, Truth, nanoseconds
 from alirod_gnc.dynamics.rotations import compose, inverse, rotate, unit
-from alirod_gnc.dynamics.time import start_of_run
 from alirod_gnc.sensing.camera import deflect, per_axis_sigma
 from alirod_gnc.sensing.errors import Boresight, BrightSpot, CorrelatedNoise, rounded_to_pixels, rounding_sigma
 from alirod_gnc.sensing.lighting import Lighting
@@ -40,10 +39,9 @@ class Camera(Component):
         self._edge = math.cos(math.radians(camera.field_of_view_deg) / 2) - 1e-12
         self._outages = list(zip(camera.outages[::2], camera.outages[1::2]))
         self._orbits = OrbitJoin()
-        self._lighting: Lighting | None = None
-        if camera.sun:
+        self._lighting = derived.lighting(settings)
+        if self._lighting:
             self.reads = (Truth, Telemetry)
-            self._lighting = Lighting(start_of_run(settings.mission.start_utc), math.radians(camera.sun_exclusion_deg))
         self._start()
 
     def _start(self) -> None:

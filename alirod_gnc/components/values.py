@@ -99,11 +99,6 @@ class Telemetry(NamedTuple):
     missed_deadlines: int = 0
     frame: str = LVLH
 
-    @property
-    def is_in_lvlh(self) -> bool:
-        """A leading slash, which ROS 1 put before the name of a frame, is passed over."""
-        return self.frame.lstrip("/") in (LVLH, "")
-
 
 class LineOfSight(NamedTuple):
     stamp: int

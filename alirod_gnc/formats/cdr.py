@@ -9,7 +9,7 @@ import struct
 from functools import lru_cache
 from typing import Any
 
-_HEADER = b"\x00\x01\x00\x00"  # plain CDR, little-endian
+HEADER = b"\x00\x01\x00\x00"  # plain CDR, little-endian
 _BYTE_ORDERS = {b"\x00\x00": ">", b"\x00\x01": "<"}  # by the start of the header
 _MOST_PADDING = 3  # bytes after the last field
 
@@ -28,10 +28,10 @@ def _layout(byte_order: str, codes: str, misalignment: int) -> struct.Struct:
 
 class Writer:
     def __init__(self) -> None:
-        self.data = _HEADER
+        self.data = HEADER
 
     def numbers(self, codes: str, *numbers: Any) -> None:
-        self.data += _layout("<", codes, (len(self.data) - len(_HEADER)) % 8).pack(*numbers)
+        self.data += _layout("<", codes, (len(self.data) - len(HEADER)) % 8).pack(*numbers)
 
     def text(self, text: str) -> None:
         characters = text.encode() + b"\0"
@@ -43,13 +43,13 @@ class Reader:
     """It raises ValueError if the bytes are not the fields that it is asked for."""
 
     def __init__(self, data: bytes) -> None:
-        self._data, self._offset = data, len(_HEADER)
+        self._data, self._offset = data, len(HEADER)
         self._byte_order = _BYTE_ORDERS.get(bytes(data[:2]), "")
         if not self._byte_order:
             raise _mismatch()
 
     def numbers(self, codes: str) -> tuple[Any, ...]:
-        layout = _layout(self._byte_order, codes, (self._offset - len(_HEADER)) % 8)
+        layout = _layout(self._byte_order, codes, (self._offset - len(HEADER)) % 8)
         try:
             numbers = layout.unpack_from(self._data, self._offset)
         except struct.error:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 TITLE_LINES = 100  # that may stand above the header
 _SEPARATORS = ",;\t| "
+_END = "\N{END OF TEXT}"  # a line after the last, which a quotation that is still open takes in
 _LONGEST_HEADER = 50_000  # characters
 
 Row = tuple[int, list[str]]  # its line, and its cells
@@ -39,11 +40,19 @@ def rows_below(text: str, header: Header) -> Iterator[Row]:
     lines: Iterator[str] = itertools.islice(_lines(text), header.line, None)
     if header.separator == " ":
         lines = map(str.strip, lines)
-    reader = csv.reader(lines, delimiter=header.separator, skipinitialspace=True)
+    reader = csv.reader(itertools.chain(lines, [_END]), delimiter=header.separator, skipinitialspace=True)
+    first_line = header.line + 1  # of the row that is being read
     try:
-        yield from ((header.line + reader.line_num, row) for row in reader if row and not row[0].startswith("```"))
+        for row in reader:
+            if row == [_END]:
+                return
+            if row and row[-1].endswith(_END):
+                raise csv.Error("a quotation mark is not closed")
+            if row and not row[0].startswith("```"):
+                yield header.line + reader.line_num, row
+            first_line = header.line + reader.line_num + 1
     except csv.Error as error:
-        raise ValueError(f"line {header.line + reader.line_num}: {error}") from None
+        raise ValueError(f"line {first_line}: {error}") from None
 
 
 def _lines(text: str) -> Iterator[str]:

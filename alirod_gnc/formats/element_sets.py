@@ -6,7 +6,6 @@ elements, and the date for which the six elements of `target` were worked out fr
 
 import math
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from alirod_gnc.arrays import Vector
@@ -18,7 +17,7 @@ from alirod_gnc.errors import InputError
 from alirod_gnc.formats import catalogue, tle
 from alirod_gnc.formats.catalogue import Listing
 from alirod_gnc.formats.ccsds import omm
-from alirod_gnc.formats.text import MAX_DATA_BYTES, read_text
+from alirod_gnc.formats.text import MAX_DATA_BYTES, expanded, read_text
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import TABLE, Settings
 
@@ -145,7 +144,7 @@ def _take(
     given, wanted = values.pop(f"{craft}.tle"), values.pop(f"{craft}.name", "")
     inline = "\n" in given
     source = f"{origins[f'{craft}.tle']}: {craft}.tle" if inline else given
-    listings = _listings(given if inline else read_text(Path(given).expanduser(), MAX_DATA_BYTES), source)
+    listings = _listings(given if inline else read_text(expanded(given), MAX_DATA_BYTES), source)
 
     if wanted:
         matches = catalogue.find(listings, wanted)

@@ -3,6 +3,8 @@
 from alirod_gnc.settings.declaration import Given
 from alirod_gnc.settings.mission import TABLE
 
+ORIGIN = "default of format version 1"
+
 # The values that turn off what version 2 added. Each assumption follows the true error that is named here.
 _VERSION_1 = {
     "approach.automatic": "false",
@@ -32,6 +34,6 @@ def from_version_1(given: dict[str, Given]) -> dict[str, Given]:
     """A sequence file, which holds only `excitation.*`, says nothing of how the rest is to fly."""
     if all(name.startswith("excitation.") for name in given):
         return given
-    filled = {name: Given(value, "default of format version 1") for name, value in _VERSION_1.items()} | given
+    filled = {name: Given(value, ORIGIN) for name, value in _VERSION_1.items()} | given
     followers = {name: filled[setting.follows] for name, setting in TABLE.items() if setting.follows in _VERSION_1}
     return followers | filled

@@ -35,10 +35,10 @@ def parse(text: str, source: str, audience: Audience = Audience()) -> dict[str, 
     return from_version_1(given) if check_version(given) == 1 else given
 
 
-def check_version(given: dict[str, Given]) -> int:
-    """Take out `format_version`, and return it. A file that states none is of the present version."""
-    text, origin = given.pop("format_version", Given(str(FORMAT_VERSION), "default"))
-    for version in range(1, FORMAT_VERSION + 1):
+def check_version(given: dict[str, Given], newest: int = FORMAT_VERSION) -> int:
+    """Take out `format_version`, and return it. A file that states none is of the newest version."""
+    text, origin = given.pop("format_version", Given(str(newest), "default"))
+    for version in range(1, newest + 1):
         if text in (str(version), f"{version}.0"):
             return version
     raise InputError(f"{origin}: format_version: {text} needs a newer alirod_gnc")

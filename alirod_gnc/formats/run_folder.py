@@ -6,7 +6,7 @@ from pathlib import Path
 
 from alirod_gnc.errors import InputError
 from alirod_gnc.formats import scenario
-from alirod_gnc.formats.text import read_text
+from alirod_gnc.formats.text import expanded, read_text
 from alirod_gnc.settings.mission import Settings
 
 _NAME_LINE = "# Scenario: "
@@ -15,7 +15,7 @@ _NO_NAMES = ("run", "replay", "scenario")  # labels that say nothing about what 
 
 def create(out: str | Path | None, label: str) -> Path:
     """The folder asked for, which must be new or empty, or else a new one under runs/."""
-    folder = Path(out).expanduser() if out else Path("runs")
+    folder = expanded(out) if out else Path("runs")
     try:
         folder.mkdir(parents=True, exist_ok=True)
         if not out:

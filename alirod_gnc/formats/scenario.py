@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from alirod_gnc.errors import InputError, suggestion
-from alirod_gnc.formats import parameter_file
+from alirod_gnc.formats import migration, parameter_file
 from alirod_gnc.formats.element_sets import with_element_sets
 from alirod_gnc.formats.sections import Audience
+from alirod_gnc.formats.text import expanded
 from alirod_gnc.installation import shared
 from alirod_gnc.settings import checks
 from alirod_gnc.settings.declaration import Given, build, declared, flatten, parse_all
@@ -100,7 +101,7 @@ def read(path: Path, audience: Audience = Audience()) -> Layer:
     for name in ("target.tle", "chaser.tle", "chaser.ephemeris"):
         text = str(given[name].value) if name in given else ""
         if text and "\n" not in text:  # several lines are an element set itself
-            given[name] = given[name]._replace(value=str(path.parent / Path(text).expanduser()))
+            given[name] = given[name]._replace(value=str(path.parent / expanded(text)))
     return _with_sequence(with_classes_in(path.parent, given), path.parent, audience)
 
 
@@ -125,7 +126,7 @@ def resolve(given: Layer, others: Iterable[str] = ()) -> Settings:
         values.setdefault("mission.goal", "hold")
     if values.get("lockstep") is False:
         values.setdefault("real_time_factor", 1.0)
-    stated = {name for name, origin in origins.items() if not origin.startswith("default")}
+    stated = {name for name, origin in origins.items() if origin not in ("default", migration.ORIGIN)}
     stated |= {name for name, setting in TABLE.items() if setting.follows in stated}
     for name, setting in TABLE.items():
         if stated.intersection(setting.unless):
@@ -196,7 +197,7 @@ def _find(kind: str, given: Given, shipped: Path, folder: Path) -> Path:
     names = sorted(path.stem for path in shipped.glob("*.yaml"))
     if text in names:
         return shipped / f"{text}.yaml"
-    path = folder / Path(text).expanduser()
+    path = folder / expanded(text)
     if text and path.is_dir() and kind == "scenario":
         path /= "scenario.yaml"
     if text and path.exists():

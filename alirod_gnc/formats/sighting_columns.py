@@ -113,6 +113,7 @@ def layout(header: list[str], units: list[str], first_row: list[str]) -> Layout:
     found = _candidates(header)
     columns = {quantity: candidates[0] for quantity, candidates in found.items()}
     _choose_time(columns, first_row)
+    columns |= _day_and_clock(found.get("date", []), first_row)
 
     has_los = any(name in columns for name in LOS)
     lvlh_angles = [columns[name].name for name in LVLH_ANGLES if name in columns]
@@ -179,6 +180,17 @@ def _choose_time(columns: dict[str, Column], first_row: list[str]) -> None:
         columns["time_of_day"] = time
 
 
+def _day_and_clock(dates: list[Column], first_row: list[str]) -> dict[str, Column]:
+    """Two columns such as Date and Time (UTC), which by their names may each hold whole dates."""
+    day = next((column for column in dates if re.fullmatch(r"[^:]+", _cell(first_row, column))), None)
+    clock = next((column for column in dates if re.match(r"\d\d?:", _cell(first_row, column))), None)
+    if day is None or clock is None:
+        return {}
+    if day.unit and clock.unit and day.unit != clock.unit:
+        raise ValueError(f"column {clock.name}: its time scale is not that of the column {day.name}")
+    return {"date": day._replace(unit=day.unit or clock.unit), "time_of_day": clock}
+
+
 def _time_columns(columns: dict[str, Column], inertial: bool) -> list[str]:
     if "time" in columns and not (inertial and "date" in columns):
         return ["time"]
@@ -207,7 +219,7 @@ def _with_unit(quantity: str, column: Column, units: list[str]) -> Column:
         below = ""  # a pattern, such as yyyy-mm-dd
     if below and below not in known:
         raise ValueError(f"column {column.name}: the unit {_cell(units, column)!r} below it is not supported")
-    if below and column.unit and known[below] != known[column.unit]:
+    if below and column.unit and (below != column.unit if quantity == "date" else known[below] != known[column.unit]):
         raise ValueError(f"column {column.name}: the unit {_cell(units, column)!r} below it disagrees with its name")
     unit = column.unit or below or usual
     if unit is None:

@@ -1,6 +1,7 @@
 """Reading text files as editors and spreadsheets save them."""
 
 import codecs
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -57,3 +58,8 @@ def _encoding(data: bytes) -> str:
     if head[1::2].count(0) > len(head) / 4:
         return "utf-16-le"
     return "utf-16-be" if head[::2].count(0) > len(head) / 4 else "utf-8"
+
+
+def expanded(path: str | Path) -> Path:
+    """With ~ as the home folder. `Path.expanduser` would fail on a file's name such as ~pass.csv."""
+    return Path(os.path.expanduser(path))

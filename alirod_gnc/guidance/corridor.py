@@ -8,6 +8,8 @@ import numpy as np
 from alirod_gnc.arrays import Array, Components, Vector
 from alirod_gnc.guidance.uncertainty import position_sigma
 
+COARSEST_IMPULSE = 1 / 3  # of the contact speed: the largest minimum impulse with which contact can be made
+
 
 class Corridor(NamedTuple):
     radius: float  # m, of the keep-out sphere

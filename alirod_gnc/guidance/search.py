@@ -28,7 +28,6 @@ class Search:
     def reset(self) -> None:
         """Start again from the centre."""
         self._offsets = self._sweeps()
-        self.reach = 0.0  # rad from the centre to the farthest ring that has been looked at all round
 
     def look(self, centre: Vector) -> Vector:
         """Where to point next. The centre may move from one look to the next."""
@@ -44,5 +43,4 @@ class Search:
                 looks = math.ceil(math.tau * math.sin(widest) / self._spacing)
                 yield 0.0, 0.0
                 yield from ((angle, math.tau * look / looks) for look in range(looks))
-                self.reach = max(self.reach, angle)
             rings = min(2 * rings, most)

@@ -16,7 +16,7 @@ from alirod_gnc.guidance.firings import Firing, Thrusters, until_the_next_plan
 from alirod_gnc.guidance.relative_orbit import RelativeOrbit
 from alirod_gnc.guidance.safe_ellipse import FORESIGHT, SafeEllipse, ellipse
 
-MOST_ECCENTRIC = 0.1  # target's orbit for which the near-circular elements will do
+MOST_ECCENTRIC = 0.1  # the greatest eccentricity of the target's orbit for which near-circular elements hold
 LEAST_REACH = 4.0  # keep-out radii: the greatest range on the smallest ellipse, when navigation is good
 
 _CRUISE = 2.2  # δa in metres, for the square root of the distance in metres: 100 km then takes about a day

@@ -30,7 +30,6 @@ from alirod_gnc.navigation.smoother import covariance_from
 _SCALES = np.geomspace(1.0, 1e6, 61)  # of the stated variance; IROD never takes a sensor to be better than stated
 _MISSTATED_PENALTY = 6.0  # of −2·ln L: what the residuals must show before the stated σ is overruled
 _CORRELATED_PENALTY = 3.0  # the same, on top, before the noise is taken to be correlated
-_SWING = 0.5  # σ of the bias's swing, over that of its drift in an hour
 _ITERATIONS = 6
 _NO_RANGE = 0.5  # σ of the range over the range: a step along so flat a valley leads nowhere
 
@@ -173,7 +172,7 @@ def _drift(ages: Array, n: float, allowances: Allowances | None) -> Array:
     """
     if allowances is None:
         return np.zeros((len(ages), len(ages)))
-    swing = _SWING * allowances.camera_drift * np.column_stack([np.cos(n * ages) - 1, np.sin(n * ages)])
+    swing = allowances.bias_swing * np.column_stack([np.cos(n * ages) - 1, np.sin(n * ages)])
     return allowances.drift_density * np.minimum.outer(ages, ages) + swing @ swing.T
 
 

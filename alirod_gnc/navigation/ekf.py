@@ -74,7 +74,7 @@ class Filter:
         return Belief(np.array(state + values[6:]), covariance), target
 
     def in_frame_of(self, belief: Belief, target: Vector, predicted_target: Vector) -> Belief:
-        """This filter believes its force model too, and so takes the target's two frames to be one."""
+        """Turn a mirrored belief into telemetry's frame. Any other stays, because this filter trusts its forces."""
         change = frame_change(self._gravity, target, predicted_target) if isinstance(self._gravity, Mirrored) else None
         if change is None:
             return belief

@@ -141,7 +141,7 @@ class Player(ScorerNode):
         if estimate is None or not mode.phase.is_filtered or mode.reason:
             return f"{phase}: {mode.detail}"
         distance, sigma = math.hypot(*estimate.state[:3]), position_sigma(estimate.covariance)
-        return f"{phase}, at an estimated range of {distance:.3g} m with a position σ of {sigma:.2g} m"
+        return f"{phase}, at an estimated range of {distance:.5g} m with a position σ of {sigma:.2g} m"
 
     def _awaited_kind(self) -> type:
         if not self._started:

@@ -54,7 +54,7 @@ def _rows(last: dict[str, float]) -> Iterator[list[str]]:
     noise, stated = 1e3 * last["noise_sigma"], 1e3 * last["stated_sigma"]
     yield ["Camera noise on each axis", f"{noise:.3g} mrad, where the sensor states {stated:.3g} mrad"]
     share, time = last["correlated_share"], last["correlation_time_s"]
-    yield ["Correlation of the noise", f"{100 * share:.0f} % of its variance, over {time:.3g} s" if share else "none"]
+    yield ["Correlation of the noise", f"{100 * share:.0f} % of its variance, over {time:.0f} s" if share else "none"]
     if not math.isnan(chance := last["extended_probability"]):
         offset = math.hypot(*(last[f"spot_offset_{axis}"] for axis in "xyz"))
         yield ["A bright spot off the target's centre", f"{100 * chance:.0f} % likely, and then {offset:.2g} m off"]

@@ -47,8 +47,12 @@ def describe(folder: Path, findings: Findings) -> str:
 
 def stated_values(findings: Findings) -> dict[str, str]:
     """The campaign's own arguments, as text."""
-    stated = {name: str(given.value).replace("'", "") for name, given in findings.plan.stated.items()}
+    stated = {name: _as_typed(given.value) for name, given in findings.plan.stated.items()}
     return {"runs": str(findings.plan.runs), **stated}
+
+
+def _as_typed(value: object) -> str:
+    return f"[{', '.join(map(_as_typed, value))}]" if isinstance(value, list | tuple) else str(value)
 
 
 def _key_figures(findings: Findings) -> Iterator[tuple[str, str]]:
@@ -75,7 +79,7 @@ def _sections(folder: Path, findings: Findings) -> Iterator[Chart | Table]:
     if len(findings.points) <= _DETAILED_POINTS:
         yield from (_percentiles(point.name, point.runs) for point in findings.points)
     worst = [[LABELS[key], number(row[key]), row["run"], _command(folder, row)] for key, row in overall.worst.items()]
-    note = "Any other run flies again with its arguments from runs.csv. Type sim for run to do without ROS."
+    note = "Any other run flies again with its arguments from runs.csv. Use sim in place of run to do without ROS."
     yield Table("The worst runs", ["Figure", "Value", "Run", "To fly it again"], worst, note, code=3)
     yield Table("The campaign", ["Name", "Value"], list(map(list, stated_values(findings).items())), code=1)
 

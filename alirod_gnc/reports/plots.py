@@ -83,7 +83,8 @@ def lambda_max(run: Run) -> Plot:
     table, handover = run.trajectory, run.summary.handover_time_s
     solved = table["lambda_max_position"] > 0
     irod = Series("IROD", table["time_s"][solved], table["lambda_max_position"][solved])
-    start = next((state for state in run.path().tolist() if math.isfinite(state[0])), [0.0] * 6)
+    known = (state for state in run.path().tolist() if math.isfinite(state[0]))
+    start = next(known, list(derived.initial_state(run.settings)))
     thresholds = acquisition.tolerance(run.settings).thresholds(derived.thresholds(run.settings), start)
     threshold = thresholds.above_floor(derived.range_floor(run.settings), start).position
     values = [*irod.y[np.isfinite(irod.y)], threshold]
@@ -104,7 +105,7 @@ def nees(run: Run) -> Plot:
     span = times[known][[0, -1]] if known.any() else np.zeros(2)
     low, high = _NEES_BAND
     series = [
-        Series("95 % of a right filter's", span, [high, high], GREEN, "band", [low, low]),
+        Series("95 % range of a consistent filter", span, [high, high], GREEN, "band", [low, low]),
         Series("NEES", times, values),
     ]
     limits = (min(values[known & (values > 0)].min(initial=1), 1) / 1.2, max(2 * values[known].max(initial=0), 100))

@@ -13,6 +13,7 @@ from alirod_gnc.arrays import Array
 from alirod_gnc.dynamics.gravity import MODELS
 from alirod_gnc.errors import InputError
 from alirod_gnc.formats import parameter_file
+from alirod_gnc.formats.text import expanded
 from alirod_gnc.guidance.design.forecast import Forecast, forecast
 from alirod_gnc.guidance.design.methods import METHODS, Problem
 from alirod_gnc.guidance.design.motion import Motion, total_delta_v
@@ -63,8 +64,8 @@ class Design:
         """Write the parameter file, which must be new."""
         comment = f"Made by: {command}\n\n{self.describe()}" if command else self.describe()
         try:
-            Path(path).parent.mkdir(parents=True, exist_ok=True)
-            with Path(path).open("x", encoding="utf-8") as file:
+            expanded(path).parent.mkdir(parents=True, exist_ok=True)
+            with expanded(path).open("x", encoding="utf-8") as file:
                 file.write(parameter_file.dump(self.overrides, comment))
         except OSError as error:
             raise InputError(f"{path}: out: cannot write it: {error.strerror}") from None

@@ -1,7 +1,6 @@
 """Which nodes a ROS run starts, and with what. `alirod run` and the launch files both ask here."""
 
 import hashlib
-import importlib.util
 import itertools
 import os
 import signal
@@ -18,8 +17,9 @@ from alirod_gnc.errors import InputError
 from alirod_gnc.formats import run_folder, scenario
 from alirod_gnc.formats.parameter_file import literal
 from alirod_gnc.formats.summary import Summary
+from alirod_gnc.formats.text import expanded
 from alirod_gnc.process import SUPERVISOR
-from alirod_gnc.runs import conclusion, images_extra, node_reports, view_extra
+from alirod_gnc.runs import conclusion, extras, images_extra, node_reports, view_extra
 from alirod_gnc.runs.progress import say
 from alirod_gnc.settings import checks
 from alirod_gnc.settings.declaration import Given, parse_all
@@ -31,7 +31,6 @@ if TYPE_CHECKING:
 
 _REPLAY_ARGUMENTS = ("namespace", "real_time_factor", "patience", "view")  # taken from its command line alone
 _PLAYED = ("dynamics", "sensor", "nodes.renderer", "nodes.range_sensor", "lockstep")  # the player stands for these
-_EXTRAS = {"basilisk": ("Basilisk", "bsk"), "brahe": ("brahe", "brahe")}  # a plant's module, and its package
 _DOMAINS = 102  # those whose ports are safe on Linux
 _HIGHEST_DOMAIN = 232
 
@@ -88,7 +87,7 @@ def replay(arguments: scenario.Layer, parent_namespace: str | None = None) -> Gr
     out, path = scenario.take(arguments, "out"), scenario.take(arguments, "bag")
     if path is None:
         raise InputError("command line: bag: name the bag to replay")
-    bag = Bag(Path(path).expanduser(), str(arguments["namespace"].value) if "namespace" in arguments else "")
+    bag = Bag(expanded(path), str(arguments["namespace"].value) if "namespace" in arguments else "")
     recorded = bag.recorded_settings()
     if recorded is None and "scenario" not in arguments:
         say("The bag holds no settings, so the defaults apply. Name others with scenario:=…")
@@ -118,12 +117,7 @@ def checked(given: scenario.Layer, warn: bool = True, others: Iterable[str] = ()
     That takes importing the user's classes. A lone node turns `warn` off, and then imports only its own.
     """
     settings = scenario.resolve(given, others)
-    if settings.dynamics in _EXTRAS:
-        module, package = _EXTRAS[settings.dynamics]
-        if importlib.util.find_spec(module) is None:
-            raise InputError(f"dynamics: {module.capitalize()} is not installed: pip install {package}")
-    if settings.sensor == "images":
-        images_extra.check_installed("sensor", images_extra.IN_FLIGHT)
+    extras.check_installed(settings)
     if warn:
         check_classes(settings, settings.nodes_in_use())
         for caution in checks.cautions(settings):

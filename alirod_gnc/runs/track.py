@@ -16,6 +16,7 @@ from alirod_gnc.formats.ccsds import oem
 from alirod_gnc.formats.images import files, header_time
 from alirod_gnc.formats.images.files import Picture
 from alirod_gnc.formats.images.times import Entry, Times
+from alirod_gnc.formats.text import expanded
 from alirod_gnc.runs import images_extra
 from alirod_gnc.sensing.images import sky
 from alirod_gnc.sensing.images.lens import Lens
@@ -68,7 +69,7 @@ class Tracking:
         self.has_burns = any(entry.burn for entry in listed)
         self.warnings = dict.fromkeys(times.warnings if times else [])  # in order, and each once
         ephemeris = settings.chaser.ephemeris
-        self._ephemeris = oem.read(Path(ephemeris).expanduser()) if ephemeris else None
+        self._ephemeris = oem.read(expanded(ephemeris)) if ephemeris else None
         self._assumed = Assumptions(**asdict(settings.tracker))
         if "tracker.shape_error" not in settings.stated:
             self._assumed = replace(self._assumed, shape_error=SHAPE_ERROR)

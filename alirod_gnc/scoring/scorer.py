@@ -161,6 +161,8 @@ class Scorer:
         self._final_state = states[-1]
         self._figures["end_time_s"] = stamps[-1] / SECOND
         self._figures["steps"] += len(stamps)
+        if heard := [message for message in telemetry if message]:
+            self._figures["missed_deadlines"] = heard[-1].missed_deadlines
         if self.latest[Command] > NEVER:
             fallbacks = sum(command.source is Source.FALLBACK for command in commands if command)
             self._figures["fallback_count"] = self._figures.get("fallback_count", 0) + fallbacks
@@ -207,7 +209,6 @@ class Scorer:
         if not known.any():
             return
         latest = telemetry[np.flatnonzero(known)[-1]]
-        self._figures["missed_deadlines"] = latest.missed_deadlines
         if is_in_frame(latest, CHASER_LVLH):
             with np.errstate(all="ignore"):
                 orbits = np.transpose(target_of(self._safety.forces.gravity, orbits.T, states.T))

@@ -79,16 +79,23 @@ CONCERNS = [
     Concern(
         "nees_mean",
         lambda nees, _: nees > HIGHEST_NEES,
-        f"an inconsistent filter, with a mean NEES over {HIGHEST_NEES:.0f} where 6 is right",
+        f"an inconsistent filter, with a mean NEES over {HIGHEST_NEES:.1f} where 6 is right",
         _overconfidence,
         _advice_on_overconfidence,
     ),
     Concern(
         "nees_mean",
-        lambda nees, settings: nees < LOWEST_NEES and settings.sensor == "builtin",  # a user's may have no noise
+        lambda nees, settings: 0 <= nees < LOWEST_NEES and settings.sensor == "builtin",  # a user's may be noiseless
         f"an inconsistent filter, with a mean NEES under {LOWEST_NEES:g} where 6 is right",
         lambda nees, _: f"The filter is inconsistent: its mean NEES is only {nees:.2g} where 6 is right.",
         lambda _: "Its covariance is far too large, so try lowering the noise that it assumes.",
+    ),
+    Concern(
+        "nees_mean",
+        lambda nees, _: nees < 0,
+        "a filter whose covariance is not positive definite",
+        lambda nees, _: f"The filter's covariance is not positive definite: its mean NEES is {nees:.2g}.",
+        lambda _: "Try Joseph's form of the update.",
     ),
     Concern(
         "constraint_violations",

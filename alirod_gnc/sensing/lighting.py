@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from alirod_gnc.arrays import Array, Mask, Vector
+from alirod_gnc.arrays import Array, Vector
 from alirod_gnc.dynamics.earth import RADIUS
 from alirod_gnc.dynamics.frames import Lvlh
 from alirod_gnc.dynamics.gravity import Gravity
@@ -39,25 +39,6 @@ class Forecast(NamedTuple):
     times: Array
     shadow: Array  # rad; negative while the target is in the Earth's shadow
     glare: Array  # rad; negative while the Sun is too near the line of sight
-
-    def sees(self, times: ArrayLike) -> Mask:
-        """Whether the target can be seen at each of these times."""
-        at = np.asarray(times, dtype=float)
-        return (np.interp(at, self.times, self.shadow) > 0) & (np.interp(at, self.times, self.glare) > 0)
-
-    def gaps(self) -> list[Gap]:
-        """The spells in which it cannot, in order. They are cut off at the forecast's first and last times."""
-        gaps: list[Gap] = []
-        for gap in sorted(spells_below_zero(self.times, self.shadow) + spells_below_zero(self.times, self.glare)):
-            if gaps and gap.start <= gaps[-1].end:
-                gaps[-1] = Gap(gaps[-1].start, max(gap.end, gaps[-1].end))
-            else:
-                gaps.append(gap)
-        return gaps
-
-    def next_gap(self, time: float) -> Gap | None:
-        """The gap that this time is in, or else the first after it."""
-        return next((gap for gap in self.gaps() if gap.end > time), None)
 
 
 class Lighting:

@@ -9,6 +9,7 @@ from alirod_gnc.dynamics.earth import MU, RADIUS
 from alirod_gnc.dynamics.frames import Lvlh
 from alirod_gnc.dynamics.orbits import elements_of, mean_motion
 from alirod_gnc.errors import InputError
+from alirod_gnc.guidance.corridor import COARSEST_IMPULSE
 from alirod_gnc.guidance.spiral import LEAST_REACH, MOST_ECCENTRIC
 from alirod_gnc.navigation.closed_form import MIN_STEERABLE
 from alirod_gnc.settings import derived
@@ -32,7 +33,10 @@ def cautions(settings: Settings) -> Iterator[str]:
     """What is allowed, for tests of robustness, but is more often an oversight."""
     yield from _model_cautions(settings)
     yield from _image_cautions(settings)
-    if settings.mission.goal == "contact" and settings.thruster.min_impulse > settings.safety.contact_speed / 3:
+    if settings.excitation.min_range <= settings.safety.keep_out_radius:
+        yield "excitation.min_range is not above safety.keep_out_radius, so no burn is made before IROD has a range"
+    coarsest = COARSEST_IMPULSE * settings.safety.contact_speed
+    if settings.mission.goal == "contact" and settings.thruster.min_impulse > coarsest:
         yield "thruster.min_impulse is over a third of safety.contact_speed: that is too coarse for contact"
     is_timed = settings.guidance.controller == "planned" and not settings.mission.automatic_timeout
     if is_timed and settings.approach.duration > settings.mission.timeout:
@@ -160,7 +164,7 @@ def _wiring(settings: Settings) -> Iterator[Fault]:
         yield ("namespace",), "use letters, digits and _ between slashes, and no digit first"
     if len(settings.namespace) > 200:
         yield ("namespace",), "the name must be at most 200 characters long"
-    if settings.camera.frame_id in ("", "lvlh"):
+    if settings.camera.frame_id.lstrip("/") in ("", "lvlh", "chaser_lvlh"):
         yield ("camera.frame_id",), "the optical frame needs a name of its own"
     if not settings.lockstep and not settings.real_time_factor and settings.dynamics != "external":
         yield ("real_time_factor",), "a free-running plant needs a pace above 0"

@@ -10,6 +10,7 @@ from alirod_gnc.dynamics.drag import Drag
 from alirod_gnc.dynamics.gravity import MODELS, Gravity
 from alirod_gnc.dynamics.orbits import Elements, inertial_state
 from alirod_gnc.dynamics.rotations import unit
+from alirod_gnc.dynamics.time import start_of_run
 from alirod_gnc.guidance.corridor import Corridor
 from alirod_gnc.guidance.exploration import Weights
 from alirod_gnc.navigation.calibration import Priors
@@ -17,6 +18,7 @@ from alirod_gnc.navigation.handover import Thresholds
 from alirod_gnc.navigation.hypotheses import Allowances
 from alirod_gnc.navigation.method import Method
 from alirod_gnc.sensing.camera import mounting
+from alirod_gnc.sensing.lighting import Lighting
 from alirod_gnc.settings.mission import Settings
 
 
@@ -115,3 +117,9 @@ def corridor(settings: Settings) -> Corridor:
         hold_tolerance=settings.approach.hold_tolerance * settings.approach.hold_range,
         sigmas=safety.sigmas,
     )
+
+
+def lighting(settings: Settings) -> Lighting | None:
+    if not settings.camera.sun:
+        return None
+    return Lighting(start_of_run(settings.mission.start_utc), math.radians(settings.camera.sun_exclusion_deg))

@@ -47,14 +47,14 @@ class Settings:
     """Everything that decides a mission. Make one with `alirod_gnc.load`, which checks it."""
 
     seed: int = setting(
-        0, "Seeds every random draw.", at_least=0, readers=(*PLANT, "camera", "renderer", "range_sensor")
+        0, "Seeds every simulated error.", at_least=0, readers=(*PLANT, "camera", "renderer", "range_sensor")
     )
     dynamics: str = _part("Chooses what simulates the motion of both spacecraft", "basilisk", "brahe")
     sensor: str = _part("Chooses what makes the sightings", "images")
     lockstep: bool = setting(
         True,
         "If true, simulated time waits for each command. If false, it runs free against the wall clock.",
-        readers=(*PLANT, *ESTIMATORS, "guidance"),
+        readers=(*PLANT, *ESTIMATORS, *MODE_AND_GUIDANCE),
     )
     real_time_factor: float = setting(
         0.0,
@@ -94,7 +94,7 @@ class Settings:
     mpc: Mpc = group(Mpc, "guidance")
     nodes: Nodes = group(Nodes, *NODES)
     plugin: PluginSettings = plugin_group()
-    # No setting, but the names of those that the user gave, as against those that a default filled in
+    # Not a setting: the names of the settings that the user gave, and that no default filled in
     stated: frozenset[str] = field(default=frozenset(), compare=False, repr=False)
 
     def choice_for(self, node: str) -> str:

@@ -11,7 +11,7 @@
 # Expected handover: at sighting 5, t = 2400 s
 /**:
   ros__parameters:
-    format_version: 1
+    format_version: 2
     excitation.interval: 600.0
     excitation.delta_v: [
       0.0, 0.0, 0.0,

@@ -16,9 +16,8 @@ N = mean_motion(TARGET)
 
 @pytest.mark.parametrize("width_deg", [10, 47, 130])
 def test_a_search_leaves_no_direction_unseen(width_deg):
-    search, looks = Search(math.radians(width_deg)), []
-    while search.reach < math.pi:
-        looks.append(search.look((0.6, 0.0, -0.8)))
+    search, fields_in_the_sky = Search(math.radians(width_deg)), 4 * math.pi / math.radians(width_deg) ** 2
+    looks = [search.look((0.6, 0.0, -0.8)) for _ in range(math.ceil(10 * fields_in_the_sky))]
     directions = np.random.default_rng(0).standard_normal((4000, 3))
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
     nearest = np.degrees(np.arccos((directions @ np.transpose(looks)).max(axis=1)))

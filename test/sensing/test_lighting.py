@@ -10,7 +10,7 @@ from alirod_gnc.components.values import SECOND, Command
 from alirod_gnc.dynamics.earth import MU, RADIUS
 from alirod_gnc.dynamics.gravity import MODELS
 from alirod_gnc.dynamics.time import Epoch
-from alirod_gnc.sensing.lighting import Lighting
+from alirod_gnc.sensing.lighting import Lighting, spells_below_zero
 
 EQUINOX = Epoch.parse("2026-03-20T14:46:00")
 RADIUS_OF_ORBIT = RADIUS + 500e3
@@ -28,10 +28,8 @@ def test_the_gaps_of_an_equatorial_orbit_are_the_textbook_ones():
     forecast = Lighting(EQUINOX, exclusion).forecast(MODELS["two_body"], 0.0, AT_NOON, (1, 0, 0), math.tau / RATE)
     shadow = math.pi - half_shadow, math.pi + half_shadow
     sunrise = 1.5 * math.pi - exclusion, 1.5 * math.pi + exclusion  # a camera that looks ahead faces the rising Sun
-    assert np.ravel(forecast.gaps()) == pytest.approx(np.array([*shadow, *sunrise]) / RATE, abs=2.0)
-    assert forecast.next_gap(math.pi / RATE) == forecast.gaps()[0]
-    assert forecast.next_gap(1.9 * math.pi / RATE) is None
-    assert forecast.sees(np.array([0.5, 1.0, 1.5, 1.9]) * math.pi / RATE).tolist() == [True, False, False, True]
+    gaps = [spells_below_zero(forecast.times, margin) for margin in (forecast.shadow, forecast.glare)]
+    assert np.ravel(gaps) == pytest.approx(np.array([*shadow, *sunrise]) / RATE, abs=2.0)
 
 
 def test_the_shadow_is_the_middle_of_the_penumbra_of_brahe():
@@ -67,7 +65,8 @@ def test_the_camera_is_blind_when_forecast_whichever_topic_comes_first(knows):
 
     lighting = Lighting(Epoch.parse("2026-06-01T00:00:00"), math.radians(30))
     forecast = lighting.forecast(MODELS["two_body"], 0.0, TARGET, (-1, 0, 0), 6000.0)
-    expected = forecast.sees(20.0 * np.arange(len(epochs)))
+    margins = np.minimum(forecast.shadow, forecast.glare)
+    expected = np.interp(20.0 * np.arange(len(epochs)), forecast.times, margins) > 0
     assert 0.3 < expected.mean() < 0.8
     assert np.sum(expected != [sighting.valid for sighting in answers[0]]) <= 1
 

@@ -38,7 +38,7 @@ class Guidance(Component):
         self._excitation = ExcitationController(self._settings, self.health)
         self._steering: Steering | None = None
         self._safe_start: Steering | None = None
-        (self._dither,) = random_streams(0, self.name, 1)
+        (self._dither,) = random_streams(0, self.name, 1)  # guidance may not see the seed
 
     def receive(self, value: Mode | IrodSolution | Estimate) -> Sequence[Command]:
         if isinstance(value, Mode):

@@ -7,6 +7,7 @@ from alirod_gnc.components import acquisition
 from alirod_gnc.components.values import SECOND, IrodSolution, nanoseconds
 from alirod_gnc.dynamics.orbits import period
 from alirod_gnc.guidance.search import DWELL, Search
+from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 
 # A sighting may be dropped or late, and a camera may be slower than the epochs. So a search waits for both of these.
@@ -20,7 +21,7 @@ class Lookout:
     def __init__(self, settings: Settings) -> None:
         field_of_view = math.radians(settings.camera.field_of_view_deg)
         self._search = Search(field_of_view) if acquisition.searches(settings) else None
-        self._lighting = acquisition.lighting(settings)
+        self._lighting = derived.lighting(settings)
         self._sighting: Vector | None = None
         self._misses = self._missed_since = self._stamp = self._look_ends = 0
         self._look: Vector = ZERO

@@ -23,7 +23,7 @@ def is_surely_still(estimate: Estimate, settings: Settings) -> bool:
 class ContactRule:
     def __init__(self, settings: Settings) -> None:
         self._settings, self._corridor = settings, derived.corridor(settings)
-        self._own_controller = settings.choice_for("guidance") == "builtin"
+        self._builtin_guidance = settings.choice_for("guidance") == "builtin"
         self._first_contact, self._last_far = math.inf, NEVER
 
     def is_confirmed(self, estimate: Estimate, distance: float) -> bool:
@@ -42,7 +42,7 @@ class ContactRule:
             self._last_far = estimate.stamp
         is_stuck = estimate.stamp - max(self._last_far, entered) > self._settings.approach.max_hold * SECOND
         is_slight = sigma < min(max(distance, 2 * tolerance), 10 * tolerance)  # such as probing may yet remove
-        may_go_on = is_slight or not self._own_controller or self._fits_the_cone(estimate, distance)
+        may_go_on = is_slight or not self._builtin_guidance or self._fits_the_cone(estimate, distance)
         if may_go_on and not is_stuck:
             return None
         if 3 * sigma < TOLERANCE_SHARE * tolerance:

@@ -29,7 +29,7 @@ class ModeManager(Component):
         super().__init__()
         self._settings, self._corridor = settings, derived.corridor(settings)
         # A user's controller owes us no stop at the hold point, and may not know how to retreat.
-        self._own_controller = settings.choice_for("guidance") == "builtin"
+        self._builtin_guidance = settings.choice_for("guidance") == "builtin"
         self._flies_corridor = settings.guidance.controller == "planned"
         self._handover = HandoverRule(settings)
         self._mode: Mode | None = None
@@ -68,7 +68,7 @@ class ModeManager(Component):
         if decided.handover is None:
             return decided
         chosen = self._schedule.plan(mode.stamp, solution.target, decided.handover)
-        is_flown = self._own_controller or self._settings.mission.goal == "orbit"
+        is_flown = self._builtin_guidance or self._settings.mission.goal == "orbit"
         self._spiral = SpiralRule(self._settings, chosen.spiral, chosen.drag) if chosen.spiral and is_flown else None
         self._hold = HoldRule(self._settings, self._daylight, mean_motion(solution.target), chosen.final)
         detail = decided.detail + self._schedule.announcement
@@ -97,7 +97,7 @@ class ModeManager(Component):
         """A chaser that is passively safe does best to make no more burns when something is wrong."""
         decided = spiral.decide(mode, estimate)
         alarm = self._navigation_alarm(mode, estimate, math.hypot(*estimate.state[:3]))
-        if self._own_controller and self._schedule.refusal:
+        if self._builtin_guidance and self._schedule.refusal:
             alarm = mode.become(Phase.RETREAT, Reason.OUT_OF_TIME, self._schedule.refusal)
         if alarm is None:
             return decided
@@ -125,7 +125,7 @@ class ModeManager(Component):
 
     def _corridor_alarm(self, mode: Mode, estimate: Estimate, distance: float) -> Mode | None:
         corridor = self._corridor
-        if distance < corridor.radius and self._flies_corridor and self._own_controller:
+        if distance < corridor.radius and self._flies_corridor and self._builtin_guidance:
             too_fast = math.hypot(*estimate.state[3:]) > corridor.speed_limit(distance)
             if too_fast or mode.phase is not Phase.FINAL_APPROACH or corridor.cone_clearance(estimate.state[:3]) < 0:
                 what = "broke the speed limit" if too_fast else "left the corridor"
@@ -140,6 +140,6 @@ class ModeManager(Component):
         if drift.is_safe(derived.assumed_gravity(self._settings), estimate.target, estimate.state, radius):
             return mode.become(Phase.ABORTED, mode.reason, f"{mode.detail}; backed away to a safe drift")
         allowed = self._settings.approach.max_hold + 2 * self._settings.approach.final_duration
-        if not self._own_controller and estimate.stamp - self._phase_began > allowed * SECOND:
+        if not self._builtin_guidance and estimate.stamp - self._phase_began > allowed * SECOND:
             return mode.become(Phase.ABORTED, mode.reason, f"{mode.detail}; the controller did not back away")
         return mode

@@ -5,6 +5,7 @@ from alirod_gnc.components import acquisition
 from alirod_gnc.components.values import NEVER, SECOND, IrodSolution, Reason, nanoseconds
 from alirod_gnc.dynamics.orbits import period
 from alirod_gnc.navigation.handover import CURVATURE_ORBITS
+from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 
 _PATIENCE_IN_ORBITS = 2.0  # after the last progress, when burns wait for their place on the orbit
@@ -13,11 +14,11 @@ _PROGRESS = 0.9  # of the least σ of the range so far
 
 
 class TimeLimit:
-    """That of one spell of IROD. Progress is the first sighting, a burn that was sized for the range, or a better σ."""
+    """The limit of one spell of IROD. The first sighting, a burn sized for the range, or a better σ extends it."""
 
     def __init__(self, settings: Settings, timeline: int, began: int) -> None:
         self.spell = (timeline, began)
-        self._settings, self._lighting = settings, acquisition.lighting(settings)
+        self._settings, self._lighting = settings, derived.lighting(settings)
         self._deadline = began + (settings.handover.max_sightings - 1) * nanoseconds(settings.excitation.interval)
         self._stamp = self._last_seen = began
         self._last_burn, self._least_sigma = NEVER, 1.0

@@ -15,6 +15,7 @@ from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 
 _MEMORY = 2048  # of recent measurements and burns, by which repeats are known
+_LONGEST_STEP = 1000.0  # s that guidance may coast after the handover
 _UNSTATED_RANGE_SIGMA = 0.005, 0.01  # m, and as a share of the range, for a rangefinder that states no variance
 
 
@@ -46,7 +47,7 @@ class Synchroniser:
         self._health, self._mount = health, derived.camera_mount(settings)
         self._frame = settings.camera.frame_id.lstrip("/")
         self._lvlh = telemetry_frame(settings.chaser.knows)  # the frame of all the directions in an epoch
-        self._longest_gap = nanoseconds(settings.mission.timeout)
+        self._longest_gap = nanoseconds(max(settings.mission.timeout, settings.excitation.interval, _LONGEST_STEP))
         self._history = nanoseconds(settings.ekf.max_latency + 600)
         self._tolerance = nanoseconds(settings.navigation.stamp_tolerance)
         # A free-running sensor of unknown pace gets until the next telemetry.

@@ -11,7 +11,7 @@ from alirod_gnc.dynamics.gravity import Gravity
 from alirod_gnc.dynamics.propagation import propagate
 from alirod_gnc.dynamics.rotations import interpolate
 
-_STRAYS_FOR_A_RESET = 3
+STRAYS_FOR_A_RESET = 3
 _LONGEST_INTERPOLATION = 5 * SECOND
 
 
@@ -92,7 +92,7 @@ class TelemetryBuffer:
         if stamp <= first.stamp < self._stamps[-1]:
             return [telemetry]
         self._strays = [*(stray for stray in self._strays if stray.stamp < stamp), telemetry]
-        if len(self._strays) == _STRAYS_FOR_A_RESET:
+        if len(self._strays) == STRAYS_FOR_A_RESET:
             return self._strays
         self._health.note("telemetry_out_of_order", f"telemetry at {when} s is out of order")
         index = bisect_left(self._stamps, stamp)

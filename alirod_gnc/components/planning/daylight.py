@@ -4,8 +4,6 @@ import math
 
 from alirod_gnc.arrays import Vector
 from alirod_gnc.components.values import NEVER, SECOND, Estimate
-from alirod_gnc.dynamics.time import start_of_run
-from alirod_gnc.sensing.lighting import Lighting
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 
@@ -17,10 +15,7 @@ class Daylight:
 
     def __init__(self, settings: Settings) -> None:
         self._gravity = derived.assumed_gravity(settings)
-        self._lighting: Lighting | None = None
-        if settings.camera.sun:
-            exclusion = math.radians(settings.camera.sun_exclusion_deg)
-            self._lighting = Lighting(start_of_run(settings.mission.start_utc), exclusion)
+        self._lighting = derived.lighting(settings)
         self._stamp = self._last_sighting = NEVER
         self._excused = 0
         self.is_in_gap = False

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from alirod_gnc.arrays import Vector
 from alirod_gnc.components.planning.orbit_watch import drag_of, relative_orbit
 from alirod_gnc.dynamics.orbits import elements_of, mean_motion
+from alirod_gnc.guidance.corridor import COARSEST_IMPULSE
 from alirod_gnc.guidance.firings import Thrusters
 from alirod_gnc.guidance.relative_orbit import Drag, RelativeOrbit
 from alirod_gnc.guidance.safe_ellipse import SafeEllipse
@@ -19,7 +20,6 @@ _FARTHEST_DIRECT = 10e3  # m: from farther, one transfer of about an orbit costs
 _LONGEST_BURN = 80  # ticks of full thrust that a direct transfer can spend on one burn
 _THRUST_SHARE = 0.6  # of the thrust, that a leg is timed for
 _PACES = (0.25, 0.35, 0.5, 0.7, 1.0, 1.4, 2.0, 2.8, 4.0)  # of the spiral, tried in turn to fit a time that is given
-_COARSEST_IMPULSE = 1 / 3  # of the contact speed
 
 
 class Route(NamedTuple):
@@ -92,7 +92,7 @@ def why_no_arrival(settings: Settings, rate: float) -> str | None:
     if not settings.approach.fit_thrusters:
         return None
     least, holds = settings.guidance.min_impulse, settings.mission.goal == "hold"
-    finest = settings.mission.velocity_tolerance if holds else _COARSEST_IMPULSE * settings.safety.contact_speed
+    finest = settings.mission.velocity_tolerance if holds else COARSEST_IMPULSE * settings.safety.contact_speed
     if least > finest:
         aim = "a hold" if holds else "contact"
         return f"the minimum impulse of {least:g} m/s is too coarse for {aim}, which needs {finest:.2g} m/s or less"

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from alirod_gnc.arrays import ZERO
+from alirod_gnc.components.navigation.telemetry_buffer import STRAYS_FOR_A_RESET
 from alirod_gnc.components.values import (
     LVLH,
     Command,
@@ -28,7 +29,6 @@ from alirod_gnc.settings.readers import ESTIMATORS
 ORDER = (Truth, Telemetry, LineOfSight, Range, IrodSolution, Estimate, Mode, Command)
 _SENSED = {Truth, Telemetry, LineOfSight, Range}
 _NAVIGATED = {IrodSolution, Estimate}
-_STRAYS_FOR_A_RESET = 3
 
 
 class Sequencer:
@@ -139,7 +139,7 @@ class Sequencer:
             self._first = stamp
         elif stamp <= self._stamp:
             self._strays += stamp < self._stamp
-            if not (stamp <= self._first < self._stamp or self._strays == _STRAYS_FOR_A_RESET):
+            if not (stamp <= self._first < self._stamp or self._strays == STRAYS_FOR_A_RESET):
                 return False
             self._first, self._phase = stamp, Phase.IROD
             for queue in self._queues.values():

@@ -11,6 +11,7 @@ from mcap.writer import Writer
 
 from alirod_gnc import __version__
 from alirod_gnc.components.values import SECOND, Calibration, CameraInfo, Image, Range, Telemetry, Truth, Value
+from alirod_gnc.formats import cdr
 from alirod_gnc.formats.bag import transforms
 from alirod_gnc.formats.bag.types import CLOCK_TOPIC, CLOCK_TYPE, FORMAT_VERSION, SCENARIO_RECORD, type_name, typestore
 
@@ -18,7 +19,7 @@ _FILE = "bag_0.mcap"
 _OPTIONAL = (Range, Calibration, Image, CameraInfo)  # these are in a bag only if they have messages
 # A Clock in little-endian CDR: the header, then int32 seconds and uint32 nanoseconds. The recorder writes it from the
 # epochs' stamps, because subscribing to /clock would cost every epoch one more delivery.
-_CDR_HEADER, _CLOCK_MESSAGE = b"\x00\x01\x00\x00", struct.Struct("<4siI")
+_CLOCK_MESSAGE = struct.Struct("<4siI")
 _FOREVER = {"sec": 9223372036, "nsec": 854775807}
 # Reliable and transient-local, in the numbers of metadata version 8, so that `ros2 bag play` offers the same.
 _QOS = {
@@ -76,7 +77,7 @@ class BagWriter:
             self._now = max(self._now, time)
             if stamp != self._clock_stamp:
                 self._clock_stamp = stamp
-                self._add(self._clock, time, _CLOCK_MESSAGE.pack(_CDR_HEADER, *divmod(stamp, SECOND)))
+                self._add(self._clock, time, _CLOCK_MESSAGE.pack(cdr.HEADER, *divmod(stamp, SECOND)))
         self._add(channel, min(time, self._now) if self._now else time, data)  # a stray stamp must not run ahead
 
     def write_transforms(self, value: Value) -> None:

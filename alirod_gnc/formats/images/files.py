@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from alirod_gnc.arrays import Array
+from alirod_gnc.formats.images.header_time import has_time
 from alirod_gnc.sensing.images.pixels import grey
 
 SUFFIXES = (".png", ".tif", ".tiff", ".fits", ".fit", ".fts", ".fz", ".fits.gz", ".jpg", ".jpeg")
@@ -89,7 +90,11 @@ def _check_size(width: int, height: int, planes: int = 1) -> None:
         limit = f"{MOST_PIXELS / 1e6:.0f} million"
         raise Unreadable(f"the image is too large: it has {width} × {height} pixels, and the limit is {limit}")
     if planes > 4:
-        raise Unreadable(f"the file holds {planes} images: save each in a file of its own")
+        raise _several_images(planes)
+
+
+def _several_images(count: int) -> Unreadable:
+    return Unreadable(f"the file holds {count} images: save each in a file of its own")
 
 
 def _png(path: Path) -> tuple[Array, dict[str, Any]]:
@@ -103,10 +108,11 @@ def _png(path: Path) -> tuple[Array, dict[str, Any]]:
         if path.stat().st_size > _MOST_BYTES:
             raise Unreadable("the file is too large")
         texts = {name.upper(): text for name, text in image.text.items()}  # this decodes it, and finds any damage
-        header = _from_exif(_exif_of(image)) | _from_description(texts.get("DESCRIPTION", ""))
+        described = _from_description(texts.get("DESCRIPTION", "")) | texts
+        header = _or_else(_or_else(described, _from_exif(_exif_of(image))), _from_creation_time(texts))
         if image.mode in ("RGB", "RGBA"):
-            return imagecodecs.png_decode(path.read_bytes()), _with_creation_time(header | texts)
-        return np.asarray(image.convert("RGB") if image.mode == "P" else image), _with_creation_time(header | texts)
+            return imagecodecs.png_decode(path.read_bytes()), header
+        return np.asarray(image.convert("RGB") if image.mode == "P" else image), header
 
 
 def _jpeg(path: Path) -> tuple[Array, dict[str, Any]]:
@@ -124,7 +130,7 @@ def _tiff(path: Path) -> tuple[Array, dict[str, Any]]:
         page: Any = file.pages[0]
         _check_size(page.imagewidth, page.imagelength, page.samplesperpixel * page.imagedepth)
         if (count := sum(other.shape == page.shape for other in file.pages)) > 1:
-            raise Unreadable(f"the file holds {count} images: save each in a file of its own")
+            raise _several_images(count)
         if max(map(sum, zip(page.dataoffsets, page.databytecounts))) > file.filehandle.size:
             raise EOFError
         pixels = page.asrgb() if page.colormap is not None and page.photometric == 3 else page.asarray()
@@ -135,8 +141,7 @@ def _tiff(path: Path) -> tuple[Array, dict[str, Any]]:
         exif = {"DateTime": page.tags.valueof(_EXIF_FILE_TIME), **(page.tags.valueof(_EXIF_DIRECTORY) or {})}
         if isinstance(fraction := exif.get("ExposureTime"), tuple):
             exif["ExposureTime"] = fraction[0] / (fraction[1] or 1)
-        described = _from_description(page.description)
-        return pixels, described if any("DATE" in name for name in described) else _from_exif(exif) | described
+        return pixels, _or_else(_from_description(page.description), _from_exif(exif))
 
 
 def _fits(path: Path) -> tuple[Array, dict[str, Any]]:
@@ -150,7 +155,7 @@ def _fits(path: Path) -> tuple[Array, dict[str, Any]]:
         *planes, height, width = unit.shape
         _check_size(width, height, count := math.prod(planes))
         if count not in (1, 3):
-            raise Unreadable(f"the file holds {count} images: save each in a file of its own")
+            raise _several_images(count)
         header = {}
         for card in [*units[0].header.cards, *unit.header.cards]:
             with contextlib.suppress(fits.VerifyError):
@@ -171,7 +176,7 @@ def _from_exif(exif: Mapping[str, Any]) -> dict[str, Any]:
         return {}
     fraction, zone = (str(exif.get(name, "")).strip("\0 :") for name in ("SubsecTimeOriginal", "OffsetTimeOriginal"))
     time = f"{match[1]}-{match[2]}-{match[3]}T{match[4]}{match[5] or '.' + fraction}{zone}"
-    return {"DATE-OBS": time, "EXPTIME": exif.get("ExposureTime", 0), ZONELESS: not zone}
+    return {"DATE-OBS": time, "XPOSURE": exif.get("ExposureTime", 0), ZONELESS: not zone}
 
 
 def _from_description(text: str) -> dict[str, Any]:
@@ -182,13 +187,16 @@ def _from_description(text: str) -> dict[str, Any]:
     return {name.upper(): value.strip() for name, value in cards}
 
 
-def _with_creation_time(header: dict[str, Any]) -> dict[str, Any]:
+def _from_creation_time(texts: Mapping[str, Any]) -> dict[str, Any]:
     """PNG's own keyword for when the picture was taken. It is free text, so only ISO 8601 is trusted."""
-    time = str(header.get("CREATION TIME", "")).strip()
+    time = str(texts.get("CREATION TIME", "")).strip()
     match = re.fullmatch(r"\d{4}-\d\d-\d\d[T ][\d:.]+ ?(Z|UTC|[+-][\d:]+)?", time)
-    if not match or any(name.startswith(("DATE-", "DATE_", "MJD")) for name in header):
-        return header
-    return header | {"DATE-OBS": time, ZONELESS: not match[1]}
+    return {"DATE-OBS": time, ZONELESS: not match[1]} if match else {}
+
+
+def _or_else(header: dict[str, Any], fallback: dict[str, Any]) -> dict[str, Any]:
+    """The header, with the fallback's time if it has none of its own."""
+    return header if has_time(header) else fallback | header
 
 
 _FORMATS: list[tuple[tuple[bytes, ...], str, Callable[[Path], tuple[Array, dict[str, Any]]]]] = [

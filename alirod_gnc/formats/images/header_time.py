@@ -31,6 +31,14 @@ def middle_of_exposure(header: Mapping[str, Any]) -> Epoch | None:
     return start + half if start else end and end + -half
 
 
+def has_time(header: Mapping[str, Any]) -> bool:
+    """Whether the header states a time, even one that cannot be read."""
+    try:
+        return middle_of_exposure(header) is not None
+    except ValueError:
+        return True
+
+
 def _first_time(cards: Mapping[str, Any], names: tuple[str, ...]) -> Epoch | None:
     for name in filter(cards.__contains__, names):
         stated = str(cards.get("TIMESYS", "UTC")).strip().upper()

@@ -39,7 +39,12 @@ class Times(NamedTuple):
         for entry in filter(lambda entry: entry.file, self.entries):
             by_stem.setdefault(_stem(entry.file), []).append(entry)
         with errors_in(self.path):
-            return [self._best(image, by_stem.get(_stem(image.name), [])) for image in images]
+            entries = [self._best(image, by_stem.get(_stem(image.name), [])) for image in images]
+            owners: dict[Entry, Path] = {}
+            for entry, image in zip(entries, images):
+                if entry and owners.setdefault(entry, image).resolve() != image.resolve():
+                    raise ValueError(f"line {entry.line}, column file: it fits both {owners[entry]} and {image}")
+        return entries
 
     def _best(self, image: Path, entries: list[Entry]) -> Entry | None:
         whole = image.absolute().as_posix()

@@ -38,6 +38,7 @@ def page(campaigns: dict[str, Findings]) -> Page:
     values = {name: flatten(each.plan.settings({}, "")) | stated_values(each) for name, each in campaigns.items()}
     outcomes = [(name, f"{each.verdict}; {each.overall.success()}") for name, each in campaigns.items()]
     warnings = [f"{name}: {warning}" for name, each in campaigns.items() for warning in each.warnings]
+    warnings += _unmatched(campaigns)
     sections: list[Section] = [heading.differing_settings(values)]
     conclusions = []
     groups = list(_groups(campaigns))
@@ -50,6 +51,8 @@ def page(campaigns: dict[str, Findings]) -> Page:
         if index < _PLOTTED_POINTS:
             sections += _distributions(where, sides)
     reason = " ".join(conclusions[:_PLOTTED_POINTS])
+    if more := len(conclusions[_PLOTTED_POINTS:]):
+        reason += f" The tables have {more} more."
     return Page("comparison of campaigns", heading.title(list(campaigns)), None, reason, outcomes, sections, warnings)
 
 
@@ -65,6 +68,14 @@ def _groups(campaigns: dict[str, Findings]) -> Iterator[tuple[str, list[_Side]]]
     if not shared:
         sides = [(point, side) for each in points.values() for point, side in each.items()]
         yield "", [side._replace(name=f"{side.name} at {point}") if point else side for point, side in sides]
+
+
+def _unmatched(campaigns: dict[str, Findings]) -> list[str]:
+    """A warning, if some points of the sweeps are shared and so the others are left out."""
+    names = [{point.name for point in each.points} for each in campaigns.values()]
+    shared = set.intersection(*names)
+    left_out = sorted(set.union(*names) - shared) if shared else []
+    return [f"These points are not in every campaign, and are left out: {'; '.join(left_out)}."] if left_out else []
 
 
 def _figures(where: str, sides: list[_Side]) -> Table:

@@ -55,7 +55,7 @@ def _charts(runs: dict[str, Run]) -> Iterator[Chart]:
             yield Chart(title, [Plot(plots.AXES[0], plots.AXES[up], paths + marks, equal=up == 2)])
     if ranges := over_time(plots.ranges):
         yield Chart("Range", [Plot(plots.TIME, "range (m)", ranges, log_y=True)])
-    if spent := over_time(lambda run: np.cumsum(run.trajectory["delta_v"]), "step"):
+    if spent := over_time(_spent, "step"):
         yield Chart("Cumulative Δv", [Plot(plots.TIME, "Δv so far (m/s)", spent)])
     if sigmas := over_time(_position_sigma, "dashed"):
         series = [*over_time(_position_error), *(each._replace(name=f"{each.name}: σ") for each in sigmas)]
@@ -79,3 +79,9 @@ def _position_error(run: Run) -> Array:
 
 def _position_sigma(run: Run) -> Array:
     return np.linalg.norm(columns(run.trajectory, SIGMA[:3]), axis=1)
+
+
+def _spent(run: Run) -> Array:
+    """Only the truth tells what was really applied."""
+    spent = np.cumsum(run.trajectory["delta_v"])
+    return spent if run.has("x") else np.full_like(spent, np.nan)

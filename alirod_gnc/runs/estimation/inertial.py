@@ -16,6 +16,7 @@ from alirod_gnc.dynamics.time import Epoch
 from alirod_gnc.errors import InputError
 from alirod_gnc.formats.ccsds import oem
 from alirod_gnc.formats.sightings import Sightings
+from alirod_gnc.formats.text import expanded
 from alirod_gnc.navigation import irod
 from alirod_gnc.navigation.inertial import determination, fit
 from alirod_gnc.navigation.inertial.burns import contradicted
@@ -29,7 +30,14 @@ from alirod_gnc.sensing.camera import per_axis_sigma
 from alirod_gnc.settings.mission import TABLE, Settings
 
 _MARGIN = 3600.0  # s of ephemeris on each side of the pass, from which its natural forces are learned too
-_LVLH_ONLY = ("navigation.adaptive", "navigation.camera_drift", "navigation.position_noise", "irod.estimator")
+_LVLH_ONLY = (
+    "navigation.adaptive",
+    "navigation.camera_drift",
+    "navigation.position_noise",
+    "navigation.gravity_error",
+    "navigation.natural_forces",
+    "irod.estimator",
+)
 
 
 def estimate(path: Path, data: Sightings, settings: Settings) -> Result:
@@ -40,7 +48,7 @@ def estimate(path: Path, data: Sightings, settings: Settings) -> Result:
     if not (data.start or is_unix_time(data) or settings.mission.start_utc):
         raise InputError(f"{path}, column time_s: the times have no date: use a utc column, or give mission.start_utc")
     date, times = first_date(path, data, settings), data.times - data.times[0]
-    ephemeris, to_date = oem.read(Path(settings.chaser.ephemeris).expanduser()).since(date), of_date(date)
+    ephemeris, to_date = oem.read(expanded(settings.chaser.ephemeris)).since(date), of_date(date)
     _check_cover(path, data, ephemeris, settings.chaser.ephemeris)
     observer, first_state = _observer(ephemeris, times[-1], to_date), rotated(to_date, ephemeris.states(times[:1])[0])
 
@@ -164,7 +172,7 @@ def _input_warnings(data: Sightings, ephemeris: Ephemeris, settings: Settings) -
     if data.target and ephemeris.name == data.target != data.observer:
         yield f"The ephemeris is that of {ephemeris.name}, which the sightings name as the target, not the observer."
     for name in _LVLH_ONLY:
-        if stated(settings, name) not in (None, TABLE[name].default):
+        if name in settings.stated and stated(settings, name) not in (None, TABLE[name].default):
             yield f"{name} applies only to sightings in LVLH, and was not used."
 
 

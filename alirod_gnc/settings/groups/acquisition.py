@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from alirod_gnc.settings.declaration import Numbers, setting
-from alirod_gnc.settings.readers import MODE_AND_GUIDANCE
+from alirod_gnc.settings.readers import ESTIMATORS, MODE_AND_GUIDANCE
 
 _OF_ACTIVE_LEARNING = ("max_acceleration", "assumed_range", "gamma", "gamma_growth", "rho", "tau", "state_weights")
 
@@ -16,11 +16,12 @@ class Excitation:
         "s",
         at_least=1,
         at_most=1e5,
-        readers=MODE_AND_GUIDANCE,
+        readers=(*ESTIMATORS, *MODE_AND_GUIDANCE),
     )
     delta_v: Numbers = setting(
         (),
-        "The x, y and z of each excitation burn, from burn 0. A `sequence` file sets it.",
+        "The x, y and z of each excitation burn, from burn 0. A `sequence` file sets it, by default "
+        "`information`. With `[]` there is no sequence.",
         "m/s",
         row=3,
         at_least=-100,
@@ -38,7 +39,7 @@ class Excitation:
     )
     search: bool = setting(
         True,
-        "Before the handover, scan for a target that should be visible and is not in the camera's field of view.",
+        "Scan for a target that should be visible and is not in the camera's field of view.",
         readers=("irod", *MODE_AND_GUIDANCE),
     )
     step: float = setting(
@@ -49,7 +50,11 @@ class Excitation:
         at_least=0,
     )
     max_acceleration: float = setting(
-        1e-4, "This times the interval is the bound on each axis of an excitation burn.", "m/s²", above=0, at_most=1
+        1e-4,
+        "This times the interval bounds each axis of a burn that active learning or `alirod design` chooses.",
+        "m/s²",
+        above=0,
+        at_most=1,
     )
     assumed_range: float = setting(5000.0, "Active learning assumes this range until IROD has one.", "m", above=0)
     min_range: float = setting(
@@ -57,7 +62,10 @@ class Excitation:
     )
     gamma: float = setting(1e3, "The weight of exploration in active learning: the paper's γ.", at_least=0)
     gamma_growth: float = setting(
-        2.0, "Multiplies γ at each burn that active learning chooses, up to 1000 times.", at_least=1, at_most=10
+        2.0,
+        "Multiplies γ at each burn that active learning chooses, until it has grown 1000-fold.",
+        at_least=1,
+        at_most=10,
     )
     rho: float = setting(1e8, "The weight of station keeping, in km and km/s: the paper's ρ.", at_least=0)
     tau: float = setting(1e-2, "The weight of the burns' size, in km/s: the paper's τ.", at_least=0)

@@ -10,7 +10,8 @@ from alirod_gnc.settings.readers import ESTIMATORS, IMAGING, MODE_AND_GUIDANCE, 
 class Mission:
     goal: str = setting(
         "contact",
-        "The mission arrives on touching the target, on settling at the hold point, or on a safe ellipse round it.",
+        "The mission arrives on touching the target, on settling at the hold point, or on a safe ellipse round it. "
+        "With `sensor:=images` the default is `hold`.",
         choices=("contact", "hold", "orbit"),
         readers=("ekf", *MODE_AND_GUIDANCE),
     )
@@ -56,7 +57,7 @@ class Mission:
         "s",
         above=0,
         at_most=1e7,
-        readers=(*ESTIMATORS, "mode_manager"),
+        readers=(*ESTIMATORS, *MODE_AND_GUIDANCE),
     )
     position_tolerance: float = setting(0.01, "Contact means being within this of the target.", "m", at_least=1e-3)
     velocity_tolerance: float = setting(0.01, "Arrival means moving slower than this.", "m/s", at_least=1e-4)

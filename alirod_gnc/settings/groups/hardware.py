@@ -46,7 +46,7 @@ class Camera:
     )
     field_of_view_deg: float = setting(
         360.0,
-        "The full angle of the cone in which the camera sees the target.",
+        "The full angle of the cone in which the camera sees the target. With images, over 100° gives a lens of 10°.",
         "°",
         above=0,
         at_most=360,

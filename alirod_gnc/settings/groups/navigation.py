@@ -106,7 +106,12 @@ class Navigation:
         readers=("ekf", "mode_manager"),
     )
     stamp_tolerance: float = setting(
-        0.005, "A measurement stamped this near an epoch is taken to be of that epoch.", "s", at_least=0, at_most=0.1
+        0.005,
+        "A measurement stamped this near an epoch is taken to be of that epoch.",
+        "s",
+        at_least=0,
+        at_most=0.1,
+        readers=_ABOARD,
     )
 
 
@@ -125,5 +130,10 @@ class Ekf:
     )
     guarded: bool = setting(True, "Reject outliers and watch for divergence. The paper's filter does neither.")
     max_latency: float = setting(
-        30.0, "The filter drops measurements and burns that come later than this.", "s", at_least=0, at_most=3600
+        30.0,
+        "The filter drops measurements and burns that come later than this.",
+        "s",
+        at_least=0,
+        at_most=3600,
+        readers=ESTIMATORS,
     )

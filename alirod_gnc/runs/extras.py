@@ -1,0 +1,19 @@
+"""The extras that a flight's settings call for."""
+
+import importlib.util
+
+from alirod_gnc.errors import InputError
+from alirod_gnc.runs import images_extra
+from alirod_gnc.settings.mission import Settings
+
+_PLANTS = {"basilisk": ("Basilisk", "bsk"), "brahe": ("brahe", "brahe")}  # a plant's module, and its package
+
+
+def check_installed(settings: Settings) -> None:
+    """Raises InputError, with the command that installs what is missing."""
+    if settings.dynamics in _PLANTS:
+        module, package = _PLANTS[settings.dynamics]
+        if importlib.util.find_spec(module) is None:
+            raise InputError(f"dynamics: {module.capitalize()} is not installed: pip install {package}")
+    if settings.sensor == "images":
+        images_extra.check_installed("sensor", images_extra.IN_FLIGHT)
