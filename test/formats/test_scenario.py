@@ -111,3 +111,10 @@ def test_docked_or_mistyped_element_sets_are_refused():
     assert "the spacecraft are together" in refusal("sim", "target.tle:=docked.tle", "chaser.tle:=docked.tle")
     Path("typo.tle").write_text(element_set(1, 10.0).replace("10.0000", "11.0000"))
     assert "typo.tle: line 3: the checksum" in refusal("sim", "target.tle:=typo.tle")
+
+
+@pytest.mark.parametrize("name", ["mine.yaml", "defaults.yaml", "~mine.yaml"])
+def test_what_a_file_states_does_not_depend_on_its_name(name):
+    Path(name).write_text("/**:\n  ros__parameters:\n    mission.timeout: 9000\n")
+    mission = alirod_gnc.load(name).mission
+    assert (mission.timeout, mission.automatic_timeout) == (9000, False)

@@ -175,3 +175,21 @@ def test_a_file_over_the_limit_is_refused_unread():
     with Path("s.csv").open("wb") as file:
         file.truncate(MAX_DATA_BYTES + 1)
     assert "larger than the limit" in refusal("estimate", "s.csv")
+
+
+def test_a_quotation_mark_that_is_never_closed_is_named_by_its_line():
+    rows = [[*row, '"thin cloud' * (k == 2)] for k, row in enumerate(ROWS)]
+    with pytest.raises(InputError, match="line 4: a quotation mark is not closed"):
+        read(text([*HEADER, "note"], rows))
+
+
+@pytest.mark.parametrize("names", [["Date", "Time (UTC)"], ["Date", "UTC"], ["Date (UTC)", "Time (UTC)"]])
+def test_a_day_and_a_clock_may_name_their_time_scale(names):
+    apart, whole = read(dated("%Y-%m-%d;%H:%M:%S", [*names, *INERTIAL[1:]])), read(dated())
+    assert (apart.start, apart.times.tolist()) == (whole.start, [0, 60, 46800])
+
+
+def test_a_time_scale_below_the_header_must_be_that_of_the_name():
+    header, *rows = dated().splitlines(keepends=True)
+    with pytest.raises(InputError, match="disagrees with its name"):
+        read("".join([header, "TAI;deg;deg;m/s;m/s;m/s\n", *rows]))

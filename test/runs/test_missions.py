@@ -131,3 +131,7 @@ def test_sim_leaves_files_that_agree_and_repeat_to_the_bit(tmp_path):
     assert np.linalg.norm(columns(table, BURN), axis=1).sum() == pytest.approx(summary["delta_v_m_s"])
     assert math.hypot(*columns(table, STATE)[-1, :3]) == summary["final_position_error_m"]
     assert alirod("sim", "out:=first").status == 2
+
+
+def test_a_timeout_that_is_shorter_than_a_step_ends_as_a_timeout():
+    assert loop.fly(alirod_gnc.load("vbar", {"mission.timeout": 300})).outcome == "timeout"

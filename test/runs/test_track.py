@@ -14,12 +14,14 @@ from support import alirod, refusal
 
 import alirod_gnc
 from alirod_gnc.dynamics.inertial_frames import direction_of
+from alirod_gnc.dynamics.time import Epoch
 from alirod_gnc.formats import sightings
-from alirod_gnc.formats.images import times
+from alirod_gnc.formats.images import files, times
 from alirod_gnc.formats.images.header_time import middle_of_exposure
 from alirod_gnc.runs import images_extra
 
 NOON = "2026-03-20T12:00:01.000Z"
+LATER = "2026:05:01 00:00:00"
 
 
 def track(*words):
@@ -168,3 +170,19 @@ def test_a_missing_extra_is_named_with_its_cure(monkeypatch, words):
     for name in ("IN_FLIGHT", "FOR_FILES"):
         monkeypatch.setattr(images_extra, name, ["absent_library"])
     assert 'pip install "alirod_gnc[images]"' in refusal(*words)
+
+
+@needs_images
+def test_a_time_among_the_fits_keywords_comes_before_that_of_the_file():
+    import tifffile
+
+    tifffile.imwrite(
+        "a.tif", np.zeros((8, 8), np.uint16), description="MJD-OBS = 61119.5\nEXPOSURE = 2", datetime=LATER
+    )
+    assert middle_of_exposure(files.read(Path("a.tif")).header) == Epoch.parse(NOON)
+
+
+def test_one_row_of_the_table_of_times_cannot_date_two_images():
+    Path("t.csv").write_text(f"file,utc\nfirst/a.png,{NOON}\n")
+    with pytest.raises(alirod_gnc.InputError, match="line 2, column file: it fits both"):
+        times.read(Path("t.csv")).assigned([Path("first/a.png"), Path("second/a.png")])

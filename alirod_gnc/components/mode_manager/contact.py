@@ -11,6 +11,7 @@ TOLERANCE_SHARE = 0.9  # of a tolerance, that the estimate and three of its σ m
 WORST_SCALE = 0.2  # the σ of the range over the range with which the corridor may be flown
 
 _UNSURPRISED = 10.0  # NIS: arrival is not declared on a sighting that contradicts it
+_SECOND_LOOK = 120 * SECOND  # for which a doubt may last, before the chaser backs away
 _CONE_SHARE = 0.8  # of the cone's half-width, that the margin for navigation error may take up
 
 
@@ -24,7 +25,7 @@ class ContactRule:
     def __init__(self, settings: Settings) -> None:
         self._settings, self._corridor = settings, derived.corridor(settings)
         self._builtin_guidance = settings.choice_for("guidance") == "builtin"
-        self._first_contact, self._last_far = math.inf, NEVER
+        self._first_contact, self._doubted, self._last_far = math.inf, math.inf, NEVER
 
     def is_confirmed(self, estimate: Estimate, distance: float) -> bool:
         """Whether the estimate is at the target by 3σ, `approach.confirmation_time` after it first was."""
@@ -43,7 +44,8 @@ class ContactRule:
         is_stuck = estimate.stamp - max(self._last_far, entered) > self._settings.approach.max_hold * SECOND
         is_slight = sigma < min(max(distance, 2 * tolerance), 10 * tolerance)  # such as probing may yet remove
         may_go_on = is_slight or not self._builtin_guidance or self._fits_the_cone(estimate, distance)
-        if may_go_on and not is_stuck:
+        self._doubted = math.inf if may_go_on else min(self._doubted, estimate.stamp)
+        if not is_stuck and (may_go_on or self._may_wait(estimate, distance)):
             return None
         if 3 * sigma < TOLERANCE_SHARE * tolerance:
             detail = f"the controller made no contact within approach.max_hold, and is still {distance:.2g} m away"
@@ -54,6 +56,12 @@ class ContactRule:
             "does this; try mission.goal:=hold"
         )
         return mode.become(Phase.RETREAT, Reason.POSITION_UNCERTAIN, detail)
+
+    def _may_wait(self, estimate: Estimate, distance: float) -> bool:
+        """A few odd sightings can pass for a bright spot. Guidance stops meanwhile, so more of them can be awaited."""
+        corridor = self._corridor
+        is_well_inside = corridor.cone_clearance(estimate.state[:3]) > distance * math.sin(corridor.half_angle) / 2
+        return is_well_inside and estimate.stamp - self._doubted < _SECOND_LOOK
 
     def _fits_the_cone(self, estimate: Estimate, distance: float) -> bool:
         corridor, (scale, shape) = self._corridor, split_scale(estimate.state, estimate.covariance)

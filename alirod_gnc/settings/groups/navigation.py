@@ -53,7 +53,7 @@ class Navigation:
         follows="camera.bias",
         at_least=0,
         at_most=0.1,
-        readers=(*ESTIMATORS, "mode_manager"),
+        readers=_ABOARD,
     )
     camera_drift: float = setting(
         1.5e-4, "Adaptive navigation lets the bias wander with this σ in an hour.", "rad", at_least=0, at_most=0.1
@@ -103,7 +103,7 @@ class Navigation:
         "m²/s³",
         at_least=0,
         at_most=1,
-        readers=("ekf", "mode_manager"),
+        readers=(*ESTIMATORS, "mode_manager"),
     )
     stamp_tolerance: float = setting(
         0.005,
