@@ -9,6 +9,7 @@ from alirod_gnc.components.planning.route import acceleration
 from alirod_gnc.components.values import NEVER, Estimate, Source, nanoseconds
 from alirod_gnc.dynamics.rotations import unit
 from alirod_gnc.guidance import drift
+from alirod_gnc.guidance.uncertainty import position_sigma
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 
@@ -19,6 +20,7 @@ class RetreatController:
     def __init__(self, settings: Settings) -> None:
         self._gravity, self._corridor = derived.assumed_gravity(settings), derived.corridor(settings)
         self._tick, self._max_burn = settings.mpc.step, acceleration(settings) * settings.mpc.step
+        self._sigmas = settings.safety.sigmas if settings.safety.separate_scale else 0.0
         self._due = NEVER
 
     def stop_closing(self, estimate: Estimate) -> Vector:
@@ -35,9 +37,9 @@ class RetreatController:
         distance = math.hypot(*position)
         if distance > 1.25 * corridor.guarded_radius(estimate.state, estimate.covariance):
             burn = np.array(self.stop_closing(estimate))
-        else:  # out along the cone if it is in the cone, or else straight out
+        else:  # out along the cone if it may be in the cone, or else straight out
             speed = min(0.5 * corridor.speed_limit(distance), _CRUISE)
-            if corridor.cone_clearance(estimate.state[:3]) >= 0:
+            if corridor.cone_clearance(estimate.state[:3]) >= -self._sigmas * position_sigma(estimate.covariance):
                 axis = np.array(corridor.axis)
                 outward, along = axis * (distance + corridor.mouth), (position @ axis) * axis
                 heading = np.array(unit(outward - position + along))
