@@ -1,10 +1,11 @@
-"""When a doubt in the corridor makes the chaser back away."""
+"""When a doubt in the corridor makes the chaser back away, and which way it goes."""
 
 import numpy as np
 import pytest
 
 import alirod_gnc
 from alirod_gnc.arrays import ZERO
+from alirod_gnc.components.guidance.retreat import RetreatController
 from alirod_gnc.components.mode_manager.contact import ContactRule
 from alirod_gnc.components.values import SECOND, Estimate, Mode, Phase, Reason, Update
 
@@ -34,3 +35,10 @@ def first_retreat(sigmas, sideways=0.0):
 )
 def test_it_backs_away_after(sigmas, sideways, expected):
     assert first_retreat(sigmas, sideways) == expected
+
+
+def test_a_chaser_that_may_be_in_the_cone_backs_out_toward_its_axis():
+    state = (2.0, 0.5, 0.0, 0.0, 0.0, 0.0)  # just outside a cone of 10°
+    estimate = Estimate(0, 0, state, np.diag([IN_DOUBT**2] * 6), Update.UPDATED, ZERO, 2.0, False, 0, 0, ZERO)
+    (outward, sideways, _), _ = RetreatController(alirod_gnc.load()).burn(estimate)
+    assert sideways < 0 < outward
