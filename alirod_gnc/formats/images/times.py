@@ -41,9 +41,9 @@ class Times(NamedTuple):
         with errors_in(self.path):
             entries = [self._best(image, by_stem.get(_stem(image.name), [])) for image in images]
             owners: dict[Entry, Path] = {}
-            for entry, image in zip(entries, images):
-                if entry and owners.setdefault(entry, image).resolve() != image.resolve():
-                    raise ValueError(f"line {entry.line}, column file: it fits both {owners[entry]} and {image}")
+            for row, image in zip(entries, images):
+                if row and owners.setdefault(row, image).resolve() != image.resolve():
+                    raise ValueError(f"line {row.line}, column file: it fits both {owners[row]} and {image}")
         return entries
 
     def _best(self, image: Path, entries: list[Entry]) -> Entry | None:
