@@ -8,6 +8,10 @@ from alirod_gnc.settings.mission import Settings
 
 _LONGEST_WAIT = 12.0  # orbits
 _CHECKS_AN_ORBIT = 8
+# Guidance tests its burns only from a drift that it finds safe itself, on the filter's slightly different estimate. So
+# the handover asks for more than the promise, and for less than guidance aims at.
+_FORESIGHT = 1.15  # times the promised day
+_SPARE = 0.1  # of the clearance that guidance aims at
 
 
 class SafeStart:
@@ -26,7 +30,8 @@ class SafeStart:
         if time < self._check_due:
             return waiting
         orbit = relative_orbit(self._settings, solution.target, decided.handover)
-        if safe_spiral(self._settings).safe.clearance(orbit) >= 0:
+        safe = safe_spiral(self._settings).safe
+        if safe.clearance(orbit, _FORESIGHT) >= _SPARE * safe.slack:
             return decided
         self._check_due = time + orbit_time / _CHECKS_AN_ORBIT
         if self._waiting_since is None:
