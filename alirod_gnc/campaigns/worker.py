@@ -26,7 +26,7 @@ def fly(settings: Settings) -> Result:
         pieces.append(rows[kept])
 
     try:
-        summary = loop.fly(settings, keep, show_traceback=_say_once)
+        summary = loop.fly(settings, keep, with_logs=False, show_traceback=_say_once)
     except Exception as error:
         return failed(settings.seed, f"the run crashed: {type(error).__name__}: {error}")
     if not pieces:

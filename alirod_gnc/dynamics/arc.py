@@ -74,7 +74,7 @@ class Arc:
         chain = [self._first_frame.inverse_matrix()]
         for step in step_transitions(self._gravity, self._starts, self._ends, self._durations):
             chain.append(step.dot(chain[-1]))
-        derivatives = np.array(chain)
+        derivatives = np.concatenate(chain).reshape(-1, 6, 6)
         hermite = np.empty((len(self._durations), 4, 6, 8))
         self._fill_end(hermite[:, 0], hermite[:, 1], self._starts, derivatives[:-1])
         self._fill_end(hermite[:, 2], hermite[:, 3], self._ends, derivatives[1:])

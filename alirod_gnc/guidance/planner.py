@@ -197,7 +197,7 @@ class Planner:
         times, made = self.tick * np.arange(nodes[-1] + 1), burns.any(axis=1)
         states, transitions = Arc(self.gravity, target, state, times[-1], times[nodes[made]], burns[made]).at(times)
         effects = np.linalg.inv(transitions[nodes])[:, :, 3:].transpose(1, 0, 2).reshape(6, -1)
-        free = _Linearised(nodes, states, transitions, effects).plan(-burns).states
+        free = _Linearised(nodes, states, transitions, effects).plan(-burns).states if made.any() else states
         return _Linearised(nodes, free, transitions, effects)
 
     def _solve(self, model: _Linearised, goal: Array, directions: Array, path: Rows) -> Array | None:

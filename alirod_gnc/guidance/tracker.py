@@ -67,8 +67,7 @@ class Tracker:
         """Whether the plan's own burns keep the chaser well inside the tube, or as near as navigation can tell."""
         drift, room = np.abs(self._mpc.free[:LOOK_AHEAD] @ tube.error), tube.room[:LOOK_AHEAD]
         allowed = np.minimum(np.maximum(_DEADBAND * room[:, :3], tube.noise), room[:, :3])
-        is_in_place, is_at_speed = (drift[:, :3] <= allowed).all(), (drift[:, 3:] <= 0.5 * room[:, 3:]).all()
-        return bool(is_in_place and is_at_speed)
+        return bool((drift[:, :3] <= allowed).all() and (drift[:, 3:] <= 0.5 * room[:, 3:]).all())
 
     def correction(self, tube: Tube) -> Array | None:
         """What to add to the planned burn, or None if no correction stays in the tube."""

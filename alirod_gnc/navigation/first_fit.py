@@ -36,9 +36,9 @@ def best_fit(
     starts = range_search.search(thinned, gravity)
     trials = [problem.trial(state) for state in starts.states]
     paper = closed_form.solve(thinned.select(starts.inliers))
-    if paper is not None and paper.ranges.min() > 1.0:
+    if trials and paper is not None and paper.ranges.min() > 1.0:
         trial = problem.trial(paper.state)
-        if trials and trial.chi_square(starts.inliers) < trials[0].chi_square(starts.inliers):
+        if trial.chi_square(starts.inliers) < trials[0].chi_square(starts.inliers):
             trials.insert(0, trial)
     fits = [problem.refine(trial, starts.inliers) for trial in trials]
 

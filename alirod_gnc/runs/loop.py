@@ -55,6 +55,7 @@ def fly(
     components: dict[str, Any] | None = None,
     *,
     verbose: bool = False,
+    with_logs: bool = True,
     show_traceback: Callable[[str], None] = say,
     prepare: Callable[[dict[str, Any]], None] | None = None,
 ) -> Summary:
@@ -62,8 +63,9 @@ def fly(
 
     A user's class that fails ends the run as `failed`. If `verbose`, the components' troubles are told as they come.
     `prepare` gets the components, by name, before the first epoch.
+    Without `with_logs`, `sink` gets the trajectory and none of the other tables.
     """
-    scorer = Scorer(settings, sink)
+    scorer = Scorer(settings, sink, with_logs)
     try:
         components = components or assemble(settings, stop)
         if prepare is not None:

@@ -49,9 +49,9 @@ _SOURCE_NAMES = [source.name.lower() for source in Source]
 
 
 class Scorer:
-    """A row is an epoch that has a mode. Rows go to `sink` in pieces."""
+    """A row is an epoch that has a mode. Rows go to `sink` in pieces, with the other tables if `with_logs`."""
 
-    def __init__(self, settings: Settings, sink: Sink | None = None) -> None:
+    def __init__(self, settings: Settings, sink: Sink | None = None, with_logs: bool = True) -> None:
         self.wiring = WiringCheck(settings)
         self.latest: dict[type, int] = dict.fromkeys(TOPICS, NEVER)  # the newest stamp on each topic
         self.mode: Mode | None = None
@@ -59,7 +59,8 @@ class Scorer:
         self.lost_messages = 0  # for whoever receives the messages to count
 
         self._settings, self._sink = settings, sink
-        self._safety, self._logs = SafetyScore(settings), Logs(settings)
+        self._safety = SafetyScore(settings)
+        self._logs = Logs(settings) if sink is not None and with_logs else None
         self._goal, self._promise = goal_of(settings, self._safety.forces), Promise.NOT_MADE
         self._held: dict[type, dict[int, Any]] = {kind: {} for kind in _JOINED}
         self._burns: list[Burn] = []
@@ -72,7 +73,7 @@ class Scorer:
     def add(self, value: Value) -> None:
         if self.wiring.active:
             self.wiring.add(value)
-        if self._sink is not None:
+        if self._logs is not None:
             self._logs.add(value)
         kind, stamp = type(value), value.stamp
         if stamp <= self.latest[kind]:
@@ -171,7 +172,9 @@ class Scorer:
             numbers = np.hstack([states, estimated, burns, sigmas])
             part: Trajectory = dict(zip(STATE + ESTIMATE + BURN + SIGMA, numbers.T))
             part |= {"time_s": times, "nees": nees} | self._other_columns(modes, solutions, commands)
-            self._sink(part | self._logs.take(until, stamps, np.where(np.isfinite(states), states, estimated)))
+            if self._logs is not None:
+                part |= self._logs.take(until, stamps, np.where(np.isfinite(states), states, estimated))
+            self._sink(part)
 
     def _take_burns(self, stamps: list[int], until: float) -> tuple[Array, Array]:
         """The Δv really applied between each epoch and the next, and when."""

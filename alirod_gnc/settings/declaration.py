@@ -8,7 +8,8 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
-from functools import cache, reduce
+from functools import cache
+from operator import attrgetter
 from typing import Any, NamedTuple, TypeVar
 
 from alirod_gnc.errors import InputError, suggestion
@@ -182,5 +183,5 @@ def build(kind: type[T], values: Mapping[str, Any], prefix: str = "") -> T:
 def flatten(settings: Any) -> dict[str, Any]:
     """The inverse of `build`."""
     kind: type = type(settings)
-    values = {name: reduce(getattr, name.split("."), settings) for name in declared(kind)}
+    values = {name: attrgetter(name)(settings) for name in declared(kind)}
     return values | {plugin.PREFIX + name: value for name, value in getattr(settings, "plugin", {}).items()}
