@@ -13,7 +13,6 @@ from alirod_gnc.dynamics.orbits import period
 from alirod_gnc.guidance.drift import closest_between
 
 _SLIGHT = 2e-3  # m/s: missing a smaller burn is much like missing the next
-_PLAINLY_CLEAR = 1.3  # radii: a drift whose coarse chords stay beyond this needs no closer look
 _SAMPLES = 400  # of an orbit's drift
 
 
@@ -37,8 +36,8 @@ def cuts(gravity: Gravity, target: Vector, state: Vector, times: Array, burns: A
     for previous, missed in pairwise([0, *missable]):
         made = burns.any(axis=1) & (times < times[missed])
         arc = Arc(gravity, target, state, times[missed] + period(target), times[made], burns[made])
-        if np.linalg.norm(closest_between(*arc.chords(times[missed])), axis=1).min() > _PLAINLY_CLEAR * radius:
-            continue
+        if np.linalg.norm(closest_between(*arc.chords(times[missed])), axis=1).min() > radius:
+            continue  # those chords err by far less than the tenth that is allowed below
         states, transitions = arc.at(times[missed] + np.linspace(0, period(target), _SAMPLES))
         nearest = closest_between(states[:-1, :3], states[1:, :3])
         k = int(np.argmin(np.linalg.norm(nearest, axis=1)))
