@@ -44,12 +44,20 @@ def test_the_cw_example_may_start_first_and_publishes_no_clock():
     assert summary_in("out")["final_position_error_m"] < 0.01
 
 
-def test_a_users_best_effort_rangefinder_is_used_recorded_and_replayed():
+def ranges_recorded(*words):
     with Peer() as peer, Process(sys.executable, ROOT / "examples/rangefinder.py"):
         peer.until(lambda: peer.node.count_publishers("/range"))
-        with run() as flight:  # nothing tells it of the rangefinder
+        with run(*words) as flight:
             assert flight.finish() == 0
-    readings = [value for value in values_in(Bag(Path("out"))) if type(value) is Range]
+    return [value for value in values_in(Bag(Path("out"))) if type(value) is Range]
+
+
+def test_a_rangefinder_that_no_setting_announces_is_heard_once_it_is_discovered():
+    assert ranges_recorded("real_time_factor:=60")[-1].distance < 0.1
+
+
+def test_a_users_best_effort_rangefinder_is_used_recorded_and_replayed():
+    readings = ranges_recorded("nodes.range_sensor:=external", "real_time_factor:=200")
     assert len(readings) > 20
     assert readings[-1].distance < 0.1
     without = loop.fly(short()).estimate_position_rms_m

@@ -121,7 +121,8 @@ def test_with_a_table_of_times_and_burns_the_output_is_a_file_of_sightings():
 @needs_images
 def test_the_focal_length_is_found_when_it_is_not_given():
     png("a.png", with_spot())
-    (row,) = alirod_gnc.track("a.png")
+    with pytest.warns(UserWarning, match="have no time"):
+        (row,) = alirod_gnc.track("a.png")
     assert row.focal_length == pytest.approx(FOCAL_LENGTH, abs=0.5)
     assert row.sigma_rad > 11 * ARCSECOND  # with no time, the aberration is unknown
 
