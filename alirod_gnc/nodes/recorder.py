@@ -29,6 +29,7 @@ from alirod_gnc.runs.stalls import StallFinder
 _FLUSH = 0.4  # s: with a round or two in the queue, a kill costs under a second of the bag
 _IN_TRANSIT = 20_000_000  # ns: a message this fresh may have overtaken its cause on another topic
 _STALLED = 3.0  # s with no command, after which the messages so far are searched for a wiring mistake
+_LAST_MATCH = 3.0  # s that a user's sensor has to be heard, once the run is over
 _LAST_COMMAND = 2.0  # s that guidance has to answer the mode that ends the mission
 
 
@@ -82,12 +83,22 @@ class Recorder(ScorerNode):
     def close(self) -> Summary:
         try:
             if not self.failure:
-                time.sleep(TICK)
-                self._collect(math.inf)
+                self._collect_the_rest()
         finally:
             if self._bag is not None:
                 self._close_bag(self._bag)
         return self._stalls.with_silent_sensor_named(super().close())
+
+    def _collect_the_rest(self) -> None:
+        """A short run may end before a user's sensor has been matched, which then still has its history to give."""
+        deadline = time.monotonic() + _LAST_MATCH
+        while True:
+            time.sleep(TICK)
+            self._collect(math.inf)
+            is_unheard = self.settings.is_external("camera") and LineOfSight not in self._stalls.stamps
+            if not (is_unheard and self.has_publisher(LineOfSight)) or self.stop() or time.monotonic() > deadline:
+                return
+            self.inputs[LineOfSight].match_publishers()
 
     def _close_bag(self, bag: BagWriter) -> None:
         try:

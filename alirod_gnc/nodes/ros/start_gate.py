@@ -33,7 +33,7 @@ class StartGate:
         """It waits for `nodes` to publish, and for our estimators and the `listeners` to subscribe to telemetry."""
         self._ros_node, self._nodes = ros_node, list(nodes)
         self._listeners = {*listeners, *(node for node in ESTIMATORS if not settings.is_external(node))}
-        self._has_users_node = any(map(settings.is_external, self._nodes))
+        self._has_users_node = any(map(settings.is_external, [*self._nodes, "camera"]))
         self._opens_at = math.inf
 
     def is_open(self, telemetry: Output, now: float) -> bool:
