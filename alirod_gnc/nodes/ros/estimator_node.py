@@ -6,7 +6,7 @@ from collections.abc import Collection
 from typing import Any
 
 from alirod_gnc.components.parts import writer_of
-from alirod_gnc.components.values import SECOND, LineOfSight, Range, nanoseconds
+from alirod_gnc.components.values import SECOND, LineOfSight, Mode, Range, nanoseconds
 from alirod_gnc.nodes.ros.component_node import ComponentNode
 from alirod_gnc.nodes.ros.parameters import Invocation
 from alirod_gnc.process import Stop
@@ -34,7 +34,8 @@ class EstimatorNode(ComponentNode):
     def on_value(self, value: Any) -> None:
         super().on_value(value)
         if self._has_timeout:
-            self._sensor_heard = self._sensor_heard or isinstance(value, LineOfSight)
+            heard_by_irod = isinstance(value, Mode) and value.phase.is_filtered  # this node may have matched it later
+            self._sensor_heard = self._sensor_heard or heard_by_irod or isinstance(value, LineOfSight)
             self._time_the_sensor()
 
     def wakes_for(self) -> Collection[type]:
