@@ -1,7 +1,6 @@
 // How NumPy's arrays become fixed-size matrices, and back. Both ways make a copy.
 //
-// pybind11 has casters of its own for Eigen. They are slower, and before its version 2.12, which Ubuntu 24.04 lacks,
-// they crash under NumPy 2.
+// pybind11 has casters of its own for Eigen, but before its version 2.12 they crash under NumPy 2.
 #pragma once
 
 #include <pybind11/numpy.h>

@@ -13,22 +13,19 @@ TF_TOPIC, TF_TYPE = "/tf", "tf2_msgs/msg/TFMessage"
 _NO_TURN = (1.0, 0.0, 0.0, 0.0)
 
 
-def _frame_in(namespace: str, name: str) -> str:
-    return f"{namespace.strip('/')}/{name}".lstrip("/")
-
-
 def serialised(value: Value, namespace: str) -> bytes | None:
     """The transforms that a truth or an estimate gives. None for another value, or for one that TF would refuse."""
     if not isinstance(value, Truth | Estimate) or not all(map(math.isfinite, value.state[:3])):
         return None
-    origin = _frame_in(namespace, "chaser_truth" if isinstance(value, Truth) else "chaser_estimate")
+    prefix = f"{namespace.strip('/')}/".lstrip("/")
+    origin = f"{prefix}chaser_truth" if isinstance(value, Truth) else f"{prefix}chaser_estimate"
     attitude = value.attitude if isinstance(value, Truth) else ()
     has_body = math.isclose(math.hypot(*attitude), 1.0, abs_tol=1e-3)
     out = Writer()
     out.numbers("I", 2 if has_body else 1)
     _write_transform(out, value.stamp, LVLH, origin, value.state[:3], _NO_TURN)
     if has_body:
-        _write_transform(out, value.stamp, origin, _frame_in(namespace, "chaser_body"), ZERO, attitude)
+        _write_transform(out, value.stamp, origin, f"{prefix}chaser_body", ZERO, attitude)
     return out.data
 
 
