@@ -57,10 +57,43 @@ def from_rotation_vector(vector: Vector) -> Vector:
     return math.cos(angle / 2), scale * vector[0], scale * vector[1], scale * vector[2]
 
 
+def rotation_vector(quaternion: Vector) -> Vector:
+    """The inverse of `from_rotation_vector`, for the shorter way round: q and −q are the same turn."""
+    w, x, y, z = quaternion
+    sine = math.hypot(x, y, z)
+    scale = 2 * math.atan2(sine, abs(w)) / math.copysign(sine, w) if sine else 0.0
+    return scale * x, scale * y, scale * z
+
+
+def angle_between(first: Vector, second: Vector) -> float:
+    """Between two vectors of any length."""
+    return math.atan2(math.hypot(*cross(first, second)), sum(a * b for a, b in zip(first, second)))
+
+
+def shortest_turn(start: Vector, end: Vector) -> Vector:
+    """The least rotation that takes one direction to another."""
+    axis = cross(start, end)
+    if math.hypot(*axis) <= 1e-12 * math.hypot(*start) * math.hypot(*end):
+        axis = across(unit(start))[0]
+    angle = angle_between(start, end)
+    return from_rotation_vector([angle * part for part in unit(axis)])
+
+
+def from_axes(axes: Vector) -> Vector:
+    """The rotation out of a frame whose x, y and z axes are these nine numbers (Shepperd's method)."""
+    xx, xy, xz, yx, yy, yz, zx, zy, zz = axes
+    rows = (
+        (1 + xx + yy + zz, yz - zy, zx - xz, xy - yx),
+        (yz - zy, 1 + xx - yy - zz, xy + yx, zx + xz),
+        (zx - xz, xy + yx, 1 - xx + yy - zz, yz + zy),
+        (xy - yx, zx + xz, yz + zy, 1 - xx - yy + zz),
+    )
+    w, x, y, z = rows[max(range(4), key=lambda index: rows[index][index])]
+    size = math.hypot(w, x, y, z)
+    return w / size, x / size, y / size, z / size
+
+
 def interpolate(start: Vector, end: Vector, fraction: float) -> Vector:
     """The attitude part of the way through the shortest steady turn from `start` to `end` (slerp)."""
-    w, x, y, z = compose(inverse(start), end)
-    sine = math.hypot(x, y, z)
-    half_angle = math.atan2(sine, abs(w))  # q and −q are the same turn, and |w| takes the shorter way round
-    scale = fraction * 2 * half_angle / math.copysign(sine, w) if sine else 0.0
-    return compose(start, from_rotation_vector((scale * x, scale * y, scale * z)))
+    turn = rotation_vector(compose(inverse(start), end))
+    return compose(start, from_rotation_vector([fraction * part for part in turn]))

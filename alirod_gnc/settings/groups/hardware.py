@@ -10,6 +10,12 @@ _BOTH_CAMERAS = ("camera", "renderer")
 
 @dataclass(frozen=True)
 class Thruster:
+    layout: str = setting(
+        "all_axes",
+        "The chaser can thrust along every axis, or turns to burn with a `single` thruster that pushes along body x.",
+        choices=("all_axes", "single"),
+        readers=(*PLANT, *ESTIMATORS, *MODE_AND_GUIDANCE),
+    )
     noise: float = setting(
         0.0, "Each burn errs on each axis with this σ, as a fraction of the burn.", at_least=0, at_most=0.5
     )
@@ -17,7 +23,11 @@ class Thruster:
         0.0, "All burns are too large or too small by a fraction, drawn once with this σ.", at_least=0, at_most=0.2
     )
     misalignment_deg: float = setting(
-        0.0, "All burns are turned about each LVLH axis, drawn once with this σ.", "°", at_least=0, at_most=10
+        0.0,
+        "All burns are turned about each axis of LVLH, or of a rigid chaser's body, drawn once with this σ.",
+        "°",
+        at_least=0,
+        at_most=10,
     )
     min_impulse: float = setting(0.0, "A burn smaller than this is not fired.", "m/s", at_least=0, at_most=1)
     pulse: float = setting(
