@@ -1,11 +1,31 @@
-"""The objects of the maths that the settings of the two bodies describe."""
+"""What the settings of the two bodies describe, and the checks among them."""
 
 import math
+from collections.abc import Iterator
 
 from alirod_gnc.dynamics.attitude_control import AttitudeController
 from alirod_gnc.settings.mission import Settings
+from alirod_gnc.settings.section_checks import Refusal
 
 
 def attitude_controller(settings: Settings) -> AttitudeController:
     chaser = settings.chaser
     return AttitudeController(chaser.inertia, chaser.max_torque, math.radians(chaser.max_slew_rate_deg))
+
+
+def has_target_attitude(settings: Settings) -> bool:
+    """Whether the plant sends the target's true pose."""
+    return settings.target.shape != "point"
+
+
+def refusals(settings: Settings) -> Iterator[Refusal]:
+    least, middle, most = sorted(settings.chaser.inertia)
+    if most > (least + middle) * (1 + 1e-9):
+        yield ("chaser.inertia",), "no body has a moment of inertia that is more than the other two together"
+    if settings.target.attitude == "lvlh" and any(settings.target.spin_deg):
+        yield ("target.spin_deg", "target.attitude"), "a target that holds its attitude in LVLH cannot spin"
+
+
+def cautions(settings: Settings) -> Iterator[str]:
+    if settings.target.size and settings.target.shape == "point":
+        yield "target.size does nothing while target.shape is point"
