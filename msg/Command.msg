@@ -8,6 +8,7 @@ uint8 PLAN=3             # a planned burn that needed no correction
 uint8 MPC=4
 uint8 FALLBACK=5         # the PD law, because a solve failed
 uint8 AVOIDANCE=6        # a burn to keep clear of the target
+uint8 DOCKING=7          # an attitude_command of the same stamp goes with it, and takes the place of the pointing
 
 std_msgs/Header header          # the epoch it answers; frame_id "lvlh"
 geometry_msgs/Vector3 delta_v   # m/s, lvlh: an impulse to make at once; zero for none

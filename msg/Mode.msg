@@ -31,6 +31,8 @@ uint8 REASON_THRUSTERS_UNFIT=29    # too weak or too coarse for the goal
 uint8 REASON_AWAITING_DAYLIGHT=30
 uint8 REASON_AWAITING_GO=31
 uint8 REASON_OPERATOR=32           # the operator said hold or abort
+uint8 REASON_POSE_LACKING=33
+uint8 REASON_TUMBLE_TOO_FAST=34
 
 std_msgs/Header header  # the epoch; frame_id "lvlh"
 uint32 timeline         # how often time has jumped back

@@ -14,6 +14,7 @@ BUILT_IN = {
     "renderer": ("imaging.renderer", "Renderer"),
     "tracker": ("imaging.tracker", "Tracker"),
     "range_sensor": ("range_sensor", "RangeSensor"),
+    "pose_sensor": ("pose_sensor", "PoseSensor"),
     "irod": ("irod", "Irod"),
     "ekf": ("ekf", "Ekf"),
     "mode_manager": ("mode_manager", "ModeManager"),
@@ -26,13 +27,15 @@ OUTPUTS: dict[str, tuple[type, ...]] = {
     "tracker": (v.LineOfSight,),
     "camera": (v.LineOfSight,),  # after the tracker, because in WRITER it stands for whatever makes the sightings
     "range_sensor": (v.Range,),
+    "pose_sensor": (v.TargetPose,),
     "irod": (v.IrodSolution, v.Calibration, v.Anomaly),
     "ekf": (v.Estimate, v.Calibration, v.Anomaly),
     "mode_manager": (v.Mode, v.LegOrder, v.Anomaly),
     "guidance": (v.Command,),
 }
-WRITER = {kind: node for node, kinds in OUTPUTS.items() for kind in kinds}
-
+# What our own parts add for a target that has a body. No part of the user's has to write these.
+EXTRA_OUTPUTS: dict[type, str] = {v.TargetTruth: "dynamics", v.TargetEstimate: "ekf", v.AttitudeCommand: "guidance"}
+WRITER = {kind: node for node, kinds in OUTPUTS.items() for kind in kinds} | EXTRA_OUTPUTS
 
 IMAGE_TOPICS = OUTPUTS["renderer"]
 

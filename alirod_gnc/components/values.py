@@ -15,6 +15,7 @@ from alirod_gnc.sensing.images.lens import Lens
 SECOND = 1_000_000_000
 NEVER = -SECOND
 DEAD_THRUSTERS = "dead thrusters"  # in the detail of an anomaly
+UNTURNED = (1.0, 0.0, 0.0, 0.0)
 LVLH = "lvlh"
 CHASER_LVLH = "chaser_lvlh"
 
@@ -67,6 +68,8 @@ class Reason(IntEnum):
     AWAITING_DAYLIGHT = 30
     AWAITING_GO = 31
     OPERATOR = 32
+    POSE_LACKING = 33
+    TUMBLE_TOO_FAST = 34
 
 
 class Manoeuvre(IntEnum):
@@ -85,6 +88,8 @@ class Manoeuvre(IntEnum):
     CUSTOM = 12
     ESCAPE = 13
     PAPER = 14
+    DOCK = 15
+    UNDOCK = 16
 
 
 class Stage(IntEnum):
@@ -132,6 +137,7 @@ class Source(IntEnum):
     MPC = 4
     FALLBACK = 5
     AVOIDANCE = 6
+    DOCKING = 7
 
 
 class Burn(NamedTuple):
@@ -279,6 +285,58 @@ class Range(NamedTuple):
     frame: str = "range_sensor"
 
 
+class TargetTruth(NamedTuple):
+    """A geometry_msgs/PoseStamped: the target's body frame in LVLH, whose origin is the target's centre of mass."""
+
+    stamp: int
+    position: Vector
+    attitude: Vector
+
+
+class TargetPose(NamedTuple):
+    """A geometry_msgs/PoseWithCovarianceStamped: the target's body frame in the camera's optical frame."""
+
+    stamp: int
+    frame: str
+    position: Vector
+    attitude: Vector
+    covariance: Vector = (0.0,) * 36  # by rows: position, then turns about the optical axes. Zeros if it is unknown.
+
+    @staticmethod
+    def nothing(stamp: int, frame: str) -> "TargetPose":
+        """The answer to an epoch with no pose. It is marked as sensor_msgs/Imu marks a reading that it lacks."""
+        return TargetPose(stamp, frame, ZERO, UNTURNED, (-1.0, *(0.0,) * 35))
+
+    @property
+    def valid(self) -> bool:
+        return self.covariance[0] != -1
+
+
+class TargetEstimate(NamedTuple):
+    stamp: int = NEVER
+    timeline: int = 0
+    size: float = 0.0
+    last_pose: int = NEVER
+    attitude: Vector = UNTURNED
+    attitude_sigma: float = 0.0
+    spin: Vector = ZERO
+    spin_sigma: float = 0.0
+    inertia_ratios: Vector = ZERO
+    centre_of_mass: Vector = ZERO
+    centre_of_mass_sigma: float = 0.0
+    relative_sigma: float = 0.0
+
+
+class AttitudeCommand(NamedTuple):
+    """A geometry_msgs/QuaternionStamped: the chaser's attitude for the next epoch, body to the frame of the commands.
+
+    A `Command` whose source is `DOCKING` announces one of its own stamp, which takes the place of its pointing.
+    """
+
+    stamp: int
+    attitude: Vector
+
+
 class Image(NamedTuple):
     """A sensor_msgs/Image, in grey. The stamp is the middle of the exposure."""
 
@@ -307,6 +365,10 @@ Value = (
     | Range
     | Calibration
     | Anomaly
+    | TargetTruth
+    | TargetPose
+    | TargetEstimate
+    | AttitudeCommand
     | Image
     | CameraInfo
 )
@@ -323,6 +385,21 @@ TOPICS: dict[type, str] = {
     Range: "range",
     Calibration: "calibration",
     Anomaly: "anomaly",
+    TargetTruth: "truth/target_pose",
+    TargetPose: "target_pose",
+    TargetEstimate: "target_estimate",
+    AttitudeCommand: "attitude_command",
     Image: "camera/image_raw",
     CameraInfo: "camera/camera_info",
 }
+
+# The values that stand for one of ROS's own messages
+_STANDARD_TYPES = {
+    Range: "sensor_msgs/msg/Range",
+    Image: "sensor_msgs/msg/Image",
+    CameraInfo: "sensor_msgs/msg/CameraInfo",
+    TargetTruth: "geometry_msgs/msg/PoseStamped",
+    TargetPose: "geometry_msgs/msg/PoseWithCovarianceStamped",
+    AttitudeCommand: "geometry_msgs/msg/QuaternionStamped",
+}
+TYPE_NAMES = {kind: _STANDARD_TYPES.get(kind, f"alirod_gnc/msg/{kind.__name__}") for kind in TOPICS}

@@ -26,6 +26,15 @@ PLACES = {
     "phase": ["mode"],
     "distance": ["range"],
 }
+OWN_PLACES = {
+    v.TargetTruth: {"position": ["pose.position"], "attitude": ["pose.orientation"]},
+    v.TargetPose: {
+        "position": ["pose.pose.position"],
+        "attitude": ["pose.pose.orientation"],
+        "covariance": ["pose.covariance"],
+    },
+    v.AttitudeCommand: {"attitude": ["quaternion"]},
+}
 
 
 def numbers(count):
@@ -53,6 +62,10 @@ def examples(text):
         v.Command(STAMP, numbers(3), 2.5, numbers(3), v.Source.MPC, True),
         v.Range(STAMP, 3.5, 0.25, 0.5, 64.0, text),
         v.Calibration(STAMP, 1, numbers(2), numbers(2), *numbers(5), numbers(3), *numbers(2)),
+        v.TargetTruth(STAMP, numbers(3), numbers(4)),
+        v.TargetPose(STAMP, text, numbers(3), numbers(4), numbers(36)),
+        v.TargetEstimate(STAMP, 1, 2.5, 7, numbers(4), 0.5, numbers(3), 0.25, numbers(3), numbers(3), *numbers(2)),
+        v.AttitudeCommand(STAMP, numbers(4)),
     ]
 
 
@@ -73,8 +86,9 @@ def flat(field):
 def test_rclpy_finds_each_field_under_its_name_and_its_own_bytes_give_the_value_back(text):
     for value in examples(text):
         message = deserialize_message(encode(value), TYPES[type(value)])
+        places = PLACES | OWN_PLACES.get(type(value), {})
         for name, field in value._asdict().items():
-            found = [attrgetter(place)(message) for place in PLACES.get(name, [name])]
+            found = [attrgetter(place)(message) for place in places.get(name, [name])]
             assert flat(found) == flat(field), name
         assert flat(decode(type(value), serialize_message(message))) == flat(value)
 

@@ -5,7 +5,7 @@ from functools import cache
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
-from alirod_gnc.components.values import CameraInfo, Image, Range
+from alirod_gnc.components.values import TYPE_NAMES
 from alirod_gnc.installation import shared
 
 FORMAT_VERSION = 1
@@ -13,10 +13,8 @@ CLOCK_TOPIC, CLOCK_TYPE = "/clock", "rosgraph_msgs/msg/Clock"
 SCENARIO_RECORD = "alirod_gnc"  # the MCAP metadata record that holds the scenario
 
 
-@cache
 def type_name(kind: type) -> str:
-    package = "sensor_msgs" if kind in (Range, Image, CameraInfo) else "alirod_gnc"
-    return f"{package}/msg/{kind.__name__}"
+    return TYPE_NAMES[kind]
 
 
 @cache

@@ -12,12 +12,11 @@ from mcap.writer import Writer
 from alirod_gnc import __version__
 from alirod_gnc.components.values import (
     SECOND,
-    Anomaly,
-    Calibration,
-    CameraInfo,
-    Image,
-    LegOrder,
-    Range,
+    Command,
+    Estimate,
+    IrodSolution,
+    LineOfSight,
+    Mode,
     Telemetry,
     Truth,
     Value,
@@ -27,7 +26,7 @@ from alirod_gnc.formats.bag import transforms
 from alirod_gnc.formats.bag.types import CLOCK_TOPIC, CLOCK_TYPE, FORMAT_VERSION, SCENARIO_RECORD, type_name, typestore
 
 _FILE = "bag_0.mcap"
-_OPTIONAL = (Range, Calibration, Anomaly, LegOrder, Image, CameraInfo)  # in a bag only if they have messages
+_ALWAYS = (Truth, Telemetry, LineOfSight, IrodSolution, Mode, Estimate, Command)  # the others, if they have messages
 # A Clock in little-endian CDR: the header, then int32 seconds and uint32 nanoseconds. The recorder writes it from the
 # epochs' stamps, because subscribing to /clock would cost every epoch one more delivery.
 _CLOCK_MESSAGE = struct.Struct("<4siI")
@@ -68,7 +67,7 @@ class BagWriter:
         self._qos = yaml.safe_dump([_QOS])
         self._clock = self._open(CLOCK_TOPIC, CLOCK_TYPE)
         self._tf = self._open(transforms.TF_TOPIC, transforms.TF_TYPE)
-        self._channels = {kind: self._open(topics[kind], type_name(kind)) for kind in topics if kind not in _OPTIONAL}
+        self._channels = {kind: self._open(topics[kind], type_name(kind)) for kind in topics if kind in _ALWAYS}
         self._first: int | None = None  # log time
         self._now = 0  # the log time of the latest epoch
         self._offset = 0  # from a stamp to its log time

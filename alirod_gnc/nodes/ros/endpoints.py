@@ -18,6 +18,7 @@ CUES: dict[str, tuple[type, ...]] = {
     "renderer": (v.Truth,),
     "tracker": (v.Image,),
     "range_sensor": (v.Truth,),
+    "pose_sensor": (),  # it may work from the truth, or from images
     "irod": (v.Telemetry, v.LineOfSight),
     "ekf": (v.Telemetry, v.LineOfSight, v.Mode),
     "mode_manager": (v.IrodSolution, v.Estimate),

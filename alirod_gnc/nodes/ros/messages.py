@@ -4,12 +4,12 @@ The functions below list each message's fields in the order of its .msg file, wh
 """
 
 from collections.abc import Callable, Iterator
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from sensor_msgs import msg as sensor_msgs
 
-from alirod_gnc import msg
 from alirod_gnc.arrays import Array, Vector
 from alirod_gnc.components import values as v
 from alirod_gnc.components.plugin import contract
@@ -18,15 +18,16 @@ from alirod_gnc.formats.bag.legs import read_leg_order
 from alirod_gnc.formats.cdr import Reader, Writer
 from alirod_gnc.navigation.ekf import Belief
 from alirod_gnc.navigation.status import Status
-from alirod_gnc.nodes.ros import image_messages
+from alirod_gnc.nodes.ros import image_messages, pose_messages
 
 if TYPE_CHECKING:
     from alirod_gnc.formats.bag.reader import Bag
 
 TYPES: dict[type, Any] = {
-    kind: getattr(msg if hasattr(msg, kind.__name__) else sensor_msgs, kind.__name__) for kind in v.TOPICS
+    kind: getattr(import_module(f"{name.partition('/')[0]}.msg"), name.rpartition("/")[2])
+    for kind, name in v.TYPE_NAMES.items()
 }
-TYPE_NAMES = {kind: f"{each.__module__.partition('.')[0]}/msg/{each.__name__}" for kind, each in TYPES.items()}
+TYPE_NAMES = v.TYPE_NAMES
 
 
 def encode(value: v.Value) -> bytes:
@@ -263,6 +264,10 @@ _WRITERS: dict[type, Callable[[Writer, Any], None]] = {
     v.Command: _write_command,
     v.Range: _write_range,
     v.Calibration: _write_calibration,
+    v.TargetTruth: pose_messages.write_target_truth,
+    v.TargetPose: pose_messages.write_target_pose,
+    v.TargetEstimate: pose_messages.write_target_estimate,
+    v.AttitudeCommand: pose_messages.write_attitude_command,
     v.Image: image_messages.write_image,
     v.CameraInfo: image_messages.write_camera_info,
 }
@@ -279,6 +284,10 @@ _READERS: dict[type, Callable[[Reader, int, str], Any]] = {
     v.Command: _read_command,
     v.Range: _read_range,
     v.Calibration: _read_calibration,
+    v.TargetTruth: pose_messages.read_target_truth,
+    v.TargetPose: pose_messages.read_target_pose,
+    v.TargetEstimate: pose_messages.read_target_estimate,
+    v.AttitudeCommand: pose_messages.read_attitude_command,
     v.Image: image_messages.read_image,
     v.CameraInfo: image_messages.read_camera_info,
 }
