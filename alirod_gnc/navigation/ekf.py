@@ -55,8 +55,8 @@ class Filter:
         """The position and the velocity."""
         return Belief(*bank.estimate())
 
-    def predict(self, bank: Bank, target: Vector, duration: float) -> tuple[Bank, Vector]:
-        """Coast from the instant at which the target has this inertial state. Returns its new one too."""
+    def predict(self, bank: Bank, target: Vector, duration: float, time: float = 0.0) -> tuple[Bank, Vector]:
+        """Coast from this time, at which the target has this inertial state. Returns its new one too."""
         target, (mean, variances) = self._gravity.reference(target), bank.centre()
         before = self._gravity.frame(target)
         coast = linearised_coast(self._gravity, target, before.offset(mean[MOTION]), duration)

@@ -37,25 +37,32 @@ Matrix<6> step_noise(double h) {
 }
 
 // What `Coast::by_drag` gains in a short step, in the middle of which the target has this position and velocity.
-Matrix<6, 4> step_by_drag(const Vector<3>& r, const Vector<3>& v, double h) {
+Matrix<6, 4> step_by_drag(const Vector<3>& r, const Vector<3>& v, double h, std::optional<double> sunlit) {
   const Vector<3> along = v.normalized();
   const Vector<6> response = pair(h * h / 2 * along, h * along);
-  return response * (Vector<4>() << 1, r.normalized()).finished().transpose();
+  Matrix<6, 4> gained = response * (Vector<4>() << 1, r.normalized()).finished().transpose();
+  if (sunlit) gained.rightCols<3>() << *sunlit * h * h / 2 * Matrix<3>::Identity(), *sunlit * h * Matrix<3>::Identity();
+  return gained;
 }
 
 }  // namespace
 
-Motion fly(const Field& field, const Drag* drag, Motion motion, double h, int steps) {
+Motion fly(const Field& field, const Drag* drag, Motion motion, double h, int steps, const Sunlight* sunlight) {
+  // Drag and sunlight are a millionth of gravity, so half a kick on each side (Strang splitting) is ample.
+  const auto half_kick = [&] {
+    if (drag) motion.v = drag->kick(motion.r, motion.v, h / 2);
+    if (sunlight) motion.v = sunlight->kick(motion.r, motion.v, h / 2);
+  };
   for (int step = 0; step < steps; ++step) {
-    // Drag is a millionth of gravity, so half a kick on each side (Strang splitting) is ample.
-    if (drag) motion.v = drag->kick(motion.r, motion.v, h / 2);
+    half_kick();
     motion = nystrom_step(field, motion, h);
-    if (drag) motion.v = drag->kick(motion.r, motion.v, h / 2);
+    half_kick();
   }
   return motion;
 }
 
-Coast linearised_coast(const Field& field, const Motion& start, double duration, int steps) {
+Coast linearised_coast(const Field& field, const Motion& start, double duration, int steps,
+                       std::optional<double> sunlit) {
   const double h = duration / steps;
   const Matrix<6> noise = step_noise(h);
   Coast coast{duration, start, Matrix<6>::Identity(), Matrix<6, 4>::Zero(), Matrix<6>::Zero()};
@@ -64,7 +71,7 @@ Coast linearised_coast(const Field& field, const Motion& start, double duration,
     const Motion middle{(coast.end.r + next.r) / 2, (coast.end.v + next.v) / 2};
     const Matrix<6> transition = step_transition(field.gradient(middle.r), h);
     coast.transition = transition * coast.transition;
-    coast.by_drag = transition * coast.by_drag + step_by_drag(of_target(middle.r), of_target(middle.v), h);
+    coast.by_drag = transition * coast.by_drag + step_by_drag(of_target(middle.r), of_target(middle.v), h, sunlit);
     coast.noise = transition * coast.noise * transition.transpose() + noise;
     coast.end = next;
   }

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 from alirod_gnc.settings.declaration import Numbers, setting
+from alirod_gnc.settings.groups.spacecraft import ChaserBody, TargetBody
 from alirod_gnc.settings.readers import NODES
 
 
 @dataclass(frozen=True)
-class Target:
+class Target(TargetBody):
     semi_major_axis: float = setting(
         6790.1e3, "The semi-major axis of the target's osculating orbit at time 0.", "m", above=0, at_most=1e9
     )
@@ -31,7 +32,7 @@ class Target:
 
 
 @dataclass(frozen=True)
-class Chaser:
+class Chaser(ChaserBody):
     initial_state: Numbers = setting(
         (4850.0, 0.0, 0.0, 0.0, 0.0, 0.0),
         "The chaser's true x, y, z, vx, vy and vz relative to the target at time 0.",
