@@ -27,7 +27,7 @@ _SILENT_CHECKS = 5  # checks of a silent topic for each look at the ROS graph, w
 def is_foreign(kind: type, settings: Settings) -> bool:
     """Whether a topic comes from a node that is not ours, and so may have any QoS."""
     writer = writer_of(kind, settings)
-    return settings.is_external(writer) or writer not in settings.nodes_in_use()
+    return writer not in settings.nodes_in_use() or settings.is_external(writer)
 
 
 def offered_qos(kind: type) -> QoSProfile:
