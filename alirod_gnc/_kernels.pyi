@@ -33,18 +33,34 @@ class Drag:
         /,
     ) -> None: ...
 
+class Sunlight:
+    def __init__(
+        self, pressure: Array, body_radius: float, penumbra: float, of_target: float, of_chaser: float, /
+    ) -> None: ...
+
 class Coast:
     target: Vector
     offset: Vector
     transition: Array
     by_drag: Array
     noise: Array
-    def __init__(self, field: Field, target: Vector, offset: Vector, duration: float, steps: int, /) -> None: ...
+    def __init__(
+        self, field: Field, target: Vector, offset: Vector, duration: float, steps: int, sunlit: float | None = None, /
+    ) -> None: ...
 
 def fly(
-    field: Field, drag: Drag | None, target: Vector, offset: Vector, h: float, steps: int, /
+    field: Field,
+    drag: Drag | None,
+    target: Vector,
+    offset: Vector,
+    h: float,
+    steps: int,
+    sunlight: Sunlight | None = None,
+    /,
 ) -> tuple[tuple[float, ...], tuple[float, ...]]: ...
-def fly_paths(field: Field, drag: Drag | None, starts: Array, legs: int, steps_per_leg: int, /) -> Array: ...
+def fly_paths(
+    field: Field, drag: Drag | None, starts: Array, legs: int, steps_per_leg: int, sunlight: Sunlight | None = None, /
+) -> Array: ...
 
 class NoiseShape:
     def __init__(self, correlated_share: float, correlation_time: float, /) -> None: ...

@@ -45,13 +45,14 @@ Array by_row(const Array& table, Function function) {
 }
 
 // Each row of `starts` holds r, v and the step h. The result is N × (legs + 1) × 2 × 6.
-Array fly_paths(const Field& field, const Drag* drag, const Array& starts, int legs, int steps_per_leg) {
+Array fly_paths(const Field& field, const Drag* drag, const Array& starts, int legs, int steps_per_leg,
+                const Sunlight* sunlight) {
   const py::ssize_t count = row_count(starts, 13);
   Array paths(std::vector<py::ssize_t>{count, legs + 1, 2, 6});
   for (py::ssize_t row = 0; row < count; ++row) {
     Motion motion{Pair(starts.data(row, 0)), Pair(starts.data(row, 6))};
     for (int leg = 0; leg <= legs; ++leg) {
-      if (leg) motion = fly(field, drag, motion, starts.at(row, 12), steps_per_leg);
+      if (leg) motion = fly(field, drag, motion, starts.at(row, 12), steps_per_leg, sunlight);
       Pair::Map(paths.mutable_data(row, leg, 0)) = motion.r;
       Pair::Map(paths.mutable_data(row, leg, 1)) = motion.v;
     }
@@ -83,23 +84,26 @@ void bind_dynamics(py::module_& module) {
   py::class_<ExpandedField, Field>(module, "ExpandedField").def(py::init<double, bool>());
   py::class_<MirroredField, Field>(module, "MirroredField").def(py::init<const Field&>(), py::keep_alive<1, 2>());
   py::class_<Drag>(module, "Drag").def(py::init<double, double, double, double, double, double>());
+  py::class_<Sunlight>(module, "Sunlight").def(py::init<Vector<3>, double, double, double, double>());
 
   py::class_<Coast>(module, "Coast")
-      .def(py::init([](const Field& field, const Floats<6>& target, const Floats<6>& offset, double time, int steps) {
-        return linearised_coast(field, motion_of(target, offset), time, steps);
-      }))
+      .def(py::init([](const Field& field, const Floats<6>& target, const Floats<6>& offset, double time, int steps,
+                       std::optional<double> sunlit) {
+        return linearised_coast(field, motion_of(target, offset), time, steps, sunlit);
+      }), py::arg(), py::arg(), py::arg(), py::arg(), py::arg(), py::arg("sunlit") = py::none())
       .def_property_readonly("target", [](const Coast& coast) { return tuple(coast.end.target()); })
       .def_property_readonly("offset", [](const Coast& coast) { return tuple(coast.end.offset()); })
       .def_readonly("transition", &Coast::transition)
       .def_readonly("by_drag", &Coast::by_drag)
       .def_readonly("noise", &Coast::noise);
 
-  module.def("fly_paths", &fly_paths);
+  module.def("fly_paths", &fly_paths, py::arg(), py::arg(), py::arg(), py::arg(), py::arg(),
+             py::arg("sunlight") = nullptr);
   module.def("fly", [](const Field& field, const Drag* drag, const Floats<6>& target, const Floats<6>& offset, double h,
-                       int steps) {
-    const Motion end = fly(field, drag, motion_of(target, offset), h, steps);
+                       int steps, const Sunlight* sunlight) {
+    const Motion end = fly(field, drag, motion_of(target, offset), h, steps, sunlight);
     return py::make_tuple(tuple(end.target()), tuple(end.offset()));
-  });
+  }, py::arg(), py::arg(), py::arg(), py::arg(), py::arg(), py::arg(), py::arg("sunlight") = nullptr);
 }
 
 void bind_navigation(py::module_& module) {

@@ -68,6 +68,9 @@ class FilterBank(Filter):
     def _disturbance(self, target: Vector, mean: Vector, variances: Vector) -> Disturbance:
         return self._forces.disturbance(self._gravity.body, target, mean, variances)
 
+    def _sunlit(self, time: float, target: Vector, duration: float) -> float | None:
+        return self._forces.sunlit(time, target, duration)
+
     def _spacecraft_models(self) -> list[tuple[Spacecraft, float]]:
         """Each with its odds. The bank starts from the first."""
         burn_noises = {self._burn_noise: 1.0}

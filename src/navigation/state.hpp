@@ -42,7 +42,7 @@ inline constexpr auto BLOCKS = stacked({
     {"camera_noise", 2, true},  // its correlated part about the same axes, in units of the stated σ
     {"spot", 3},                // from the target's centre to the bright spot
     {"spot_velocity", 3},
-    {"drag_swing", 3},  // b of `Coast::by_drag`
+    {"drag_swing", 3},  // b of `Coast::by_drag`: above the air, the push of sunlight
 });
 
 // A wrong name does not compile.

@@ -78,7 +78,7 @@ def carry(
         nonlocal stamp, target
         if until <= stamp:
             return bank
-        bank, target = kalman.predict(bank, target, (until - stamp) / SECOND)
+        bank, target = kalman.predict(bank, target, (until - stamp) / SECOND, stamp / SECOND)
         stamp = until
         return kalman.in_frame_of(bank, epoch.target, target) if until == epoch.stamp else bank
 

@@ -67,9 +67,9 @@ class Navigation:
     )
     natural_forces: bool = setting(
         True,
-        "Adaptive navigation allows for the differential drag that is usual at the orbit's altitude, and with the "
-        "model `j2` for sunlight's pressure and the rest of the Earth's field too. The filter adds J2 if telemetry "
-        "shows it.",
+        "Adaptive navigation allows for the differential drag that is usual at the orbit's altitude, and above the "
+        "air for sunlight's pressure. With the model `j2` it allows for sunlight everywhere, and for the rest of the "
+        "body's field. The filter adds J2 if telemetry shows it.",
         unless=("navigation.drag_sigma",),
         readers=_ABOARD,
     )
