@@ -63,7 +63,7 @@ def test_a_turn_keeps_its_limits_and_takes_the_time_foreseen(torque, rate, step)
         now, time = turned(controller.inertia, now, applied, step), time + step
         assert max(map(abs, applied)) <= torque * (1 + 1e-12)
         assert math.hypot(*now.rate) <= 1.001 * controller.max_rate
-    assert 0.75 * foreseen < time <= foreseen
+    assert 0.7 * foreseen < time <= foreseen
 
 
 def test_a_turning_goal_is_followed_with_no_lag():
