@@ -45,12 +45,12 @@ def cmake_install() -> Path:
 
 
 class BuildWithCMake(build_ext):
-    """Lays the CMake products out as the ROS wheels do: under lib/ and share/ of the environment."""
+    """Lays the CMake products out as the ROS wheels do: under include/, lib/ and share/ of the environment."""
 
     def run(self) -> None:
         prefix = cmake_install()
         data_files = self.distribution.data_files
-        for path in [*prefix.glob("lib/**/*"), *prefix.glob("share/**/*")]:
+        for path in (path for folder in ("include", "lib", "share") for path in prefix.glob(f"{folder}/**/*")):
             if path.is_file():
                 data_files.append((str(path.parent.relative_to(prefix)), [str(path)]))
 
