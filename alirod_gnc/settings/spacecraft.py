@@ -4,8 +4,11 @@ import math
 from collections.abc import Iterator
 
 from alirod_gnc.dynamics.attitude_control import AttitudeController
+from alirod_gnc.errors import InputError
 from alirod_gnc.settings.mission import Settings
 from alirod_gnc.settings.section_checks import Refusal
+from alirod_gnc.shapes.catalogue import POINT, shape_named
+from alirod_gnc.shapes.shape import Shape
 
 
 def attitude_controller(settings: Settings) -> AttitudeController:
@@ -15,10 +18,19 @@ def attitude_controller(settings: Settings) -> AttitudeController:
 
 def has_target_attitude(settings: Settings) -> bool:
     """Whether the plant sends the target's true pose."""
-    return settings.target.shape != "point"
+    return settings.target.shape != POINT
+
+
+def target_shape(settings: Settings) -> Shape | None:
+    """It is None for a point."""
+    return shape_named(settings.target.shape, settings.target.size) if has_target_attitude(settings) else None
 
 
 def refusals(settings: Settings) -> Iterator[Refusal]:
+    try:
+        target_shape(settings)
+    except InputError as error:
+        yield ("target.shape",), str(error)
     least, middle, most = sorted(settings.chaser.inertia)
     if most > (least + middle) * (1 + 1e-9):
         yield ("chaser.inertia",), "no body has a moment of inertia that is more than the other two together"
@@ -27,5 +39,5 @@ def refusals(settings: Settings) -> Iterator[Refusal]:
 
 
 def cautions(settings: Settings) -> Iterator[str]:
-    if settings.target.size and settings.target.shape == "point":
+    if settings.target.size and settings.target.shape == POINT:
         yield "target.size does nothing while target.shape is point"

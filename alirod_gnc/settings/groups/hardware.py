@@ -76,7 +76,7 @@ class Camera:
     )
     sun: bool = setting(
         False,
-        "The target is unseen in the Earth's shadow, and with the Sun too near the line of sight.",
+        "The target is unseen in the body's shadow, and with the Sun too near the line of sight.",
         readers=("camera", *IMAGING, *MODE_AND_GUIDANCE),
     )
     sun_exclusion_deg: float = setting(
@@ -86,6 +86,14 @@ class Camera:
         at_least=0,
         at_most=120,
         readers=("camera", "renderer", *MODE_AND_GUIDANCE),
+    )
+    limiting_magnitude: float = setting(
+        0.0,
+        "Above 0, and with `camera.sun`, the target is unseen while the sphere of `renderer.target_radius` and "
+        "`renderer.target_albedo` is fainter than this.",
+        at_least=0,
+        at_most=30,
+        readers=("camera", *MODE_AND_GUIDANCE),
     )
     bias: float = setting(
         0.0,

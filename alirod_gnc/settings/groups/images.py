@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from alirod_gnc.settings.declaration import Numbers, setting
 from alirod_gnc.settings.readers import ESTIMATORS
 
+_BOTH_CAMERAS = ("camera", "renderer")
+
 
 @dataclass(frozen=True)
 class Images:
@@ -50,8 +52,27 @@ class Renderer:
     satellite_probability: float = setting(
         0.02, "The chance that another satellite crosses an image.", at_least=0, at_most=1
     )
-    target_radius: float = setting(0.25, "The target is a matt sphere of this radius.", "m", above=0, at_most=100)
-    target_albedo: float = setting(0.25, "The target reflects this share of the sunlight.", above=0, at_most=1)
+    target_radius: float = setting(
+        0.25,
+        "A target with no shape is a matt sphere of this radius.",
+        "m",
+        above=0,
+        at_most=100,
+        readers=_BOTH_CAMERAS,
+    )
+    target_albedo: float = setting(
+        0.25, "That sphere reflects this share of the sunlight.", above=0, at_most=1, readers=_BOTH_CAMERAS
+    )
+    markers: bool = setting(
+        False, "If true, a shape carries ArUco markers. With `nodes.pose_sensor:=markers` it always does."
+    )
+    lamp_range: float = setting(
+        0.0,
+        "Above 0, the chaser has a lamp that lights a shape at this range as brightly as the Sun does.",
+        "m",
+        at_least=0,
+        at_most=1000,
+    )
     target_contrast: float = setting(
         0.3, "One side of the tumbling target is brighter by this share, and the other darker.", at_least=0, at_most=1
     )
