@@ -15,12 +15,14 @@ from transforms3d.euler import euler2mat
 
 from alirod_gnc.arrays import Array, Components, Mask, Vector
 from alirod_gnc.dynamics.inertial_frames import of_date
-from alirod_gnc.dynamics.sun import Place, place_of_earth
+from alirod_gnc.dynamics.poles import equator_of_mars, equator_of_moon
+from alirod_gnc.dynamics.sun import Place, place_of_earth, place_of_mars, place_of_moon
 from alirod_gnc.dynamics.time import Epoch
 
 _FARTHEST = 1e10  # m: beyond the Hill sphere of any rocky planet
 _STEEPEST = 0.99  # the sine of the flight path angle, above which a state is a fall and not an orbit
 _SLOWEST = 0.01  # v²·r/μ, which is 1 − e at the top of an orbit
+_GREATEST_TIDE = 0.01  # of the body's own pull: a third body then reshapes an orbit within a few dozen turns
 
 
 class Elements(NamedTuple):
@@ -63,6 +65,11 @@ class Body:
     unmodelled: Unmodelled
     place: Callable[[Epoch, Components], Place]  # about the Sun, so many seconds after a date
     equator: Callable[[Epoch], Array]  # the matrix from the GCRF's axes to the inertial frame of a run with this start
+
+    @property
+    def reach(self) -> float:
+        """The distance from the centre, in metres, beyond which an orbit is a problem of three bodies."""
+        return (_GREATEST_TIDE * self.mu / self.unmodelled.tide) ** (1 / 3)
 
     def sun_position(self, epoch: Epoch, seconds: Components = 0.0) -> Array:
         """The Sun from the body's centre, in metres along the GCRF's axes. An array of seconds gives a row for each."""
@@ -174,4 +181,36 @@ EARTH = Body(
     equator=of_date,
 )
 
-BODIES = {body.name: body for body in [EARTH]}
+# The radii, J2 and spins are those of NASA's planetary fact sheets. What J2 leaves out is scaled from the Earth's: the
+# tides by their cause's μ/r³, and the fields by Kaula's rule, whose constant is about 25 and 13 times the Earth's.
+MOON = Body(
+    name="moon",
+    title="the Moon",
+    mu=4.9028e12,
+    radius=1738.1e3,
+    j2=202.7e-6,
+    spin=2.6617e-6,
+    air=None,
+    unmodelled=Unmodelled(field=5.4e-4, field_gradient=1.4e-3, tide=1.1e-11, tidal_gradient=5.5e-11),
+    place=place_of_moon,
+    equator=equator_of_moon,
+)
+
+MARS = Body(
+    name="mars",
+    title="Mars",
+    mu=4.282837e13,
+    radius=3396.2e3,
+    j2=1960.45e-6,
+    spin=7.088218e-5,
+    air=Air(  # round figures for an active Sun. The real density varies tenfold with the season and the hour.
+        lowest_orbit=120e3,
+        altitudes=1e3 * np.array([100, 150, 200, 250, 300, 400, 600, 1000]),
+        log_densities=np.log([1e-7, 2e-10, 5e-12, 3e-13, 4e-14, 3e-15, 3e-16, 3e-17]),
+    ),
+    unmodelled=Unmodelled(field=6.4e-4, field_gradient=7e-4, tide=1.8e-14, tidal_gradient=9e-14),
+    place=place_of_mars,
+    equator=equator_of_mars,
+)
+
+BODIES = {body.name: body for body in [EARTH, MOON, MARS]}

@@ -26,6 +26,7 @@ from alirod_gnc.dynamics.frames import Lvlh
 from alirod_gnc.dynamics.gravity import gravity_model
 from alirod_gnc.dynamics.inertial_frames import of_date
 from alirod_gnc.dynamics.propagation import coast_paths, nystrom_step
+from alirod_gnc.dynamics.sunlight import Sunlight
 from alirod_gnc.dynamics.time import Epoch
 
 DEGREE = 20  # and order, of the gravity field
@@ -42,13 +43,16 @@ _SCALE_HEIGHT = 60e3  # m
 class Perturbations:
     """The acceleration p. It replaces brahe's process-wide data providers by constants, so nothing is downloaded."""
 
-    def __init__(self, start: Epoch, ballistic_coefficients: tuple[float, float]) -> None:
+    def __init__(
+        self, start: Epoch, ballistic_coefficients: tuple[float, float], sunlight: Sunlight | None = None
+    ) -> None:
         brahe.set_global_eop_provider(brahe.StaticEOPProvider.from_zero())
         brahe.set_global_space_weather_provider(brahe.StaticSpaceWeatherProvider.from_values(*SPACE_WEATHER))
         model: Any = brahe.GravityModelType.EGM2008_120  # brahe's stubs give this and the epoch the wrong types
         self._start: Any = brahe.Epoch.from_unix_timestamp(start.unix)
         self._field, self._from_gcrf = brahe.GravityModel.from_model_type(model), of_date(start)
         self._ballistic_coefficients = ballistic_coefficients
+        self._solar_coefficients = sunlight[1:] if sunlight else solar_coefficients(ballistic_coefficients)
 
     def at(self, time: float, positions: Vector, velocities: Vector) -> Vector:
         """p of the target, then that of the chaser less the target's, given the target and the offset."""
@@ -59,14 +63,14 @@ class Perturbations:
         target = np.array((*positions[:3], *velocities[:3]))
         chaser = target + np.array((*positions[3:], *velocities[3:]))
         totals = []
-        for state, ballistic in zip((target, chaser), self._ballistic_coefficients):
+        for state, ballistic, solar in zip((target, chaser), self._ballistic_coefficients, self._solar_coefficients):
             position, area = state[:3], ballistic / DRAG_COEFFICIENT  # of each kilogram
             density = min(brahe.density_nrlmsise00(epoch, to_earth_fixed.dot(position)), _DENSEST_AIR)
             sunlight = brahe.P_SUN * brahe.eclipse_conical(position, sun)
             totals.append(
                 brahe.accel_gravity_spherical_harmonics(position, to_earth_fixed, self._field, DEGREE, DEGREE)
                 + brahe.accel_drag(state, density, 1.0, area, DRAG_COEFFICIENT, _IDENTITY)
-                + brahe.accel_solar_radiation_pressure(position, sun, 1.0, REFLECTIVITY, area, sunlight)
+                + brahe.accel_solar_radiation_pressure(position, sun, 1.0, 1.0, solar, sunlight)
                 + brahe.accel_point_mass_gravity(position, sun, brahe.GM_SUN)
                 + brahe.accel_point_mass_gravity(position, moon, brahe.GM_MOON)
             )
@@ -76,6 +80,12 @@ class Perturbations:
     def density(self, time: float, position: Array) -> float:
         epoch = self._start + time
         return min(brahe.density_nrlmsise00(epoch, _to_earth_fixed(epoch).dot(position)), _DENSEST_AIR)
+
+
+def solar_coefficients(ballistic_coefficients: tuple[float, float]) -> tuple[float, float]:
+    """Cr·A/m of both spacecraft, where only their Cd·A/m is given."""
+    target, chaser = (REFLECTIVITY / DRAG_COEFFICIENT * each for each in ballistic_coefficients)
+    return target, chaser
 
 
 def equivalent_drag(start: Epoch, ballistic_coefficients: tuple[float, float], target: Vector) -> Drag:
@@ -111,10 +121,15 @@ class BraheFlight:
     """A `Flight`. Its relative velocity is that in the LVLH frame of the J2 model, as telemetry's users compute it."""
 
     def __init__(
-        self, start: Epoch, ballistic_coefficients: tuple[float, float], target: Vector, state: Vector
+        self,
+        start: Epoch,
+        ballistic_coefficients: tuple[float, float],
+        target: Vector,
+        state: Vector,
+        sunlight: Sunlight | None = None,
     ) -> None:
-        """`ballistic_coefficients` are Cd·A/m of the target and of the chaser."""
-        self._perturbations = Perturbations(start, ballistic_coefficients)
+        """`ballistic_coefficients` are Cd·A/m of the target and of the chaser. `sunlight` may give their Cr·A/m."""
+        self._perturbations = Perturbations(start, ballistic_coefficients, sunlight)
         self.target, self.state = target, state
         offset = self._frame().offset(state)
         self._time = 0.0

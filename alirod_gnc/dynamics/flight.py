@@ -6,6 +6,7 @@ from alirod_gnc.arrays import Vector
 from alirod_gnc.dynamics.drag import Drag
 from alirod_gnc.dynamics.gravity import Gravity
 from alirod_gnc.dynamics.propagation import propagate
+from alirod_gnc.dynamics.sunlight import Sunlight
 
 
 class Flight(Protocol):
@@ -25,14 +26,18 @@ class Flight(Protocol):
 
 
 class BuiltinFlight:
-    """A `Flight` on the gravity and drag models of this package."""
+    """A `Flight` on the gravity, drag and sunlight of this package."""
 
-    def __init__(self, gravity: Gravity, drag: Drag | None, target: Vector, state: Vector) -> None:
-        self._gravity, self._drag = gravity, drag
+    def __init__(
+        self, gravity: Gravity, drag: Drag | None, target: Vector, state: Vector, sunlight: Sunlight | None = None
+    ) -> None:
+        self._gravity, self._drag, self._sunlight, self._time = gravity, drag, sunlight, 0.0
         self.target, self.state = gravity.reference(target), state
 
     def coast(self, duration: float) -> None:
-        self.target, self.state = propagate(self._gravity, self.target, self.state, duration, self._drag)
+        light = self._sunlight.at(self._time + duration / 2) if self._sunlight else None
+        self.target, self.state = propagate(self._gravity, self.target, self.state, duration, self._drag, 0, light)
+        self._time += duration
 
     def burn(self, delta_v: Vector) -> None:
         x, y, z, vx, vy, vz = self.state

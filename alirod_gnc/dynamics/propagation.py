@@ -24,7 +24,13 @@ def step_count(body: Body, target: Vector, duration: float, longest: float) -> i
 
 
 def propagate(
-    gravity: Gravity, target: Components, state: Components, duration: float, drag: Drag | None = None, steps: int = 0
+    gravity: Gravity,
+    target: Components,
+    state: Components,
+    duration: float,
+    drag: Drag | None = None,
+    steps: int = 0,
+    sunlight: _kernels.Sunlight | None = None,
 ) -> tuple[Components, Components]:
     """The target's inertial state and the relative state after coasting for `duration`.
 
@@ -33,9 +39,9 @@ def propagate(
     steps = steps or step_count(gravity.body, target, duration, FINE_STEP)
     offset = gravity.frame(target).offset(state)
     if isinstance(offset[0], np.ndarray):
-        targets, states = coast_paths(gravity, rows(target), rows(state), duration, 1, drag, steps)
+        targets, states = coast_paths(gravity, rows(target), rows(state), duration, 1, drag, steps, sunlight)
         return tuple(np.moveaxis(targets[..., 1, :], -1, 0)), tuple(np.moveaxis(states[..., 1, :], -1, 0))
-    target, offset = _kernels.fly(gravity.field, _compiled(drag), target, offset, duration / steps, steps)
+    target, offset = _kernels.fly(gravity.field, _compiled(drag), target, offset, duration / steps, steps, sunlight)
     return target, gravity.frame(target).state(offset)
 
 
@@ -47,6 +53,7 @@ def coast_paths(
     legs: int,
     drag: Drag | None = None,
     steps_per_leg: int = 1,
+    sunlight: _kernels.Sunlight | None = None,
 ) -> tuple[Array, Array]:
     """The target's inertial states and the relative states at the start and after each equal leg of a coast.
 
@@ -55,7 +62,8 @@ def coast_paths(
     target, state = np.moveaxis(np.asarray(targets), -1, 0), np.moveaxis(np.asarray(states), -1, 0)
     offset = gravity.frame(target).offset(state)
     h = np.divide(duration, legs * steps_per_leg)
-    path = inertial_path(gravity, (*target[:3], *offset[:3]), (*target[3:], *offset[3:]), h, legs, drag, steps_per_leg)
+    positions, velocities = (*target[:3], *offset[:3]), (*target[3:], *offset[3:])
+    path = inertial_path(gravity, positions, velocities, h, legs, drag, steps_per_leg, sunlight)
     r, v = np.moveaxis(path, (-2, -1), (0, 1))
     orbit = (*r[:3], *v[:3])
     return rows(orbit), rows(gravity.frame(orbit).state((*r[3:], *v[3:])))
@@ -69,13 +77,14 @@ def inertial_path(
     legs: int,
     drag: Drag | None = None,
     steps_per_leg: int = 1,
+    sunlight: _kernels.Sunlight | None = None,
 ) -> Array:
     """The positions r and velocities v of `gravity` at the start and after each leg: (legs + 1) × 2 × 6.
 
     The steps are h long. If the components or h are arrays, their shape comes before that.
     """
     starts = rows((*r, *v, h))
-    paths = _kernels.fly_paths(gravity.field, _compiled(drag), starts.reshape(-1, 13), legs, steps_per_leg)
+    paths = _kernels.fly_paths(gravity.field, _compiled(drag), starts.reshape(-1, 13), legs, steps_per_leg, sunlight)
     return paths.reshape(*starts.shape[:-1], legs + 1, 2, 6)
 
 
@@ -88,10 +97,12 @@ def nystrom_step(gravity: Gravity, r: Components, v: Components, h: Components) 
     return target[:3] + offset[:3], target[3:] + offset[3:]
 
 
-def linearised_coast(gravity: Gravity, target: Vector, offset: Vector, duration: float) -> _kernels.Coast:
-    """A coast from this inertial offset, with its derivatives in inertial axes."""
+def linearised_coast(
+    gravity: Gravity, target: Vector, offset: Vector, duration: float, sunlit: float | None = None
+) -> _kernels.Coast:
+    """A coast from this inertial offset, with its derivatives in inertial axes. `sunlit` is as in `Coast::by_drag`."""
     steps = step_count(gravity.body, target, duration, FINE_STEP)
-    return _kernels.Coast(gravity.field, target, offset, duration, steps)
+    return _kernels.Coast(gravity.field, target, offset, duration, steps, sunlit)
 
 
 def _compiled(drag: Drag | None) -> _kernels.Drag | None:

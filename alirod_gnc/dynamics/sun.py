@@ -2,10 +2,13 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from alirod_gnc.arrays import Array, Components
 from alirod_gnc.dynamics.time import Epoch
 
 ASTRONOMICAL_UNIT = 149_597_870_700.0  # m
+SUN_MAGNITUDE = -26.74  # visual, at 1 AU
 
 
 class Place(NamedTuple):
@@ -20,4 +23,25 @@ def place_of_earth(epoch: Epoch, seconds: Components) -> Place:
     import erfa  # only a process that meets a date pays for the import
 
     heliocentric, barycentric, _ = erfa.ufunc.epv00(*epoch.julian_date("TT", seconds))  # TT is within 2 ms of TDB
-    return Place(ASTRONOMICAL_UNIT * heliocentric["p"], barycentric["v"] * ASTRONOMICAL_UNIT / 86400)
+    return _in_metres(heliocentric["p"], barycentric["v"])
+
+
+def place_of_moon(epoch: Epoch, seconds: Components) -> Place:
+    """By ERFA's version of Meeus's series, which is good to about 30 km."""
+    import erfa
+
+    from_earth = erfa.ufunc.moon98(*epoch.julian_date("TT", seconds))
+    return Place(*map(np.add, place_of_earth(epoch, seconds), _in_metres(from_earth["p"], from_earth["v"])))
+
+
+def place_of_mars(epoch: Epoch, seconds: Components) -> Place:
+    """By ERFA's series of Simon et al. (1994), good to about 30″. The velocity lacks the Sun's own 13 m/s."""
+    import erfa
+
+    heliocentric, _ = erfa.ufunc.plan94(*epoch.julian_date("TT", seconds), 4)
+    return _in_metres(heliocentric["p"], heliocentric["v"])
+
+
+def _in_metres(position: Array, velocity: Array) -> Place:
+    """From AU and AU a day."""
+    return Place(ASTRONOMICAL_UNIT * position, velocity * ASTRONOMICAL_UNIT / 86400)

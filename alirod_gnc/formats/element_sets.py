@@ -48,6 +48,11 @@ def with_element_sets(values: Mapping[str, Any], origins: dict[str, str]) -> dic
     for craft in ("target", "chaser"):
         if values.get(f"{craft}.name") and not values.get(f"{craft}.tle"):
             raise InputError(f"{origins[f'{craft}.name']}: {craft}.name: this needs {craft}.tle")
+    for name in ("target.tle", _KEPT):
+        if values.get(name) and (body := values.get("mission.body", EARTH.name)) != EARTH.name:
+            raise InputError(
+                f"{origins[name]}: {name}: an element set is an orbit of the Earth, but mission.body is {body}"
+            )
     if values.get("target.tle"):
         _work_in_files(values, origins, start)
     elif values.get("chaser.tle"):

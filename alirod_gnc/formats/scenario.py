@@ -15,7 +15,7 @@ from alirod_gnc.formats.sections import Audience
 from alirod_gnc.formats.text import expanded
 from alirod_gnc.installation import shared
 from alirod_gnc.mission import checks as timeline_checks
-from alirod_gnc.settings import checks
+from alirod_gnc.settings import checks, worlds
 from alirod_gnc.settings.declaration import Given, build, declared, flatten, parse_all
 from alirod_gnc.settings.mission import TABLE, Settings
 from alirod_gnc.settings.plugin import class_name
@@ -121,7 +121,7 @@ def resolve(given: Layer, others: Iterable[str] = ()) -> Settings:
     """Check what `gather` found. `others` are the names of a command's own arguments, for suggestions."""
     values = parse_all(TABLE, given, [*ARGUMENTS, *others])
     origins = {name: value.origin for name, value in given.items()}
-    values = with_element_sets(values, origins)
+    values = worlds.DEFAULTS.get(values.get("mission.body", ""), {}) | with_element_sets(values, origins)
     for name, setting in TABLE.items():
         if setting.follows in values:
             values.setdefault(name, values[setting.follows])

@@ -19,7 +19,7 @@ class Sight:
     """With `camera.sun` it foresees the gaps of shadow and glare. It learns the pauses of a slow camera."""
 
     def __init__(self, settings: Settings) -> None:
-        self._gravity, self._lighting = derived.assumed_gravity(settings), derived.lighting(settings)
+        self._gravity, self._lighting = derived.assumed_gravity(settings), derived.expected_lighting(settings)
         self._patience = min(_PATIENCE, settings.safety.lost_timeout / 4)
         self.may_search = settings.excitation.search and settings.camera.field_of_view_deg < 360
         self.restart()

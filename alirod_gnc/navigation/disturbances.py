@@ -42,7 +42,7 @@ def along(fit: Fit, forces: Forces) -> Disturbances:
     drag = forces.drag_size(fit.initial[DRAG], fit.initial_covariance[DRAG, DRAG])
 
     lasting = math.sqrt(CORRELATION / rate * h)  # the σ of an impulse, for a brief acceleration of unit σ
-    brief = np.repeat(np.hypot(forces.gravity_error * ranges, forces.solar_pressure), 3)
+    brief = np.repeat(np.hypot(forces.gravity_error * ranges, forces.brief_push), 3)
     brief[::3] = np.hypot(brief[::3], UNEVEN_DRAG * weights * drag)
     axes = np.array(Lvlh.of(orbit.T).axes).T.reshape(3 * count, 3)
     # β is that at the end, and it wanders from there back in time.

@@ -59,7 +59,8 @@ class Filter:
         """Coast from this time, at which the target has this inertial state. Returns its new one too."""
         target, (mean, variances) = self._gravity.reference(target), bank.centre()
         before = self._gravity.frame(target)
-        coast = linearised_coast(self._gravity, target, before.offset(mean[MOTION]), duration)
+        sunlit = self._sunlit(time, target, duration)
+        coast = linearised_coast(self._gravity, target, before.offset(mean[MOTION]), duration, sunlit)
         target = coast.target
         disturbance = self._disturbance(target, mean, variances)
         bank = bank.copy()
@@ -102,3 +103,6 @@ class Filter:
 
     def _disturbance(self, target: Vector, mean: Vector, variances: Vector) -> Disturbance:
         return self._white_noise
+
+    def _sunlit(self, time: float, target: Vector, duration: float) -> float | None:
+        return None

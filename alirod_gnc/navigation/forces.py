@@ -7,7 +7,8 @@
 | The field beyond J2, the tides of the Sun and Moon, and what is left of the others | White noise |
 
 The two in the second row stand for each other because both turn once an orbit as the target sees them, and so both act
-mainly by a steady change of the relative eccentricity.
+mainly by a steady change of the relative eccentricity. In the air that acceleration lies along the track. Above the
+air it is fixed among the stars, in a direction that the sightings decide, and stops in the body's shadow.
 """
 
 import math
@@ -18,11 +19,14 @@ import numpy as np
 from alirod_gnc._kernels import Disturbance
 from alirod_gnc.arrays import Array, Components, Vector
 from alirod_gnc.dynamics.bodies import Body
+from alirod_gnc.dynamics.sunlight import SunTrack
 from alirod_gnc.navigation.state import DRAG, POSITION
 
 # Judgements for small spacecraft. benchmarks/passes.py checks them on passes flown through NRLMSISE-00.
 BALLISTIC_DIFFERENCE = 0.01  # σ of the difference in Cd·A/m, m²/kg
 SOLAR_PRESSURE = 4e-8  # m/s² on each axis: 0.01 m²/kg in the 4.6 µPa of sunlight at 1 AU, and less farther out
+SOLAR_DIFFERENCE = 0.02  # m²/kg, σ of the difference in Cr·A/m above the air, where spacecraft have large arrays
+THIN_AIR = 1e-8  # m/s² of usual drag, under which sunlight is the greater force by far: about 830 km above the Earth
 DAY_TO_NIGHT = 0.4  # the swing of drag, as a fraction of its mean
 DRAG_WALK = 0.05 / math.sqrt(3600)  # of drag, as a fraction of it, in √s
 STEADIEST_DRAG = 0.05  # of the prior: spacecraft that are alike on average still differ from minute to minute
@@ -30,6 +34,8 @@ CORRELATION = 0.25  # rad of orbit: white noise of density σ²·CORRELATION/n s
 
 _LEAST_DRAG = 1e-10  # m/s²: less moves a spacecraft by a metre a day, and is not worth a state
 _SWING_TIME = 2 * 86400.0  # s for which the swing keeps its size and its place in the orbit
+_SUNLIGHT_TIME = 1000 * 86400.0  # s: the push then changes by 4.5 % in a day, in which the Sun moves by 1.7 %
+_UNEVEN_SUNLIGHT = 0.05  # of the push above the air: what the spacecraft's shapes add as they turn
 UNEVEN_DRAG = 0.15  # of drag: what neither the altitude nor the swing accounts for
 
 
@@ -69,13 +75,23 @@ class Forces:
     solar_pressure: float = 0.0  # m/s²
     gravity_error: float = 0.0  # m/s² for each metre of range
     white_density: float = 0.0  # m²/s³, of the user's own white noise
+    sun: SunTrack | None = None  # only above the air
+
+    @property
+    def brief_push(self) -> float:
+        """The part of sunlight's push that no state follows, in m/s²."""
+        return self.solar_pressure * (_UNEVEN_SUNLIGHT if self.sun else 1.0)
+
+    def sunlit(self, time: float, orbit: Vector, duration: float) -> float | None:
+        """Above the air, the share of a coast in which sunlight pushes."""
+        return self.sun.lit_share(time, orbit, duration) if self.sun else None
 
     def drag_size(self, mean: float, variance: float) -> float:
         """How large β may be, given its estimate. All that varies in drag is in proportion to this."""
         return math.sqrt(mean**2 + abs(variance) + (STEADIEST_DRAG * self.drag_sigma) ** 2)
 
     def push_sigma(self, drag_size: float) -> float:
-        """Of the acceleration that turns once an orbit. The filter puts it along the track, as a swing of drag."""
+        """Of the acceleration that turns once an orbit."""
         return math.hypot(self.solar_pressure, DAY_TO_NIGHT * drag_size)
 
     def disturbance(self, body: Body, orbit: Vector, mean: Vector, variances: Vector) -> Disturbance:
@@ -89,8 +105,9 @@ class Forces:
         weight = float(body.air_density(radius)) * speed**2 / 2 / self.mean_pressure
         drag = self.drag_size(mean[DRAG], variances[DRAG])
         gravity = self.gravity_error * math.hypot(*mean[POSITION])
-        brief = math.hypot(gravity, self.solar_pressure)
+        brief = math.hypot(gravity, self.brief_push)
         along = CORRELATION * (UNEVEN_DRAG * weight * drag) ** 2 / rate
         second_order = 1.5 * rate**2 * sum(variances[POSITION]) / radius
         white = self.white_density + (CORRELATION * brief**2 + second_order**2) / rate
-        return Disturbance(weight, (DRAG_WALK * drag) ** 2, self.push_sigma(drag), _SWING_TIME, along, white)
+        lasting = _SUNLIGHT_TIME if self.sun else _SWING_TIME
+        return Disturbance(weight, (DRAG_WALK * drag) ** 2, self.push_sigma(drag), lasting, along, white)

@@ -6,13 +6,12 @@ import numpy as np
 
 from alirod_gnc.components.dynamics import plant_gravity
 from alirod_gnc.dynamics.propagation import coast_paths
-from alirod_gnc.dynamics.time import start_of_run
 from alirod_gnc.formats.run import Run
 from alirod_gnc.formats.trajectory import STATE, columns
 from alirod_gnc.reports.chart import Chart, Plot, Shading
 from alirod_gnc.reports.colours import GREY, ORANGE
 from alirod_gnc.reports.plots import TIME
-from alirod_gnc.sensing.lighting import Lighting, spells_below_zero
+from alirod_gnc.sensing.lighting import spells_below_zero
 from alirod_gnc.settings import derived
 
 _SPACING, _MOST_SAMPLES = 30.0, 20000  # s
@@ -23,7 +22,8 @@ def shadings(run: Run) -> list[Shading]:
     """There are none without `camera.sun`, or if the run holds no orbit or no relative state."""
     targets, path = columns(run.target, STATE), run.path()
     has_orbit, is_placed = derived.body(run.settings).are_in_orbit(targets), np.isfinite(path).all(axis=1)
-    if not (run.settings.camera.sun and has_orbit.any() and is_placed.any()):
+    lighting = derived.lighting(run.settings)
+    if not (lighting and has_orbit.any() and is_placed.any()):
         return []
     epochs = run.target["time_s"][has_orbit]
     first, last = epochs[0], max(epochs[-1], run.trajectory["time_s"][-1])
@@ -33,11 +33,11 @@ def shadings(run: Run) -> list[Shading]:
     orbit, _ = coast_paths(plant_gravity(run.settings), starts, 0 * starts, coasts, 1, steps_per_leg=_STEPS)
     sights = [np.interp(times, run.trajectory["time_s"][is_placed], -part) for part in path[is_placed, :3].T]
 
-    start, exclusion = start_of_run(run.settings.mission.start_utc), math.radians(run.settings.camera.sun_exclusion_deg)
-    margins = Lighting(derived.body(run.settings), start, exclusion).along(times, orbit[:, 1], np.transpose(sights))
+    margins = lighting.along(times, orbit[:, 1], np.transpose(sights))
+    glare = "Sun in the camera, or target too faint" if run.settings.camera.limiting_magnitude else "Sun in the camera"
     found = [
         Shading("target in shadow", spells_below_zero(times, margins.shadow), GREY),
-        Shading("Sun in the camera", spells_below_zero(times, margins.glare), ORANGE),
+        Shading(glare, spells_below_zero(times, margins.glare), ORANGE),
     ]
     return [shading for shading in found if shading.spells]
 

@@ -78,7 +78,8 @@ def _with_target_flown_again(run: Run) -> Run:
             "if it is a replay, export the run that was recorded"
         )
     gravity, drag = derived.true_gravity(settings), derived.true_drag(settings)
-    flight = BuiltinFlight(gravity, drag, derived.target_state(settings), derived.initial_state(settings))
+    start = derived.target_state(settings), derived.initial_state(settings)
+    flight = BuiltinFlight(gravity, drag, *start, derived.true_sunlight(settings))
     rows = []
     for time, step in zip(times.tolist(), np.diff(times, prepend=0.0).tolist()):
         if step:
@@ -158,7 +159,7 @@ class _Flight:
         if not len(late):
             return times, target, relative, burns
         middles = times[late] + lags[late]
-        gravity, drag = Forces.of(self._run.settings)
+        gravity, drag, *_ = Forces.of(self._run.settings)
         states = coast_paths(gravity, target[late], relative[late], lags[late], 1, drag, _STEPS_TO_A_MIDDLE)[1][:, 1]
         orbit = rotated(self._to_gcrf.T, self.target().states(middles))
         left = burns.copy()

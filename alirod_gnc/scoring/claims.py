@@ -54,7 +54,7 @@ class Claims:
         self._corrections = {clause: text for clause, text in self._corrections.items() if clause in clauses}
         for clause in clauses:
             claim = None if clause in before else _CLAIM.search(clause)
-            if claim and (facts := " and ".join(self._facts_against(claim[1], target, state))):
+            if claim and (facts := " and ".join(self._facts_against(claim[1], mode.stamp / SECOND, target, state))):
                 self._corrections[clause] = f"the chaser took itself to be out of danger, but on the truth {facts}"
                 self._refuted += 1
                 if len(self._told) < _MOST_TOLD:
@@ -63,10 +63,10 @@ class Claims:
                         "Try comparing the estimate with the truth before then."
                     )
 
-    def _facts_against(self, kind: str, target: Array, state: Array) -> list[str]:
+    def _facts_against(self, kind: str, time: float, target: Array, state: Array) -> list[str]:
         facts = self._retreat.failings() if self._retreat else []
         duration, span = (self._forces.body.period(target.tolist()), "an orbit") if kind == "drift" else (DAY, "a day")
-        if (miss := least_range(self._forces, target, state, duration)) < self._radius:
+        if (miss := least_range(self._forces.at(time), target, state, duration)) < self._radius:
             facts.append(f"its drift comes to {miss:.3g} m from the target within {span}")
         return facts
 

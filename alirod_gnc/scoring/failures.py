@@ -76,13 +76,13 @@ class FailureSearch:
             drift = after if after is not None and is_same_impulse else self._fly(legs, k)
             cleared, after = _Boxes(self._forces.body, legs, k, drift).count_beyond(self._to_beat), None
             if not cleared:
-                after = Drift.of(self._forces, legs.targets[k], departures[k])
+                after = Drift.of(self._forces.at(legs.times[k]), legs.targets[k], departures[k])
                 self._note(drift.nearest_up_to(after, self._least.distance), legs.times[k])
             k += max(cleared, 1)
 
     def _fly(self, legs: Knots, k: int) -> "Drift":
         """The drift of a failure just before an impulse."""
-        drift = Drift.of(self._forces, legs.targets[k], legs.states[k])
+        drift = Drift.of(self._forces.at(legs.times[k]), legs.targets[k], legs.states[k])
         self._note(drift.nearest(self._least.distance), legs.times[k])
         return drift
 

@@ -71,7 +71,8 @@ def knots_of(forces: Forces, epochs: Epochs) -> Knots:
         events = _slices(epochs, k, span, float(longest[k])) if is_late[k] else []
         count = min(math.ceil(span / longest[k]), _MOST_KNOTS)
         events += [(span * index / count, ZERO) for index in range(1, count)]
-        added += [(k, epochs.times[k] + lag, *rest) for lag, *rest in _flown(forces, target, state, sorted(events))]
+        flown = _flown(forces.at(epochs.times[k]), target, state, sorted(events))
+        added += [(k, epochs.times[k] + lag, *rest) for lag, *rest in flown]
     if not added:
         return knots
     knots = Knots.joined([knots, Knots(*map(np.array, zip(*added)))])

@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from alirod_gnc import _kernels
 from alirod_gnc.arrays import Array, Vector
 from alirod_gnc.components.dynamics import plant_gravity
 from alirod_gnc.dynamics.bodies import Body
 from alirod_gnc.dynamics.drag import Drag
 from alirod_gnc.dynamics.gravity import Gravity
 from alirod_gnc.dynamics.propagation import COARSE_STEP, coast_paths, propagate, step_count
+from alirod_gnc.dynamics.sunlight import Sunlight
 from alirod_gnc.dynamics.time import start_of_run
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
@@ -22,31 +24,43 @@ _FASTEST_ORBIT = 2e-3  # rad/s, at a perigee that is above the ground
 class Forces(NamedTuple):
     gravity: Gravity
     drag: Drag | None
+    sunlight: Sunlight | None = None
+    time: float = 0.0  # s, at which the coasts begin. It places the Sun.
 
     @staticmethod
     def of(settings: Settings) -> "Forces":
-        """Those of `truth.model`. For brahe they are J2, and an exponential atmosphere that is fitted to its own."""
+        """Those of the built-in plant. For brahe they are J2, sunlight, and an exponential fit to its atmosphere."""
+        ours = Forces(plant_gravity(settings), derived.true_drag(settings), derived.true_sunlight(settings))
         if settings.dynamics != "brahe":
-            return Forces(plant_gravity(settings), derived.true_drag(settings))
+            return ours
         try:
-            from alirod_gnc.dynamics.brahe import equivalent_drag
+            from alirod_gnc.dynamics.brahe import equivalent_drag, solar_coefficients
         except ImportError:  # a recording of that plant is replayed without the library
-            return Forces(plant_gravity(settings), derived.true_drag(settings))
+            return ours
         start, target = start_of_run(settings.mission.start_utc), derived.target_state(settings)
         ballistic_coefficients = settings.target.ballistic_coefficient, settings.chaser.ballistic_coefficient
-        return Forces(plant_gravity(settings), equivalent_drag(start, ballistic_coefficients, target))
+        sunlight = ours.sunlight or Sunlight(derived.sun(settings), *solar_coefficients(ballistic_coefficients))
+        return Forces(ours.gravity, equivalent_drag(start, ballistic_coefficients, target), sunlight)
 
     @property
     def body(self) -> Body:
         return self.gravity.body
 
+    def at(self, time: float) -> "Forces":
+        return self._replace(time=float(time))
+
     def coast(self, target: Vector, state: Vector, duration: float) -> tuple[Vector, Vector]:
         steps = step_count(self.body, target, duration, COARSE_STEP)
-        return propagate(self.gravity, target, state, duration, self.drag, steps)
+        return propagate(self.gravity, target, state, duration, self.drag, steps, self._light(duration))
 
-    def drift(self, targets: Array, states: Array, duration: float, samples: int) -> tuple[Array, Array]:
+    def drift(
+        self, targets: Array, states: Array, duration: float, samples: int, steps: int = _STEPS_PER_SAMPLE
+    ) -> tuple[Array, Array]:
         """The target's and the chaser's states at `samples` + 1 even times, from one start or from a row for each."""
-        return coast_paths(self.gravity, targets, states, duration, samples, self.drag, _STEPS_PER_SAMPLE)
+        return coast_paths(self.gravity, targets, states, duration, samples, self.drag, steps, self._light(duration))
+
+    def _light(self, duration: float) -> _kernels.Sunlight | None:
+        return self.sunlight.at(self.time + duration / 2) if self.sunlight else None
 
 
 def sample_count(body: Body, target: Vector, duration: float) -> int:

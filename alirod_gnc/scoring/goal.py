@@ -21,6 +21,10 @@ class Judge:
         self._settings, self._goal, self._forces = settings, goal, forces
         self._radius, self._worst = settings.safety.keep_out_radius, -math.inf
 
+    def reach(self, time: float) -> None:
+        """The leg has lasted until this time, from which a drift is flown."""
+        self._forces = self._forces.at(time)
+
     def watch(self, positions: Array) -> None:
         """Take the next true positions on station, a row each."""
         self._worst = max(self._worst, float(self._errors(positions).max()))

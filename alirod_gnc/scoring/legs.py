@@ -132,6 +132,8 @@ class LegScore:
 
     def _follow(self, record: _Record, until: float, states: Array, cost: float) -> None:
         record.end, record.delta_v = until, record.delta_v + cost
+        if record.done_in is None:
+            record.judge.reach(until)
         if self._stage in _ON_STATION:
             record.station_delta_v += cost
             if (known := np.isfinite(states).all(axis=1)).any():

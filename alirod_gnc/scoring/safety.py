@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from alirod_gnc.arrays import Array, Mask, Vector
-from alirod_gnc.dynamics.propagation import coast_paths
 from alirod_gnc.formats.summary import Summary
 from alirod_gnc.guidance.drift import closest_between
 from alirod_gnc.scoring.failures import FailureSearch, Miss, least_range
@@ -17,6 +16,7 @@ from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 
 _BATCH = 256  # thruster failures that are flown together for an orbit
+_ONE_SUN = 21600.0  # s: failures this near in time are flown together, with the Sun within an eighth of a degree
 _SCREENING_STRIDE = 3  # samples of a drift to each long step
 _SCREENING_ERROR = 0.02  # of the greatest range: several times what such steps err by in an orbit
 _FRACTIONS = np.linspace(0, 1, 21).reshape(-1, 1, 1, 1)  # of the time between two samples of a drift
@@ -32,7 +32,7 @@ class SafetyScore:
         self.violations = 0  # epochs at or after which a constraint was broken
         self._passive_margin = math.inf
         self._before_corridor = True
-        self._failures: list[Array] = []  # rows of the target's and the chaser's states, from which to drift an orbit
+        self._failures: list[Array] = []  # rows of the time and both spacecraft's states, from which to drift an orbit
         self._searches = {
             promise: FailureSearch(self.forces, self._corridor.radius)
             for promise in (Promise.NOT_YET_SAFE, Promise.HOLDS)
@@ -81,7 +81,7 @@ class SafetyScore:
     def passive_margin(self) -> float:
         """The least miss distance over one orbit, had the thrusters failed at any epoch before the corridor."""
         if self._before_corridor and self._last is not None:
-            self._failures.append(self._last[None, 1:13])
+            self._failures.append(self._last[None, :13])
         self._drift_failures()
         return self._passive_margin
 
@@ -91,9 +91,10 @@ class SafetyScore:
 
     def judged(self, summary: Summary, is_at_goal: bool) -> Summary:
         """The summary, with whether the run was safe. The drift from a goal that was met is not held against it."""
-        if (final := self.final) is None:
+        if (final := self.final) is None or self._last is None:
             return summary
-        drift = None if is_at_goal else least_range(self.forces, *final, self.forces.body.period(final[0].tolist()))
+        forces = self.forces.at(self._last[0])
+        drift = None if is_at_goal else least_range(forces, *final, forces.body.period(final[0].tolist()))
         drift = None if drift == math.inf else drift  # a chaser that was flung out of orbit
         distances = [summary.closest_approach_m, drift, summary.passive_miss_m if self._is_enforced else None]
         return replace(
@@ -139,7 +140,7 @@ class SafetyScore:
         last = int(np.searchsorted(knots.epochs, last_epoch))
         self._passive_margin = min(self._passive_margin, float(least_ranges[:last].min(initial=math.inf)))
         cases = np.flatnonzero(np.append(knots.impulses[:last].any(axis=1), entered.any()))
-        self._failures.append(np.hstack([knots.targets[cases], knots.states[cases]]))
+        self._failures.append(np.column_stack([knots.times[cases], knots.targets[cases], knots.states[cases]]))
         self._before_corridor = not entered.any()
         if sum(map(len, self._failures)) >= _BATCH:
             self._drift_failures()
@@ -156,14 +157,18 @@ class SafetyScore:
 
     def _drift_failures(self) -> None:
         """Fly each waiting failure for one orbit, and keep the least miss distance."""
-        cases, self._failures = np.vstack([np.empty((0, 12)), *self._failures]), []
-        if not len(cases):
-            return
+        cases, self._failures = np.vstack([np.empty((0, 13)), *self._failures]), []
+        spells = cases[:, 0] // _ONE_SUN if self.forces.sunlight else np.zeros(len(cases))
+        for spell in np.unique(spells):
+            together = cases[spells == spell]
+            self._drift(self.forces.at(together[:, 0].mean()), together[:, 1:])
+
+    def _drift(self, forces: Forces, cases: Array) -> None:
         first_target = cases[0, :6].tolist()
-        duration = self.forces.body.period(first_target)
-        count = sample_count(self.forces.body, first_target, duration)
-        cases = cases[self._may_be_nearest(cases, duration, math.ceil(count / _SCREENING_STRIDE))]
-        _, states = self.forces.drift(cases[:, :6], cases[:, 6:], duration, count)
+        duration = forces.body.period(first_target)
+        count = sample_count(forces.body, first_target, duration)
+        cases = cases[self._may_be_nearest(forces, cases, duration, math.ceil(count / _SCREENING_STRIDE))]
+        _, states = forces.drift(cases[:, :6], cases[:, 6:], duration, count)
 
         # Only each case's nearest chord and its two neighbours need the bend that the cubic gives.
         chords = lengths(closest_between(states[:, :-1, :3], states[:, 1:, :3]))
@@ -173,10 +178,9 @@ class SafetyScore:
         miss = lengths(closest_between(curve[:-1], curve[1:])).min(initial=math.inf)
         self._passive_margin = min(self._passive_margin, float(miss))
 
-    def _may_be_nearest(self, cases: Array, duration: float, count: int) -> Mask:
+    def _may_be_nearest(self, forces: Forces, cases: Array, duration: float, count: int) -> Mask:
         """Judged from a flight in a few long steps, allowing for the bend of each and for their error."""
-        gravity, drag = self.forces
-        _, states = coast_paths(gravity, cases[:, :6], cases[:, 6:], duration, count, drag)
+        _, states = forces.drift(cases[:, :6], cases[:, 6:], duration, count, steps=1)
         chords = lengths(closest_between(states[:, :-1, :3], states[:, 1:, :3]))
         bends = lengths(np.diff(states[..., 3:], axis=1)) * duration / count / 4
         doubts = bends + _SCREENING_ERROR * chords.max(axis=1, keepdims=True)

@@ -7,6 +7,7 @@ With s the direction of the Sun, r the target's position and u the line of sight
 
 The target is seen while both are positive. The shadow is that of a spherical body in parallel light, whose edge is
 the middle of the penumbra (Montenbruck and Gill, Satellite Orbits, section 3.4). The penumbra lasts 10 s in low orbit.
+A small target is also lost when too thin a crescent of it is lit, so its exclusion grows with the range.
 """
 
 import math
@@ -21,9 +22,13 @@ from alirod_gnc.dynamics.bodies import Body
 from alirod_gnc.dynamics.frames import Lvlh
 from alirod_gnc.dynamics.gravity import Gravity
 from alirod_gnc.dynamics.propagation import COARSE_STEP, nystrom_step, step_count
+from alirod_gnc.dynamics.sun import ASTRONOMICAL_UNIT, SUN_MAGNITUDE
+from alirod_gnc.dynamics.sunlight import SunTrack
 from alirod_gnc.dynamics.time import Epoch
+from alirod_gnc.sensing.images import sphere
 
-_NODE_SPACING = 21600.0  # s between evaluations of the ephemeris. A chord between them is within 0.1″ of the Sun.
+_ELONGATIONS = np.linspace(0, math.pi, 181)
+_PHASE_LAW = np.array([1.5 * sphere.share_of_sunlight(1.0, 1.0, math.pi - angle) for angle in _ELONGATIONS])
 
 
 class Gap(NamedTuple):
@@ -39,28 +44,37 @@ class Forecast(NamedTuple):
     glare: Array  # rad; negative while the Sun is too near the line of sight
 
 
+class Faintness(NamedTuple):
+    """A matt sphere, and the faintest magnitude that the camera sees."""
+
+    radius: float  # m
+    albedo: float
+    limiting_magnitude: float
+
+    def least_elongation(self, distance: ArrayLike, from_sun: ArrayLike) -> Array:
+        """The angle from the Sun at which it is just bright enough: over π if it never is. Distances are in metres."""
+        least_share = 10 ** (0.4 * (SUN_MAGNITUDE - self.limiting_magnitude))  # of the Sun's light at 1 AU
+        full = sphere.share_of_sunlight(self.albedo, self.radius, 0.0)
+        needed = least_share / full * np.square(np.multiply(distance, from_sun) / ASTRONOMICAL_UNIT)
+        return np.interp(needed, _PHASE_LAW, _ELONGATIONS, right=math.tau)
+
+
 class Lighting:
-    def __init__(self, body: Body, start: Epoch, exclusion: float) -> None:
+    def __init__(self, body: Body, start: Epoch, exclusion: float, faintness: Faintness | None = None) -> None:
         """`exclusion` is the least angle, in radians, between the Sun and a line of sight that the camera bears."""
-        self._body, self._start, self._exclusion, self._from_gcrf = body, start, exclusion, body.equator(start)
-        self._nodes: dict[int, Vector] = {}
+        self._body, self._sun, self._exclusion = body, SunTrack(body, start), exclusion
+        self._faintness = faintness
 
     def sun(self, time: float) -> Vector:
         """The inertial unit vector toward the Sun."""
-        index, part = divmod(time / _NODE_SPACING, 1.0)
-        (a, b, c), (d, e, f) = self._node(int(index)), self._node(int(index) + 1)
-        x, y, z = a + part * (d - a), b + part * (e - b), c + part * (f - c)
+        x, y, z = self._sun.position(time)
         length = math.hypot(x, y, z)
         return x / length, y / length, z / length
 
     def suns(self, times: Array) -> Array:
         """The same at many times, a row each."""
-        index, part = np.divmod(times / _NODE_SPACING, 1.0)
-        needed, which = np.unique(index.astype(int), return_inverse=True)
-        before = np.reshape([self._node(k) for k in needed.tolist()], (-1, 3))[which]
-        after = np.reshape([self._node(k + 1) for k in needed.tolist()], (-1, 3))[which]
-        chords = before + part[:, None] * (after - before)
-        return chords / np.linalg.norm(chords, axis=1, keepdims=True)
+        positions = self._sun.positions(times)
+        return positions / np.linalg.norm(positions, axis=1, keepdims=True)
 
     def margins(self, time: float, target: Vector, sight: Vector) -> tuple[float, float]:
         """The margins of shadow and glare, for the target's inertial state and a line of sight in its LVLH."""
@@ -69,10 +83,14 @@ class Lighting:
         x, y, z = xx * sx + xy * sy + xz * sz, yx * sx + yy * sy + yz * sz, zx * sx + zy * sy + zz * sz
         limb = math.asin(min(self._body.radius / math.hypot(*target[:3]), 1.0))
         toward_sun = (x * sight[0] + y * sight[1] + z * sight[2]) / (math.hypot(*sight) or 1.0)
-        return _angle(-z) - limb, _angle(toward_sun) - self._exclusion
+        exclusion = self._exclusion
+        if self._faintness:
+            least = self._faintness.least_elongation(math.hypot(*sight), math.hypot(*self._sun.position(time)))
+            exclusion = max(exclusion, float(least))
+        return _angle(-z) - limb, _angle(toward_sun) - exclusion
 
     def sees(self, time: float, target: Vector, sight: Vector) -> bool:
-        """Whether the target can be seen now. The line of sight need not be of unit length."""
+        """Whether the target can be seen now. The length of the line of sight is the range."""
         return min(self.margins(time, target, sight)) > 0
 
     def along(self, times: Array, targets: Array, sights: ArrayLike) -> Forecast:
@@ -83,7 +101,11 @@ class Lighting:
         sights = np.asarray(sights, dtype=float)
         toward_sun = np.sum(suns * sights, axis=1) / np.maximum(np.linalg.norm(sights, axis=-1), 1e-300)
         from_shadow_axis, from_sun = np.arccos(np.clip([-suns[:, 2], toward_sun], -1, 1))
-        return Forecast(times, from_shadow_axis - limb, from_sun - self._exclusion)
+        exclusion: Array | float = self._exclusion
+        if self._faintness:
+            distances = np.linalg.norm(sights, axis=-1), np.linalg.norm(self._sun.positions(times), axis=1)
+            exclusion = np.maximum(exclusion, self._faintness.least_elongation(*distances))
+        return Forecast(times, from_shadow_axis - limb, from_sun - exclusion)
 
     def forecast(
         self, gravity: Gravity, time: float, target: Vector, sight: Vector | Callable[[Array], Array], duration: float
@@ -100,12 +122,6 @@ class Lighting:
             targets.append((*r[:3], *v[:3]))
         times = np.linspace(time, time + duration, steps + 1)
         return self.along(times, np.array(targets), sight(times) if callable(sight) else sight)
-
-    def _node(self, index: int) -> Vector:
-        if index not in self._nodes:
-            sun = self._body.sun_position(self._start, index * _NODE_SPACING)
-            self._nodes[index] = self._from_gcrf.dot(sun).tolist()
-        return self._nodes[index]
 
 
 def spells_below_zero(times: Array, margin: Array) -> list[Gap]:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from alirod_gnc.dynamics import cw
 from alirod_gnc.dynamics.frames import Lvlh
 from alirod_gnc.navigation.closed_form import MIN_STEERABLE
-from alirod_gnc.settings import derived, section_checks, spacecraft
+from alirod_gnc.settings import derived, section_checks, spacecraft, worlds
 from alirod_gnc.settings.groups.faults import OF_THE_PLANT, WITH_A_SIZE
 from alirod_gnc.settings.mission import TABLE, Settings
 from alirod_gnc.settings.plugin import is_class
@@ -16,7 +16,7 @@ from alirod_gnc.settings.section_checks import Refusal
 
 def refusals(settings: Settings) -> Iterator[Refusal]:
     """Each may take it that those before it have passed."""
-    for check in (section_checks.refusals, _orbits, _timing, _geometry, _wiring, spacecraft.refusals):
+    for check in (section_checks.refusals, worlds.refusals, _orbits, _timing, _geometry, _wiring, spacecraft.refusals):
         yield from check(settings)
 
 
@@ -24,6 +24,7 @@ def cautions(settings: Settings) -> Iterator[str]:
     """What is allowed, for tests of robustness, but is more often an oversight."""
     yield from section_checks.cautions(settings)
     yield from _model_cautions(settings)
+    yield from worlds.cautions(settings)
     yield from _image_cautions(settings)
     yield from _fault_cautions(settings)
     yield from spacecraft.cautions(settings)

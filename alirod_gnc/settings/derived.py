@@ -6,10 +6,11 @@ import numpy as np
 
 from alirod_gnc.arrays import ZERO, Array, Vector
 from alirod_gnc.dynamics import frames
-from alirod_gnc.dynamics.bodies import EARTH, Body, Elements
+from alirod_gnc.dynamics.bodies import BODIES, Body, Elements
 from alirod_gnc.dynamics.drag import Drag
 from alirod_gnc.dynamics.gravity import Gravity, gravity_model
 from alirod_gnc.dynamics.rotations import unit
+from alirod_gnc.dynamics.sunlight import Sunlight, SunTrack
 from alirod_gnc.dynamics.time import start_of_run
 from alirod_gnc.guidance.corridor import Corridor
 from alirod_gnc.guidance.exploration import Weights
@@ -22,13 +23,13 @@ from alirod_gnc.navigation.handover import Thresholds
 from alirod_gnc.navigation.hypotheses import Allowances
 from alirod_gnc.navigation.method import Method
 from alirod_gnc.sensing.camera import mounting
-from alirod_gnc.sensing.lighting import Lighting
+from alirod_gnc.sensing.lighting import Faintness, Lighting
 from alirod_gnc.settings.mission import Settings
 
 
 def body(settings: Settings) -> Body:
     """The body that the spacecraft orbit. Nothing else chooses it."""
-    return EARTH
+    return BODIES[settings.mission.body]
 
 
 def target_state(settings: Settings) -> Vector:
@@ -48,10 +49,19 @@ def true_gravity(settings: Settings) -> Gravity:
 
 
 def true_drag(settings: Settings) -> Drag | None:
-    if settings.truth.model != "j2_drag":
+    if settings.truth.model != "j2_drag" or body(settings).air is None:
         return None
     ballistic = settings.target.ballistic_coefficient, settings.chaser.ballistic_coefficient
     return Drag(body(settings), settings.truth.density, settings.truth.scale_height, *ballistic)
+
+
+def sun(settings: Settings) -> SunTrack:
+    return SunTrack(body(settings), start_of_run(settings.mission.start_utc))
+
+
+def true_sunlight(settings: Settings) -> Sunlight | None:
+    coefficients = settings.target.solar_coefficient, settings.chaser.solar_coefficient
+    return Sunlight(sun(settings), *coefficients) if any(coefficients) else None
 
 
 def assumed_gravity(settings: Settings) -> Gravity:
@@ -142,7 +152,18 @@ def spiral(settings: Settings, pace: float = 1.0) -> Spiral:
 
 
 def lighting(settings: Settings) -> Lighting | None:
-    if not settings.camera.sun:
+    """As it truly is."""
+    return _lighting(settings, settings.renderer.target_radius, settings.renderer.target_albedo)
+
+
+def expected_lighting(settings: Settings) -> Lighting | None:
+    return _lighting(settings, settings.guidance.target_radius, settings.guidance.target_albedo)
+
+
+def _lighting(settings: Settings, radius: float, albedo: float) -> Lighting | None:
+    camera = settings.camera
+    if not camera.sun:
         return None
+    faintness = Faintness(radius, albedo, camera.limiting_magnitude) if camera.limiting_magnitude else None
     start = start_of_run(settings.mission.start_utc)
-    return Lighting(body(settings), start, math.radians(settings.camera.sun_exclusion_deg))
+    return Lighting(body(settings), start, math.radians(camera.sun_exclusion_deg), faintness)

@@ -221,7 +221,7 @@ def test_a_track_that_is_not_chosen_is_not_checked_and_one_that_is_not_there_is_
         (oem, OEM.replace("GCRF", "MCI"), "line 8: REF_FRAME: the frame MCI is not supported"),
         (oem, as_xml(OEM).replace("GCRF", "RTN"), "REF_FRAME: the frame RTN is not supported"),
         (oem, OEM.replace("GCRF", "TOE"), "REF_FRAME_EPOCH: it is missing"),
-        (oem, OEM.replace("EARTH", "MOON"), "line 7: CENTER_NAME: the centre MOON is not supported"),
+        (oem, OEM.replace("EARTH", "VENUS"), "line 7: CENTER_NAME: the centre VENUS is not supported"),
         (oem, OEM.replace("UTC", "UT1"), "line 9: TIME_SYSTEM: the time system UT1 is not supported"),
         (oem, OEM.replace("REF_FRAME = GCRF\n", ""), "REF_FRAME: it is missing"),
         (oem, with_metadata(OEM, "USABLE_STOP_TIME = 2017-001"), "did you mean USEABLE_STOP_TIME?"),

@@ -13,11 +13,10 @@ from scipy.spatial import cKDTree
 from alirod_gnc.arrays import ZERO, Array, Vector
 from alirod_gnc.dynamics.bodies import Body
 from alirod_gnc.dynamics.inertial_frames import direction_of
-from alirod_gnc.dynamics.sun import ASTRONOMICAL_UNIT
+from alirod_gnc.dynamics.sun import ASTRONOMICAL_UNIT, SUN_MAGNITUDE
 from alirod_gnc.dynamics.time import Epoch
 
 LIGHT_SPEED = 299_792_458.0  # m/s
-SUN_MAGNITUDE = -26.74
 
 _MILLIARCSECOND = math.radians(1 / 3_600_000)
 _HIPPARCOS_YEAR, _GAIA_YEAR = 1991.25, 2016.0  # of their positions
@@ -44,6 +43,11 @@ class View(NamedTuple):
     velocity: Vector = ZERO  # m/s, from the barycentre of the solar system
     sun: Array | None = None  # a unit vector
     from_sun: Array | None = None  # m, to the body that the observer orbits
+
+    @property
+    def sun_magnitude(self) -> float:
+        distance = ASTRONOMICAL_UNIT if self.from_sun is None else math.hypot(*self.from_sun)
+        return SUN_MAGNITUDE + 5 * math.log10(distance / ASTRONOMICAL_UNIT)
 
     @staticmethod
     def about(body: Body, epoch: Epoch, velocity: Vector | Array = ZERO) -> "View":

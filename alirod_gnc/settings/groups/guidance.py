@@ -3,11 +3,14 @@
 from dataclasses import dataclass
 
 from alirod_gnc.settings.declaration import Names, Numbers, setting
-from alirod_gnc.settings.readers import ESTIMATORS, IMAGING, MODE_AND_GUIDANCE, PLANT, SIMULATED, TIMELINE
+from alirod_gnc.settings.readers import ESTIMATORS, IMAGING, MODE_AND_GUIDANCE, NODES, PLANT, SIMULATED, TIMELINE
 
 
 @dataclass(frozen=True)
 class Mission:
+    body: str = setting(
+        "earth", "The body that the spacecraft orbit.", choices=("earth", "moon", "mars"), readers=NODES
+    )
     goal: str = setting(
         "contact",
         "Without `mission.legs`, the one leg to fly: to touch the target, to settle at the hold point, or to circle "
@@ -30,7 +33,7 @@ class Mission:
     start_utc: str = setting(
         "",
         "The date of time 0, such as 2026-03-20T12:00:00. An element set gives it by default.",
-        readers=(*PLANT, "camera", *IMAGING, *MODE_AND_GUIDANCE),
+        readers=(*PLANT, "camera", *IMAGING, *ESTIMATORS, *MODE_AND_GUIDANCE),
     )
     step: float = setting(
         1.0,
@@ -107,6 +110,23 @@ class Guidance:
         "rad",
         at_least=0,
         at_most=0.1,
+    )
+    target_radius: float = setting(
+        0.25,
+        "With `camera.limiting_magnitude`, guidance foresees when a matt sphere of this radius is too faint to see.",
+        "m",
+        follows="renderer.target_radius",
+        above=0,
+        at_most=100,
+        readers=MODE_AND_GUIDANCE,
+    )
+    target_albedo: float = setting(
+        0.25,
+        "The share of the sunlight that guidance expects that sphere to reflect.",
+        follows="renderer.target_albedo",
+        above=0,
+        at_most=1,
+        readers=MODE_AND_GUIDANCE,
     )
     probing: bool = setting(True, "Add a small sideways burn when the range grows uncertain after the handover.")
 

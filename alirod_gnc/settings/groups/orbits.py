@@ -10,7 +10,12 @@ from alirod_gnc.settings.readers import NODES
 @dataclass(frozen=True)
 class Target(TargetBody):
     semi_major_axis: float = setting(
-        6790.1e3, "The semi-major axis of the target's osculating orbit at time 0.", "m", above=0, at_most=1e9
+        6790.1e3,
+        "The semi-major axis of the target's osculating orbit at time 0. By default it is "
+        "100 km above the Moon, and 350 km above Mars.",
+        "m",
+        above=0,
+        at_most=1e9,
     )
     eccentricity: float = setting(0.001, "The eccentricity of the target's orbit.", at_least=0, at_most=0.9)
     inclination_deg: float = setting(
@@ -28,6 +33,9 @@ class Target(TargetBody):
     )
     ballistic_coefficient: float = setting(
         0.010, "The target's Cd·A/m, used where the true dynamics have drag.", "m²/kg", at_least=0, at_most=10
+    )
+    solar_coefficient: float = setting(
+        0.0, "The target's Cr·A/m. Above 0, sunlight pushes it.", "m²/kg", at_least=0, at_most=10
     )
 
 
@@ -54,6 +62,9 @@ class Chaser(ChaserBody):
     ballistic_coefficient: float = setting(
         0.012, "The chaser's Cd·A/m, used where the true dynamics have drag.", "m²/kg", at_least=0, at_most=10
     )
+    solar_coefficient: float = setting(
+        0.0, "The chaser's Cr·A/m. Above 0, sunlight pushes it.", "m²/kg", at_least=0, at_most=10
+    )
     knows: str = setting(
         "target_orbit",
         "Telemetry gives the target's orbit, or the chaser's own as a GNSS receiver measures it.",
@@ -72,8 +83,15 @@ class Chaser(ChaserBody):
 class Truth:
     model: str = setting("two_body", "The dynamics that the plant flies.", choices=("cw", "two_body", "j2", "j2_drag"))
     density: float = setting(
-        3e-12, "The density of the air at 400 km, when `truth.model` is `j2_drag`.", "kg/m³", at_least=0, at_most=1e-9
+        3e-12,
+        "The density of the air at 400 km, when `truth.model` is `j2_drag`. At Mars the default is 3e-15.",
+        "kg/m³",
+        at_least=0,
+        at_most=1e-9,
     )
     scale_height: float = setting(
-        60e3, "The scale height of the air, when `truth.model` is `j2_drag`.", "m", at_least=2e4
+        60e3,
+        "The scale height of the air, when `truth.model` is `j2_drag`. At Mars the default is 40 km.",
+        "m",
+        at_least=2e4,
     )
