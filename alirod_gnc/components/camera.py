@@ -8,19 +8,23 @@ from alirod_gnc.arrays import ZERO, Vector
 from alirod_gnc.components.component import Component, random_streams
 from alirod_gnc.components.faults import CameraFaults
 from alirod_gnc.components.orbit_join import Located, OrbitJoin
-from alirod_gnc.components.values import SECOND, LineOfSight, Telemetry, Truth, nanoseconds
-from alirod_gnc.dynamics.rotations import compose, inverse, rotate, unit
+from alirod_gnc.components.values import SECOND, LineOfSight, TargetTruth, Telemetry, Truth, nanoseconds
+from alirod_gnc.dynamics.frames import Lvlh
+from alirod_gnc.dynamics.rotations import compose, from_axes, inverse, rotate, unit
+from alirod_gnc.dynamics.time import start_of_run
 from alirod_gnc.sensing.camera import deflect, per_axis_sigma
 from alirod_gnc.sensing.errors import Boresight, BrightSpot, CorrelatedNoise, rounded_to_pixels, rounding_sigma
 from alirod_gnc.sensing.lighting import Lighting
-from alirod_gnc.settings import derived
+from alirod_gnc.settings import derived, spacecraft
 from alirod_gnc.settings.mission import Settings
+from alirod_gnc.shapes.light import light_of
 
 
 class Camera(Component):
     """It answers every epoch, if only to say that it has nothing, so that navigation need not wait.
 
-    With `camera.sun` it reads telemetry too, for the orbit.
+    With `camera.sun` it reads telemetry too, for the orbit. So it does for a target with a shape, of which it sees the
+    centre of light.
     """
 
     name = "camera"
@@ -40,10 +44,14 @@ class Camera(Component):
         self._edge = math.cos(math.radians(camera.field_of_view_deg) / 2) - 1e-12
         self._outages = list(zip(camera.outages[::2], camera.outages[1::2]))
         self._faults = CameraFaults(settings.fault.values())
-        self._orbits = OrbitJoin(derived.body(settings))
+        shape, body = spacecraft.target_shape(settings), derived.body(settings)
+        self._light = light_of(shape) if shape else None
+        self._orbits = OrbitJoin(body, with_shape=bool(shape))
         self._lighting = derived.lighting(settings)
+        if shape and not self._lighting:  # the Sun shades the shape, but hides nothing
+            self._lighting = Lighting(body, start_of_run(settings.mission.start_utc), exclusion=0.0)
         if self._lighting:
-            self.reads = (Truth, Telemetry)
+            self.reads = self._orbits.reads
         self._start()
 
     def _start(self) -> None:
@@ -55,26 +63,37 @@ class Camera(Component):
         self._delayed: deque[LineOfSight] = deque()
         self._last: int | None = None
 
-    def receive(self, value: Truth | Telemetry) -> Sequence[LineOfSight]:
+    def receive(self, value: Truth | Telemetry | TargetTruth) -> Sequence[LineOfSight]:
         if self._lighting is None:
-            return self._expose(value, lit=True) if isinstance(value, Truth) else ()
+            return self._expose(value, ZERO) if isinstance(value, Truth) else ()
         sightings: list[LineOfSight] = []
         for located in self._orbits.add(value):
-            sightings += self._expose(located.truth, self._is_lit(self._lighting, located))
+            sightings += self._expose(located.truth, self._seen_point(self._lighting, located))
         return sightings
 
     def waiting_for(self) -> type:
         return self._orbits.waiting_for()
 
-    def _is_lit(self, lighting: Lighting, located: Located) -> bool:
-        truth, target = located
+    def _seen_point(self, lighting: Lighting, located: Located) -> Vector | None:
+        """The target's centre of light in LVLH, or None if the Sun does not let it be seen."""
+        truth, target, body = located
         if target is None:
             self.health.note("bad_telemetry", "telemetry gives no orbit, from which to tell where the Sun is")
-            return False
-        x, y, z = truth.state[:3]
-        return lighting.sees(truth.stamp / SECOND, target, (-x, -y, -z))
+            return None
+        time, (x, y, z) = truth.stamp / SECOND, truth.state[:3]
+        if self._camera.sun and not lighting.sees(time, target, (-x, -y, -z)):
+            return None
+        if self._light is None or body is None:
+            return ZERO
+        distance, to_body = math.dist((x, y, z), body.position), inverse(body.attitude)
+        if not (0 < distance < math.inf and abs(math.hypot(*to_body) - 1) < 1e-6):
+            self.health.note("bad_truth", "the target's true pose has no finite position or no unit attitude")
+            return None
+        camera = rotate(to_body, [(mine - its) / distance for mine, its in zip((x, y, z), body.position)])
+        sun = rotate(compose(to_body, inverse(from_axes(Lvlh.of(target).axes))), lighting.sun(time))
+        return [a + b for a, b in zip(body.position, rotate(body.attitude, self._light.centre(camera, sun)))]
 
-    def _expose(self, truth: Truth, lit: bool) -> Sequence[LineOfSight]:
+    def _expose(self, truth: Truth, point: Vector | None) -> Sequence[LineOfSight]:
         stamp, frame = truth.stamp, self._camera.frame_id
         if stamp == self._last:
             return ()
@@ -83,7 +102,7 @@ class Camera(Component):
             self._start()
         self._last = stamp
         self._faults.follow(stamp, truth.state)
-        if (direction := self._look(truth, lit)) is not None:
+        if (direction := self._look(truth, point)) is not None:
             self._delayed.append(LineOfSight(stamp, frame, direction, self._stated_sigma, True, self._latency))
         due = []
         while self._delayed and self._delayed[0].published <= stamp:
@@ -92,7 +111,7 @@ class Camera(Component):
             return due
         return [*due, LineOfSight(stamp, frame, ZERO, self._stated_sigma, valid=False)]
 
-    def _look(self, truth: Truth, lit: bool) -> Vector | None:
+    def _look(self, truth: Truth, point: Vector | None) -> Vector | None:
         """The random draws come first, so that a missed sighting leaves the others' noise as it was."""
         camera, time = self._camera, truth.stamp / SECOND
         angle, bearing = camera.sigma * self._noise.standard_normal(), math.tau * self._noise.random()
@@ -104,20 +123,20 @@ class Camera(Component):
             return None
         if self._faults.is_blind or (self._outages and any(start <= time <= end for start, end in self._outages)):
             return None
-        direction = self._faults.false_direction() or (self._toward_target(truth) if lit else None)
+        direction = self._faults.false_direction() or (self._toward_target(truth, point) if point else None)
         if direction is None:
             return None
         direction = deflect(direction, angle, bearing)
         return rounded_to_pixels(direction, camera.pixel) if camera.pixel else direction
 
-    def _toward_target(self, truth: Truth) -> Vector | None:
+    def _toward_target(self, truth: Truth, point: Vector) -> Vector | None:
         """In the optical frame, before the noise. It is None if the target is out of view."""
         camera, time = self._camera, truth.stamp / SECOND
         x, y, z = truth.state[:3]
         if not (0 < math.hypot(x, y, z) < math.inf and abs(math.hypot(*truth.attitude) - 1) < 1e-6):
             self.health.note("bad_truth", "truth has no finite direction or no unit attitude")
             return None
-        sight: Vector = (-x, -y, -z)
+        sight: Vector = (point[0] - x, point[1] - y, point[2] - z)
         if camera.spot_offset:
             sight = (self._spot.at(time) + sight).tolist()
         lvlh_to_optical = inverse(compose(truth.attitude, self._mount))

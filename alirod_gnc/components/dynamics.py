@@ -10,17 +10,32 @@ import numpy as np
 from alirod_gnc.arrays import ZERO, Vector
 from alirod_gnc.components.component import Component, random_streams
 from alirod_gnc.components.faults import FaultSchedule
+from alirod_gnc.components.helm import Helm, IdealWheels, RigidHelm, Wheels
+from alirod_gnc.components.target_motion import TargetMotion
 from alirod_gnc.components.thrusters import Firing, ThrustErrors, impulse_stamps, scaled, steady_thrust
-from alirod_gnc.components.values import CHASER_LVLH, SECOND, Burn, Command, Telemetry, Truth, Value, nanoseconds
+from alirod_gnc.components.values import (
+    CHASER_LVLH,
+    SECOND,
+    AttitudeCommand,
+    Burn,
+    Command,
+    Source,
+    TargetTruth,
+    Telemetry,
+    Truth,
+    Value,
+    nanoseconds,
+)
 from alirod_gnc.dynamics import own_orbit
 from alirod_gnc.dynamics.flight import BuiltinFlight, Flight
 from alirod_gnc.dynamics.gravity import Gravity, gravity_model
 from alirod_gnc.dynamics.propagation import coast_paths
-from alirod_gnc.dynamics.rotations import compose, inverse, rotate, unit
+from alirod_gnc.dynamics.rigid_body import Rotation
+from alirod_gnc.dynamics.rotations import compose, from_axes, inverse, rotate, unit
 from alirod_gnc.dynamics.time import start_of_run
 from alirod_gnc.sensing.camera import attitude_for, deflect
 from alirod_gnc.sensing.gnss import GnssError
-from alirod_gnc.settings import derived
+from alirod_gnc.settings import derived, spacecraft
 from alirod_gnc.settings.groups.faults import OF_THE_PLANT
 from alirod_gnc.settings.mission import Settings
 
@@ -43,8 +58,8 @@ class Dynamics(Component):
     """
 
     name = "dynamics"
-    reads = (Command,)
-    writes = (Truth, Telemetry)
+    reads: tuple[type, ...] = (Command,)
+    writes: tuple[type, ...] = (Truth, Telemetry)
 
     def __init__(self, settings: Settings) -> None:
         super().__init__()
@@ -65,7 +80,18 @@ class Dynamics(Component):
         if self._gnss is not None:
             toward_target = rotate(inverse(self._measure(self._gnss, 0)[1]), toward_target)
         boresight = deflect(toward_target, error, math.tau * cue.random())
-        self._attitude = attitude_for(boresight, self._mount)  # in the frame of the commands
+        attitude = attitude_for(boresight, self._mount)
+        self._rigid = _rigid_helm(settings, attitude, self._frame(0)) if settings.chaser.attitude == "rigid" else None
+        self._helm = self._rigid or Helm(attitude)
+        self._turns_to_burn = self._rigid if settings.thruster.layout == "single" else None
+        self._awaited: Vector | None = None  # the burn that the chaser is turning for
+        self._docking: AttitudeCommand | None = None  # the latest
+        self._held: Command | None = None  # until the attitude that it announced has come
+        self._target: TargetMotion | None = None
+        if shape := spacecraft.target_shape(settings):
+            self._target, self.writes = TargetMotion(settings, shape, self._flight.target), (*self.writes, TargetTruth)
+        if "pose_sensor" in settings.nodes_in_use() and settings.nodes.guidance != "external":
+            self.reads = (*self.reads, AttitudeCommand)
         self._commanded: list[Burn] = []
         self._applied: list[Burn] = []
         self.stamp = 0  # of the current epoch
@@ -78,15 +104,31 @@ class Dynamics(Component):
 
     def delivered_burn(self, stamp: int, delta_v: Vector) -> Vector:
         """The Δv that the thrusters give for a command, in its frame. Ours has the errors of `thruster.*`."""
-        return self._errors.executed(delta_v)
+        if self._rigid is None:
+            return self._errors.executed(delta_v)
+        attitude = self._rigid.attitude
+        return rotate(attitude, self._errors.executed(rotate(inverse(attitude), delta_v)))
 
-    def receive(self, value: Command) -> Sequence[Value]:
+    def receive(self, value: Command | AttitudeCommand) -> Sequence[Value]:
+        if isinstance(value, AttitudeCommand):
+            held, self._docking = self._held, value
+            return self._answer(held) if held is not None and held.stamp == value.stamp else ()
+        return self._answer(value)
+
+    def waiting_for(self) -> type:
+        return Command if self._held is None else AttitudeCommand
+
+    def _answer(self, value: Command) -> Sequence[Value]:
         if value.stamp != self.stamp or self.finished:
             if value.stamp != self.answered:
                 self.health.note("stray_command", f"a command for {value.stamp / SECOND} s was not expected")
             return ()
         if not (value.last or _SHORTEST_COAST <= value.coast <= _LONGEST_COAST):
             self.health.note("bad_command", f"a command asks to coast for {value.coast} s")
+            return ()
+        is_early = value.source is Source.DOCKING and AttitudeCommand in self.reads and not self._attitude_for(value)
+        self._held = value if is_early else None
+        if is_early:
             return ()
         self.obey(value)
         if self.finished:
@@ -95,45 +137,57 @@ class Dynamics(Component):
         return self.observe()
 
     def obey(self, command: Command) -> None:
-        """Turn to the command's pointing at once, and make its burn or begin it."""
+        """Turn to the command's pointing or begin to, and make its burn, begin it or begin to turn for it."""
         self.answered, self.finished = command.stamp, command.last
         size, pointing = math.hypot(*command.delta_v), math.hypot(*command.pointing)
         if not (size <= _LARGEST_BURN and math.isfinite(pointing)):
             self.health.note("bad_command", "a command's vectors are not finite, or its burn is over 1 km/s")
             return
-        if pointing:
-            self._attitude = attitude_for(command.pointing, self._mount)
+        if attitude := self._attitude_for(command):
+            self._turn_to(attitude, command.coast)
+        elif pointing and command.source is not Source.DOCKING:
+            self._helm.aim(attitude_for(command.pointing, self._mount))
         if not size or size < self._thruster.min_impulse:
             return
         self._follow_faults()
-        executed = _vector(self.delivered_burn(self.stamp, command.delta_v), "delivered_burn")
-        if self._misses_burn():
-            executed = ZERO
-        if self._thruster.max_acceleration:
-            self._begin(Firing.of(self.stamp, command.delta_v, executed, self._thruster.max_acceleration))
+        self._stop_firing()
+        if self._turns_to_burn is None:
+            self._burn(command.delta_v)
         else:
-            self._commanded.append(Burn(self.stamp, command.delta_v))
-            self._applied.append(Burn(self.stamp, self._kick(executed)))
+            self._awaited = command.delta_v
+            self._turns_to_burn.turn_to_burn(command.delta_v)
 
     def advance(self, stamp: int) -> None:
         """Fly until this time, with the burn that is under way, the faults and the user's force."""
         while self.stamp < stamp:
             self._follow_faults()
             since, until = self.stamp, self._next_stop(stamp)
+            if self._rigid is not None:
+                until = self._steer(self._rigid, until)
             for when, push in sorted(self._pushes(since, until), key=lambda push: push[0]):
                 self._coast(when)
                 push()
             self._coast(until)
+            if self._rigid is not None:
+                self._rigid.settle_in(self._frame(until))
             for spell in self._faults.acting("thruster_stuck"):
                 self._applied.append(Burn((since + until) // 2, scaled(spell.fault.vector, (until - since) / SECOND)))
 
-    def observe(self) -> tuple[Truth, Telemetry]:
-        """The truth and the telemetry that open an epoch, with the burns made since the last one."""
+    def observe(self) -> tuple[Any, ...]:
+        """The truth and the telemetry that open an epoch, with the burns made since the last one.
+
+        For a target with a shape, its `TargetTruth` comes before them.
+        """
+        if self._target is None:
+            return self._of_the_chaser()
+        return self._target.at(self.stamp, self._flight.target), *self._of_the_chaser()
+
+    def _of_the_chaser(self) -> tuple[Truth, Telemetry]:
         if self._firing is not None:
             self._report(self._firing)
         applied, commanded = tuple(self._applied), tuple(self._commanded)
         self._applied, self._commanded = [], []
-        stamp, flight, attitude = self.stamp, self._flight, self._attitude
+        stamp, flight, attitude = self.stamp, self._flight, self._helm.attitude
         missed = self.health.counts.get("missed_deadline", 0)
         if self._gnss is None:
             truth = Truth(stamp, flight.state, attitude, applied)
@@ -141,6 +195,44 @@ class Dynamics(Component):
         own, to_target_lvlh = self._measure(self._gnss, stamp)
         truth = Truth(stamp, flight.state, compose(to_target_lvlh, attitude), applied)
         return truth, Telemetry(stamp, own, attitude, commanded, missed, CHASER_LVLH)
+
+    def _attitude_for(self, command: Command) -> Vector | None:
+        docking = self._docking
+        return (
+            docking.attitude if docking and (docking.stamp, command.source) == (command.stamp, Source.DOCKING) else None
+        )
+
+    def _turn_to(self, attitude: Vector, lead: float) -> None:
+        if abs(math.hypot(*attitude) - 1) < 1e-6:
+            self._helm.aim(attitude, lead)
+        else:
+            self.health.note("bad_command", "a commanded attitude is no unit quaternion")
+
+    def _burn(self, delta_v: Vector) -> None:
+        executed = _vector(self.delivered_burn(self.stamp, delta_v), "delivered_burn")
+        if self._misses_burn():
+            executed = ZERO
+        if self._thruster.max_acceleration:
+            self._firing = Firing.of(self.stamp, delta_v, executed, self._thruster.max_acceleration)
+        else:
+            self._commanded.append(Burn(self.stamp, delta_v))
+            self._applied.append(Burn(self.stamp, self._kick(executed)))
+
+    def _steer(self, helm: RigidHelm, until: int) -> int:
+        """Light the single thruster if it is aimed, and fly the attitude until this stamp or an earlier one."""
+        if self._awaited is not None and helm.is_ready_to_burn:
+            size, self._awaited = math.hypot(*self._awaited), None
+            self._burn(scaled(helm.thrust_axis, size))
+        if self._firing is not None and self._firing.end > self.stamp:
+            until = min(until, self._firing.end)
+        elif self._awaited is None:
+            helm.turn_back()
+        return self.stamp + helm.turn(self._frame(self.stamp), until - self.stamp, self._awaited is not None)
+
+    def _frame(self, stamp: int) -> Rotation:
+        """That of the commands."""
+        frame = self._gravity.frame(self._flight.target if self._gnss is None else self._measure(self._gnss, stamp)[0])
+        return Rotation(from_axes(frame.axes), (0.0, frame.rate_y, frame.rate_z))
 
     def _follow_faults(self) -> None:
         for spell in self._faults.follow(self.stamp, self._flight.state):
@@ -205,14 +297,17 @@ class Dynamics(Component):
         self._flight.burn(delta_v)
         return delta_v
 
-    def _begin(self, firing: Firing) -> None:
+    def _stop_firing(self) -> None:
         """A new burn replaces what is left of the old one."""
+        if self._awaited is not None:
+            detail = f"a new burn at {self.stamp / SECOND:g} s replaced the one that the chaser was still turning for"
+            self.health.note("burn_cut_short", detail)
         if (old := self._firing) is not None:
             if (left := old.share_left(self.stamp)) > _NOTABLE_CUT:
                 detail = f"a new burn at {self.stamp / SECOND:g} s replaced the last {left:.0%} of the one before"
                 self.health.note("burn_cut_short", f"{detail}, which thruster.max_acceleration left unfinished")
             self._report(old)
-        self._firing = firing
+        self._firing = None
 
     def _report(self, firing: Firing) -> None:
         if fired := firing.report(self.stamp):
@@ -233,6 +328,18 @@ def plant_gravity(settings: Settings) -> Gravity:
     return (
         gravity_model("j2", derived.body(settings)) if settings.dynamics == "brahe" else derived.true_gravity(settings)
     )
+
+
+def _rigid_helm(settings: Settings, attitude: Vector, frame: Rotation) -> RigidHelm:
+    """It starts at rest in the frame of the commands."""
+    controller = spacecraft.attitude_controller(settings)
+    start = Rotation(compose(frame.attitude, attitude), rotate(inverse(attitude), frame.rate))
+    wheels: Wheels = IdealWheels(controller, start)
+    if settings.dynamics == "basilisk":
+        from alirod_gnc.dynamics.basilisk_attitude import BasiliskWheels
+
+        wheels = BasiliskWheels(controller, settings.chaser.mass, start)
+    return RigidHelm(attitude, wheels, controller.max_rate)
 
 
 def _vector(returned: Any, hook: str) -> Vector:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from alirod_gnc.arrays import Vector
 from alirod_gnc.components.navigation.telemetry_buffer import is_in_frame
 from alirod_gnc.components.sync.joiner import Joiner, publication_time
-from alirod_gnc.components.values import CHASER_LVLH, NEVER, SECOND, Telemetry, Truth
+from alirod_gnc.components.values import CHASER_LVLH, NEVER, SECOND, TargetTruth, Telemetry, Truth
 from alirod_gnc.dynamics.bodies import Body
 from alirod_gnc.dynamics.gravity import gravity_model
 from alirod_gnc.dynamics.own_orbit import target_of, turn
@@ -21,17 +21,22 @@ _LONGEST_REACH = (
 class Located(NamedTuple):
     truth: Truth
     target: Vector | None  # inertial, to within any GNSS error; None if telemetry gives no orbit
+    body: TargetTruth | None = None  # for a join that was asked for it
 
 
 class OrbitJoin:
-    """Each truth is paired with the first telemetry at or after its stamp, whichever of the two arrives first."""
+    """Each truth is paired with the first telemetry at or after its stamp, whichever of the two arrives first.
 
-    def __init__(self, body: Body) -> None:
-        self._body = body
-        self._joiner = Joiner(Truth, [Telemetry], publication_time, capacity=_MOST_WAITING)
+    `with_shape` pairs it with the target's true pose too, in the same way.
+    """
+
+    def __init__(self, body: Body, with_shape: bool = False) -> None:
+        self._body, self._others = body, [Telemetry, TargetTruth] if with_shape else [Telemetry]
+        self.reads: tuple[type, ...] = (Truth, *self._others)
+        self._joiner = Joiner(Truth, self._others, publication_time, capacity=_MOST_WAITING)
         self._newest = NEVER
 
-    def add(self, value: Truth | Telemetry) -> list[Located]:
+    def add(self, value: Truth | Telemetry | TargetTruth) -> list[Located]:
         """The truths that this message completes, in order."""
         if isinstance(value, Truth):
             if value.stamp < self._newest:
@@ -40,18 +45,19 @@ class OrbitJoin:
         self._joiner.add(value)
 
         located = []
-        for truth, values in self._joiner.epochs(_needs_telemetry):
-            on_time = [telemetry for telemetry in values[Telemetry] if telemetry.stamp == truth.stamp]
-            telemetry = on_time[0] if on_time else self._joiner.queues[Telemetry].first
-            located.append(Located(truth, _target_at(self._body, truth, telemetry)))
+        for truth, values in self._joiner.epochs(self._needs):
+            telemetry, *body = (
+                next((value for value in values[kind] if value.stamp == truth.stamp), self._joiner.queues[kind].first)
+                for kind in self._others
+            )
+            located.append(Located(truth, _target_at(self._body, truth, telemetry), *body))
         return located
 
     def waiting_for(self) -> type:
-        return self._joiner.waiting_for(_needs_telemetry) or Truth
+        return self._joiner.waiting_for(self._needs) or Truth
 
-
-def _needs_telemetry(truth: Truth) -> list[type]:
-    return [Telemetry]
+    def _needs(self, truth: Truth) -> tuple[type, ...]:
+        return self.reads[1:]
 
 
 def target_in(body: Body, telemetry: Telemetry, state: Vector) -> Vector:

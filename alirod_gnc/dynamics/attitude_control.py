@@ -16,6 +16,7 @@ from alirod_gnc.dynamics.rigid_body import Rotation
 from alirod_gnc.dynamics.rotations import compose, cross, inverse, rotate, rotation_vector
 
 CONTROL_STEP = 0.5  # s for which a torque is held, unless the caller says otherwise
+THRUST_AXIS = (1.0, 0.0, 0.0)  # along which a single thruster pushes the body
 ALIGNED = math.radians(0.1)  # a turn is over when this much is left
 _BRAKING = 0.7  # of the torque. The rest is for the gyroscopic term, and to catch up with the rate asked for.
 

@@ -65,6 +65,11 @@ def rotation_vector(quaternion: Vector) -> Vector:
     return scale * x, scale * y, scale * z
 
 
+def turn_between(start: Vector, end: Vector) -> Vector:
+    """The rotation vector that takes one attitude to another, in the axes of the body that turns."""
+    return rotation_vector(compose(inverse(start), end))
+
+
 def angle_between(first: Vector, second: Vector) -> float:
     """Between two vectors of any length."""
     return math.atan2(math.hypot(*cross(first, second)), sum(a * b for a, b in zip(first, second)))
@@ -95,5 +100,4 @@ def from_axes(axes: Vector) -> Vector:
 
 def interpolate(start: Vector, end: Vector, fraction: float) -> Vector:
     """The attitude part of the way through the shortest steady turn from `start` to `end` (slerp)."""
-    turn = rotation_vector(compose(inverse(start), end))
-    return compose(start, from_rotation_vector([fraction * part for part in turn]))
+    return compose(start, from_rotation_vector([fraction * part for part in turn_between(start, end)]))

@@ -5,7 +5,7 @@ import time
 from collections.abc import Sequence
 
 from alirod_gnc.components.dynamics import Dynamics
-from alirod_gnc.components.values import SECOND, Command, Truth, Value, nanoseconds
+from alirod_gnc.components.values import SECOND, AttitudeCommand, Command, Truth, Value, nanoseconds
 from alirod_gnc.nodes.ros.component_node import ComponentNode
 from alirod_gnc.nodes.ros.converters import ClockPublisher
 from alirod_gnc.nodes.ros.parameters import Invocation
@@ -32,7 +32,7 @@ class DynamicsNode(ComponentNode):
         self._repeated = 0.0
         self._prompt_due = time.monotonic() + grace(self.settings)
 
-    def on_value(self, value: Command) -> None:
+    def on_value(self, value: Command | AttitudeCommand) -> None:
         plant = self.component
         if not self._open or plant.finished:
             return
@@ -44,6 +44,8 @@ class DynamicsNode(ComponentNode):
                 self._coming, self.alarm = following, self._due(plant.stamp)
             elif following:
                 self._begin(following)
+        elif isinstance(value, AttitudeCommand):
+            plant.receive(value)
         elif plant.answered < value.stamp <= self.stamp:
             arrival = max(self._simulated_now(), plant.stamp)
             plant.advance(min(arrival, self.stamp + self._step - 1))  # the burn stays before the next epoch
@@ -81,7 +83,8 @@ class DynamicsNode(ComponentNode):
             self._prompt_due = now + INTERVAL
             if self.gate.awaits_answer_to(Truth):
                 self._clock.send(0)
-                self.outputs[Truth].send(self.component.observe()[0])
+                for truth in self.component.observe()[:-1]:
+                    self.outputs[type(truth)].send(truth)
 
     def _begin(self, epoch: Sequence[Value]) -> None:
         self._open = epoch

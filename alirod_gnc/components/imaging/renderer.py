@@ -47,7 +47,7 @@ class Renderer(Component):
 
     def receive(self, value: Truth | Telemetry) -> Sequence[Image | CameraInfo]:
         outputs: list[Image | CameraInfo] = []
-        for truth, orbit in self._orbits.add(value):
+        for truth, orbit, _ in self._orbits.add(value):
             self._faults.follow(truth.stamp, truth.state)
             if self._last_image is not None and truth.stamp < self._last_image:
                 self._last_image = None
