@@ -32,6 +32,7 @@ def generate_launch_description():
             run.node("renderer"),  # truth, telemetry → camera/image_raw, camera/camera_info, with sensor:=images
             run.node("tracker"),  # those two, telemetry → line_of_sight, in place of the camera
             run.node("range_sensor"),  # truth → range, if range_sensor.max_range is above 0
+            run.node("pose_sensor"),  # truth or images → target_pose, if pose_sensor.max_range is above 0
             run.node("irod"),  # line_of_sight, range, telemetry, mode → irod_solution
             run.node("ekf"),  # line_of_sight, range, telemetry, mode → estimate
             run.node("mode_manager"),  # irod_solution, estimate → mode

@@ -11,7 +11,8 @@ geometry_msgs/Quaternion attitude     # the target's body frame to lvlh
 float64 attitude_sigma                # rad, about the least known axis
 geometry_msgs/Vector3 spin            # rad/s about the body's axes, relative to the stars
 float64 spin_sigma                    # rad/s, about the least known axis
-geometry_msgs/Vector3 inertia_ratios  # (Iy - Iz)/Ix, (Iz - Ix)/Iy and (Ix - Iy)/Iz, by which the spin changes
 geometry_msgs/Point centre_of_mass    # m, in the body frame
 float64 centre_of_mass_sigma          # m, along the least known direction
 float64 relative_sigma                # m, the same of the chaser's position in the body frame
+
+geometry_msgs/Quaternion camera_attitude  # the chaser's optical frame to lvlh, as telemetry gives it

@@ -49,6 +49,9 @@ class Component:
     def use_anomaly_topic(self) -> None:
         """Our estimators and mode manager return each `Anomaly` that they notice, but only in a run that asks."""
 
+    def use_target_topic(self) -> None:
+        """Our filter tells our mode manager and guidance of the target's body, but only in a run that asks."""
+
     def take_anomalies(self) -> list[Anomaly]:
         """Those that it has noticed since the last call."""
         taken, self._unsent = getattr(self, "_unsent", []), []

@@ -45,6 +45,12 @@ def writer_of(kind: type, settings: Settings) -> str:
     return "tracker" if kind is v.LineOfSight and settings.sensor == "images" else WRITER[kind]
 
 
+def is_unused(kind: type, settings: Settings) -> bool:
+    """Whether a topic belongs to an optional sensor that this mission lacks."""
+    sensor = {v.Range: "range_sensor", v.TargetPose: "pose_sensor", v.AttitudeCommand: "pose_sensor"}.get(kind)
+    return sensor is not None and sensor not in settings.nodes_in_use()
+
+
 def built_in(node: str) -> Any:
     """Our own class for a node."""
     module, name = BUILT_IN[node]

@@ -321,10 +321,10 @@ class TargetEstimate(NamedTuple):
     attitude_sigma: float = 0.0
     spin: Vector = ZERO
     spin_sigma: float = 0.0
-    inertia_ratios: Vector = ZERO
     centre_of_mass: Vector = ZERO
     centre_of_mass_sigma: float = 0.0
     relative_sigma: float = 0.0
+    camera_attitude: Vector = UNTURNED
 
 
 class AttitudeCommand(NamedTuple):

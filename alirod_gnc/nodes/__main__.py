@@ -15,6 +15,7 @@ _NODES = {
     "irod": "irod.IrodNode",
     "mode_manager": "mode_manager.ModeManagerNode",
     "player": "player.Player",
+    "pose_sensor": "pose_sensor.PoseSensorNode",
     "range_sensor": "range_sensor.RangeSensorNode",
     "recorder": "recorder.Recorder",
     "renderer": "renderer.RendererNode",
@@ -32,7 +33,8 @@ def main(executable: str, argv: list[str]) -> int:
 
     try:
         invocation = Invocation.parse(executable, argv)
-        module, name = _NODES[executable].split(".")
+        is_adapter = executable == "dynamics" and invocation.settings.dynamics == "odometry"
+        module, name = ("odometry.OdometryNode" if is_adapter else _NODES[executable]).split(".")
         return getattr(importlib.import_module(f"alirod_gnc.nodes.{module}"), name)(invocation, stop).run()
     except Interrupted:
         return 0

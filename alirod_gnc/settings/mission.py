@@ -7,12 +7,14 @@ from operator import attrgetter
 
 from alirod_gnc.settings.declaration import Table, build, flatten, group, named_sections, plugin_group, setting
 from alirod_gnc.settings.groups.acquisition import Excitation, Handover, Irod
+from alirod_gnc.settings.groups.docking import Docking, PoseSensor
 from alirod_gnc.settings.groups.estimate import Estimate
 from alirod_gnc.settings.groups.faults import Fault
 from alirod_gnc.settings.groups.guidance import Approach, Guidance, Mission, Mpc, Safety
 from alirod_gnc.settings.groups.hardware import Camera, RangeSensor, Thruster
 from alirod_gnc.settings.groups.images import Images, Renderer, Tracker
 from alirod_gnc.settings.groups.navigation import Ekf, Navigation
+from alirod_gnc.settings.groups.odometry import Odometry
 from alirod_gnc.settings.groups.orbits import Chaser, Target, Truth
 from alirod_gnc.settings.groups.timeline import LegSection, Operator
 from alirod_gnc.settings.named import Sections
@@ -21,6 +23,7 @@ from alirod_gnc.settings.readers import ESTIMATORS, IMAGING, MODE_AND_GUIDANCE, 
 
 # The setting that chooses what fills each node's place
 CHOSEN_BY = {node: f"nodes.{node}" for node in NODES} | {"dynamics": "dynamics", "camera": "sensor"}
+_HULL = ("docking.hull", "docking.hull_size")
 
 
 def _part(meaning: str, *our_others: str) -> str:
@@ -29,16 +32,12 @@ def _part(meaning: str, *our_others: str) -> str:
     return setting("builtin", meaning, choices=("builtin", *our_others, "external"), or_class=True, readers=NODES)
 
 
-def _imaging_part(job: str) -> str:
-    meaning = f"With `sensor:=images`, chooses what {job}: `external` is your own ROS node."
-    return setting("builtin", meaning, choices=("builtin", "external"), readers=NODES)
-
-
 @dataclass(frozen=True)
 class Nodes:
-    renderer: str = _imaging_part("makes the images")
-    tracker: str = _imaging_part("finds the target in them")
+    renderer: str = _part("With `sensor:=images`, chooses what makes the images")
+    tracker: str = _part("With `sensor:=images`, chooses what finds the target in them")
     range_sensor: str = _part("Chooses what measures the range")
+    pose_sensor: str = _part("Chooses what measures the target's pose", "markers")
     irod: str = _part("Chooses what determines the initial relative orbit")
     ekf: str = _part("Chooses the filter that navigates after the handover")
     mode_manager: str = _part("Chooses what decides the phase of the mission")
@@ -50,9 +49,12 @@ class Settings:
     """Everything that decides a mission. Make one with `alirod_gnc.load`, which checks it."""
 
     seed: int = setting(
-        0, "Seeds every simulated error.", at_least=0, readers=(*PLANT, "camera", "renderer", "range_sensor")
+        0,
+        "Seeds every simulated error.",
+        at_least=0,
+        readers=(*PLANT, "camera", "renderer", "range_sensor", "pose_sensor"),
     )
-    dynamics: str = _part("Chooses what simulates the motion of both spacecraft", "basilisk", "brahe")
+    dynamics: str = _part("Chooses what simulates the motion of both spacecraft", "basilisk", "brahe", "odometry")
     sensor: str = _part("Chooses what makes the sightings", "images")
     lockstep: bool = setting(
         True,
@@ -87,12 +89,14 @@ class Settings:
     target: Target = group(Target, *PLANT)
     chaser: Chaser = group(Chaser, *PLANT)
     truth: Truth = group(Truth, *PLANT)
+    odometry: Odometry = group(Odometry, *PLANT)
     thruster: Thruster = group(Thruster, *PLANT)
     camera: Camera = group(Camera, "camera")
     images: Images = group(Images)
     renderer: Renderer = group(Renderer, "renderer")
     tracker: Tracker = group(Tracker, "tracker")
     range_sensor: RangeSensor = group(RangeSensor, "range_sensor")
+    pose_sensor: PoseSensor = group(PoseSensor, "pose_sensor")
     navigation: Navigation = group(Navigation, *ESTIMATORS)
     irod: Irod = group(Irod, "irod")
     estimate: Estimate = group(Estimate)
@@ -105,6 +109,7 @@ class Settings:
     guidance: Guidance = group(Guidance, "guidance")
     approach: Approach = group(Approach, *MODE_AND_GUIDANCE)
     safety: Safety = group(Safety, *MODE_AND_GUIDANCE)
+    docking: Docking = group(Docking, *MODE_AND_GUIDANCE)
     mpc: Mpc = group(Mpc, "guidance")
     fault: Sections[Fault] = named_sections(Fault, "mission.faults", *SIMULATED)
     nodes: Nodes = group(Nodes, *NODES)
@@ -124,15 +129,26 @@ class Settings:
             return any(map(self.is_external, IMAGING))
         return self.choice_for(node) == "external"
 
+    @property
+    def has_users_simulator(self) -> bool:
+        """Whether a ROS node of the user's moves the spacecraft, on our messages or on the standard ones."""
+        return self.dynamics in ("external", "odometry")
+
+    @property
+    def has_pose_sensor(self) -> bool:
+        return self.pose_sensor.max_range > 0 or self.is_external("pose_sensor")
+
     def nodes_in_use(self) -> list[str]:
-        """The nodes of this mission, whoever provides them. The rangefinder is optional."""
+        """The nodes of this mission, whoever provides them. The rangefinder and the pose sensor are optional."""
         has_rangefinder = self.range_sensor.max_range > 0 or self.is_external("range_sensor")
         unused = {"camera"} if self.sensor == "images" else {*IMAGING}
-        return [node for node in NODES if node not in unused and (node != "range_sensor" or has_rangefinder)]
+        is_present = {"range_sensor": has_rangefinder, "pose_sensor": self.has_pose_sensor}
+        return [node for node in NODES if node not in unused and is_present.get(node, True)]
 
     def values_for(self, node: str) -> dict[str, object]:
-        """The settings that this node may see, by name."""
-        return {name: value for name, value in flatten(self).items() if node in TABLE[name].readers}
+        """The settings that this node may see, by name. Only a chaser with a pose sensor is told the target's hull."""
+        seen = {name: value for name, value in flatten(self).items() if node in TABLE[name].readers}
+        return {name: value for name, value in seen.items() if self.has_pose_sensor or name not in _HULL}
 
     def seen_by(self, node: str) -> "Settings":
         """A copy with all that the node may not see at its default. This keeps truth from navigation."""

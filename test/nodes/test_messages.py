@@ -64,7 +64,7 @@ def examples(text):
         v.Calibration(STAMP, 1, numbers(2), numbers(2), *numbers(5), numbers(3), *numbers(2)),
         v.TargetTruth(STAMP, numbers(3), numbers(4)),
         v.TargetPose(STAMP, text, numbers(3), numbers(4), numbers(36)),
-        v.TargetEstimate(STAMP, 1, 2.5, 7, numbers(4), 0.5, numbers(3), 0.25, numbers(3), numbers(3), *numbers(2)),
+        v.TargetEstimate(STAMP, 1, 2.5, 7, numbers(4), 0.5, numbers(3), 0.25, numbers(3), *numbers(2), numbers(4)),
         v.AttitudeCommand(STAMP, numbers(4)),
     ]
 

@@ -67,7 +67,9 @@ class BagWriter:
         self._qos = yaml.safe_dump([_QOS])
         self._clock = self._open(CLOCK_TOPIC, CLOCK_TYPE)
         self._tf = self._open(transforms.TF_TOPIC, transforms.TF_TYPE)
-        self._channels = {kind: self._open(topics[kind], type_name(kind)) for kind in topics if kind in _ALWAYS}
+        self._channels: dict[type | str, _Channel] = {
+            kind: self._open(topics[kind], type_name(kind)) for kind in topics if kind in _ALWAYS
+        }
         self._first: int | None = None  # log time
         self._now = 0  # the log time of the latest epoch
         self._offset = 0  # from a stamp to its log time
@@ -88,6 +90,12 @@ class BagWriter:
                 self._clock_stamp = stamp
                 self._add(self._clock, time, _CLOCK_MESSAGE.pack(cdr.HEADER, *divmod(stamp, SECOND)))
         self._add(channel, min(time, self._now) if self._now else time, data)  # a stray stamp must not run ahead
+
+    def write_other(self, topic: str, message_type: str, stamp: int, data: bytes) -> None:
+        """A message of a simulator's, which no value stands for."""
+        if topic not in self._channels:
+            self._channels[topic] = self._open(topic, message_type)
+        self._add(self._channels[topic], stamp + self._offset, data)
 
     def write_transforms(self, value: Value, frames: transforms.Frames) -> None:
         """Put the frames that a value gives on /tf, at the log time of the message just written for it."""

@@ -12,8 +12,8 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from alirod_gnc.components.component import Health
-from alirod_gnc.components.parts import title, writer_of
-from alirod_gnc.components.values import TOPICS, Estimate, Range, Truth, Value
+from alirod_gnc.components.parts import is_unused, title, writer_of
+from alirod_gnc.components.values import TOPICS, Estimate, Truth, Value
 from alirod_gnc.errors import InputError
 from alirod_gnc.nodes.ros.converters import Converter, DiagnosticsPublisher, OdometryConverter
 from alirod_gnc.nodes.ros.dds_profiles import our_dds_profiles
@@ -55,6 +55,7 @@ class BaseNode:
         self.health = health or Health()
         self.health.listener = self.warn
         self.inputs: dict[type, Input] = {}
+        self.other_inputs: list[Input] = []  # that also wake it, and that a subclass takes itself
         self.outputs: dict[type, Output] = {}
         self._odometry: dict[type, OdometryConverter] = {}
         self._diagnostics = DiagnosticsPublisher(self.node)
@@ -74,7 +75,7 @@ class BaseNode:
         self._previous: dict[type, bytes] = {}  # on the topics on which a node of ours may repeat itself
 
     def read(self, kind: type) -> None:
-        unused = kind is Range and "range_sensor" not in self.settings.nodes_in_use()
+        unused = is_unused(kind, self.settings)
         on_loss = partial(self._count_loss, kind)
         self.inputs[kind] = Input(self.node, kind, on_loss, foreign=is_foreign(kind, self.settings), optional=unused)
 
@@ -143,7 +144,8 @@ class BaseNode:
                 self.housekeep(now)
                 next_tick = now + (TICK if self.started or self.gate.awaits_user else _STARTING_TICK)
             elif self.started and (kinds := self.wakes_for()):
-                self._waiter.wait([self.inputs[kind] for kind in kinds], min(self.alarm, next_tick) - now)
+                awaited = [*(self.inputs[kind] for kind in kinds), *self.other_inputs]
+                self._waiter.wait(awaited, min(self.alarm, next_tick) - now)
             else:
                 time.sleep(min(_BATCH_INTERVAL, next_tick - now))
             self.take_all()

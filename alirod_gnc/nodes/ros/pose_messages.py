@@ -32,15 +32,18 @@ def read_attitude_command(fields: Reader, stamp: int, _: str) -> AttitudeCommand
 def write_target_estimate(out: Writer, target: TargetEstimate) -> None:
     out.numbers("I d iI", target.timeline, target.size, *divmod(target.last_pose, SECOND))
     out.numbers("4d d", *_scalar_last(target.attitude), target.attitude_sigma)
-    out.numbers("3d d 3d", *target.spin, target.spin_sigma, *target.inertia_ratios)
+    out.numbers("3d d", *target.spin, target.spin_sigma)
     out.numbers("3d d d", *target.centre_of_mass, target.centre_of_mass_sigma, target.relative_sigma)
+    out.numbers("4d", *_scalar_last(target.camera_attitude))
 
 
 def read_target_estimate(fields: Reader, stamp: int, _: str) -> TargetEstimate:
     timeline, size, seconds, nanoseconds = fields.numbers("I d iI")
     turning = _read_attitude(fields), *fields.numbers("d"), fields.numbers("3d"), *fields.numbers("d")
-    mass = fields.numbers("3d"), fields.numbers("3d"), *fields.numbers("d d")
-    return TargetEstimate(stamp, timeline, size, seconds * SECOND + nanoseconds, *turning, *mass)
+    mass = fields.numbers("3d"), *fields.numbers("d d")
+    return TargetEstimate(
+        stamp, timeline, size, seconds * SECOND + nanoseconds, *turning, *mass, _read_attitude(fields)
+    )
 
 
 def _scalar_last(quaternion: Vector) -> Vector:

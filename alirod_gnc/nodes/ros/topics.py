@@ -13,7 +13,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from alirod_gnc.components.parts import writer_of
 from alirod_gnc.components.values import TOPICS, Image, Value
-from alirod_gnc.nodes.ros.messages import TYPE_NAMES, TYPES, encode
+from alirod_gnc.nodes.ros.messages import TYPES, encode
 from alirod_gnc.settings.mission import Settings
 
 Sample = tuple[bytes, dict]  # a serialised message, and what DDS says about it
@@ -89,10 +89,22 @@ class Input:
     """
 
     def __init__(
-        self, node: Any, kind: type, on_loss: Callable[[int], None], *, foreign: bool, optional: bool = False
+        self,
+        node: Any,
+        kind: type,
+        on_loss: Callable[[int], None],
+        *,
+        foreign: bool,
+        optional: bool = False,
+        topic: str = "",
     ) -> None:
-        """A `foreign` publisher may have any QoS. An `optional` topic costs an epoch nothing until it has one."""
-        self._node, self._kind, self._type, self._on_loss = node, kind, TYPES[kind], on_loss
+        """A `foreign` publisher may have any QoS. An `optional` topic costs an epoch nothing until it has one.
+
+        With a `topic`, `kind` is the class of a ROS message that no value stands for.
+        """
+        self._node, self._kind, self._on_loss = node, kind, on_loss
+        self._type, self._topic = (kind, topic) if topic else (TYPES[kind], TOPICS[kind])
+        self._type_name = f"{self._type.__module__.partition('.')[0]}/msg/{self._type.__name__}"
         self._subscription: Any = None
         self._taken: list[Sample] = []
         self._heard = self._settled = False
@@ -167,7 +179,7 @@ class Input:
 
     def _publishers(self) -> list[Any]:
         publishers = self._node.get_publishers_info_by_topic(self.topic)
-        return [publisher for publisher in publishers if publisher.topic_type == TYPE_NAMES[self._kind]]
+        return [publisher for publisher in publishers if publisher.topic_type == self._type_name]
 
     def _offered(self, publishers: list[Any]) -> tuple[bool, bool]:
         return common_qos(publishers) if publishers else (self._reliable, self._durable)
@@ -186,7 +198,7 @@ class Input:
         )
         quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
         self._subscription = self._node.create_subscription(
-            self._type, TOPICS[self._kind], self._keep, qos, event_callbacks=quiet, raw=True
+            self._type, self._topic, self._keep, qos, event_callbacks=quiet, raw=True
         )
         self.handle = self._subscription.handle
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from alirod_gnc.settings.declaration import setting
-from alirod_gnc.settings.readers import NODES
+from alirod_gnc.settings.readers import MODE_AND_GUIDANCE, NODES
 
 
 @dataclass(frozen=True)
@@ -40,9 +40,19 @@ class PoseSensor:
 class Docking:
     hull: str = setting(
         "point",
-        "The shape whose hull, port and markers the chaser is told. No node sees it unless it docks or reads markers.",
+        "The shape whose hull, port and markers the chaser is told. No node sees it unless there is a pose sensor.",
+        follows="target.shape",
+        readers=(*MODE_AND_GUIDANCE, "pose_sensor"),
     )
-    hull_size: float = setting(0.0, "The longest side of that shape.", "m", at_least=0, at_most=1e3)
+    hull_size: float = setting(
+        0.0,
+        "The longest side of that shape.",
+        "m",
+        follows="target.size",
+        at_least=0,
+        at_most=200,
+        readers=(*MODE_AND_GUIDANCE, "pose_sensor"),
+    )
     probe_length: float = setting(
         1.0,
         "The probe's tip, which is to meet the port, is this far along the boresight from the chaser's centre.",
