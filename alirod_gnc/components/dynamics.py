@@ -90,7 +90,7 @@ class Dynamics(Component):
         self._target: TargetMotion | None = None
         if shape := spacecraft.target_shape(settings):
             self._target, self.writes = TargetMotion(settings, shape, self._flight.target), (*self.writes, TargetTruth)
-        if "pose_sensor" in settings.nodes_in_use() and settings.nodes.guidance != "external":
+        if settings.has_pose_sensor and settings.nodes.guidance != "external":
             self.reads = (*self.reads, AttitudeCommand)
         self._commanded: list[Burn] = []
         self._applied: list[Burn] = []
@@ -356,14 +356,15 @@ def _vector(returned: Any, hook: str) -> Vector:
 def _flight(settings: Settings) -> Flight:
     """The propagator that `dynamics` names. The optional ones are imported only when chosen."""
     target, state = derived.target_state(settings), derived.initial_state(settings)
+    sunlight = derived.true_sunlight(settings)
     if settings.dynamics == "brahe":
         from alirod_gnc.dynamics.brahe import BraheFlight
 
         ballistic_coefficients = settings.target.ballistic_coefficient, settings.chaser.ballistic_coefficient
-        return BraheFlight(start_of_run(settings.mission.start_utc), ballistic_coefficients, target, state)
+        return BraheFlight(start_of_run(settings.mission.start_utc), ballistic_coefficients, target, state, sunlight)
     gravity, drag = derived.true_gravity(settings), derived.true_drag(settings)
     if settings.dynamics == "basilisk":
         from alirod_gnc.dynamics.basilisk import BasiliskFlight
 
-        return BasiliskFlight(gravity, drag, target, state)
-    return BuiltinFlight(gravity, drag, target, state)
+        return BasiliskFlight(gravity, drag, target, state, sunlight)
+    return BuiltinFlight(gravity, drag, target, state, sunlight)

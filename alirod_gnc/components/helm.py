@@ -93,7 +93,7 @@ class RigidHelm(Helm):
         return self._for_burn is not None and _is_aligned(self.attitude, self._for_burn)
 
     def turn(self, frame: Rotation, span: int, until_ready: bool) -> int:
-        """Fly for up to `span` nanoseconds from when the frame of the commands is as given. Returns how many it flew."""
+        """Fly for up to `span` nanoseconds, and return how many. `frame` is that of the commands at the start."""
         span = min(span, _LONGEST_TURN, nanoseconds(self._lead) or span)
         duration, first = span / SECOND, self._for_burn or self._goal
         last = self._for_burn or self._goal_after(duration)

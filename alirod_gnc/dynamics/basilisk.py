@@ -6,9 +6,11 @@ from Basilisk.simulation.sphericalHarmonicsGravityModel import SphericalHarmonic
 from Basilisk.utilities import SimulationBaseClass
 
 from alirod_gnc.arrays import Vector
+from alirod_gnc.dynamics.basilisk_sunlight import BasiliskSunlight
 from alirod_gnc.dynamics.bodies import Body
 from alirod_gnc.dynamics.drag import REFERENCE_ALTITUDE, Drag
 from alirod_gnc.dynamics.gravity import Gravity, Oblate
+from alirod_gnc.dynamics.sunlight import Sunlight
 
 _STEP = 1_000_000_000  # ns, the longest step of its Runge-Kutta integrator
 
@@ -16,7 +18,9 @@ _STEP = 1_000_000_000  # ns, the longest step of its Runge-Kutta integrator
 class BasiliskFlight:
     """A `Flight`. Epochs come at any times, so its modules are stepped directly and not by a task's rate."""
 
-    def __init__(self, gravity: Gravity, drag: Drag | None, target: Vector, state: Vector) -> None:
+    def __init__(
+        self, gravity: Gravity, drag: Drag | None, target: Vector, state: Vector, sunlight: Sunlight | None = None
+    ) -> None:
         self._gravity, self._now = gravity, 0
         self._body = central_body(gravity.body, isinstance(gravity, Oblate))
         chaser = np.add(target, gravity.frame(target).offset(state))
@@ -24,6 +28,9 @@ class BasiliskFlight:
         self._modules = list(self._crafts)
         if drag:
             self._modules += self._drag_modules(drag)
+        self._sunlight = BasiliskSunlight(sunlight, self._crafts) if sunlight else None
+        if self._sunlight:
+            self._modules += self._sunlight.modules
         self._simulation = SimulationBaseClass.SimBaseClass()
         process = self._simulation.CreateNewProcess("flight")
         process.addTask(self._simulation.CreateNewTask("flight", _STEP))
@@ -34,6 +41,8 @@ class BasiliskFlight:
         self.target, self.state = target, state
 
     def coast(self, duration: float) -> None:
+        if self._sunlight:
+            self._sunlight.place_sun(self._now / 1e9 + duration / 2)
         end = self._now + round(duration * 1e9)
         while self._now < end:
             self._now = min(self._now + _STEP, end)

@@ -71,9 +71,9 @@ class BasiliskWheels:
         reference = messaging.AttRefMsgPayload()
         reference.sigma_RN, reference.omega_RN_N = RigidBodyKinematics.EP2MRP(goal.attitude), rotate(*goal)
         self._reference.write(reference, self._now)
-        self._share_the_rate_limit()
         for module in self._control:
             module.UpdateState(self._now)
+        self._share_the_rate_limit()
         self._now += round(duration * 1e9)
         self._craft.UpdateState(self._now)
         state = self._craft.scStateOutMsg.read()

@@ -49,14 +49,16 @@ class Camera:
         1e-4, "The RMS of a sighting's noise over both axes: the paper's σ.", "rad", at_least=1e-8, at_most=0.1
     )
     frame_id: str = setting(
-        "camera_optical", "The name of the camera's optical frame.", readers=("camera", *IMAGING, *ESTIMATORS)
+        "camera_optical",
+        "The name of the camera's optical frame.",
+        readers=("camera", *IMAGING, "pose_sensor", *ESTIMATORS),
     )
     mounting_rpy_deg: Numbers = setting(
         (0.0, 0.0, 0.0),
         "The roll, pitch and yaw of the camera on the body. With zeros it looks along body x.",
         "°",
         length=3,
-        readers=("camera", *IMAGING, *PLANT, *ESTIMATORS),
+        readers=("camera", *IMAGING, "pose_sensor", *PLANT, *ESTIMATORS, *MODE_AND_GUIDANCE),
     )
     field_of_view_deg: float = setting(
         360.0,
@@ -64,7 +66,7 @@ class Camera:
         "°",
         above=0,
         at_most=360,
-        readers=("camera", "renderer", *MODE_AND_GUIDANCE),
+        readers=("camera", "renderer", "pose_sensor", *MODE_AND_GUIDANCE),
     )
     focal_length: float = setting(
         0.0,
