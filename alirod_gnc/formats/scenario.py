@@ -17,12 +17,17 @@ from alirod_gnc.installation import shared
 from alirod_gnc.mission import checks as timeline_checks
 from alirod_gnc.settings import checks, worlds
 from alirod_gnc.settings.declaration import Given, build, declared, flatten, parse_all
+from alirod_gnc.settings.groups.spacecraft import TargetBody
 from alirod_gnc.settings.mission import TABLE, Settings
 from alirod_gnc.settings.plugin import class_name
+from alirod_gnc.shapes.catalogue import is_file
 
 DEFAULT_SCENARIO = "vbar"
 DEFAULT_SEQUENCE = "information"
 ARGUMENTS = ("scenario", "sequence", "out")
+
+_MESHES = ("target.shape", "docking.hull")
+_OF_THE_TARGET_ITSELF = (*declared(TargetBody), "ballistic_coefficient", "solar_coefficient")  # and not of its orbit
 
 Layer = dict[str, Given]  # the settings that one source gives, by name. A later layer overrides an earlier one.
 T = TypeVar("T")
@@ -105,6 +110,9 @@ def read(path: Path, audience: Audience = Audience()) -> Layer:
         text = str(given[name].value) if name in given else ""
         if text and "\n" not in text:  # several lines are an element set itself
             given[name] = given[name]._replace(value=str(path.parent / expanded(text)))
+    for name in _MESHES:
+        if name in given and is_file(text := str(given[name].value).strip()):
+            given[name] = given[name]._replace(value=str(path.parent / expanded(text)))
     return _with_sequence(with_classes_in(path.parent, given), path.parent, audience)
 
 
@@ -120,6 +128,7 @@ def with_classes_in(folder: Path, given: Layer) -> Layer:
 def resolve(given: Layer, others: Iterable[str] = ()) -> Settings:
     """Check what `gather` found. `others` are the names of a command's own arguments, for suggestions."""
     values = parse_all(TABLE, given, [*ARGUMENTS, *others])
+    values |= {name: os.path.abspath(expanded(values[name])) for name in _MESHES if is_file(values.get(name, ""))}
     origins = {name: value.origin for name, value in given.items()}
     values = worlds.DEFAULTS.get(values.get("mission.body", ""), {}) | with_element_sets(values, origins)
     for name, setting in TABLE.items():
@@ -167,7 +176,8 @@ def _overlay(lower: Layer, upper: Layer) -> Layer:
     if "chaser.tle" in upper:
         dropped = {"chaser.frame", "chaser.initial_state"}
     if "target.tle" in upper:
-        dropped |= {name for name in lower if name.startswith("target.") and "ballistic" not in name}
+        kept = {f"target.{name}" for name in _OF_THE_TARGET_ITSELF}
+        dropped |= {name for name in lower if name.startswith("target.")} - kept
         if "target.element_set" in lower and lower["target.element_set"].value:
             dropped.add("mission.start_utc")  # the date came with the element set that gives way
     for name, setting in TABLE.items():

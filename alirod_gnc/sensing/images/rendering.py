@@ -155,7 +155,11 @@ class StarCamera:
         lit = np.maximum(math.sin(phase) * (right * x + down * y) + math.cos(phase) * depth, 0) * (depth > 0)
         a, b, c = scene.attitude @ target.markings
         share = sphere.share_of_sunlight(target.albedo, math.sin(target.radius), phase)
-        samples = lit * (1 + a * x + b * y - c * depth) * (self._light_of(sky.SUN_MAGNITUDE) * share / (lit.sum() or 1))
+        samples = (
+            lit
+            * (1 + a * x + b * y - c * depth)
+            * (self._light_of(scene.view.sun_magnitude) * share / (lit.sum() or 1))
+        )
 
         blur = max(self._detector.psf_sigma, 2 * radius / count)  # a huge disc's samples must still overlap
         columns, rows = (

@@ -142,7 +142,7 @@ class Finder:
 
     def _point_sighting(self, candidate: Candidate, fitted: Plate, view: sky.View) -> Sighting:
         """Its brightness beside the stars gives its size, and so how far its centre is from its centre of light."""
-        sunlight = fitted.zero_point * 10 ** (-0.4 * sky.SUN_MAGNITUDE)
+        sunlight = fitted.zero_point * 10 ** (-0.4 * view.sun_magnitude)
         phase, sunward = math.pi / 2, None
         if view.sun is not None:
             attitude = fitted.attitude
