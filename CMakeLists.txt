@@ -49,11 +49,12 @@ add_subdirectory(src)
 install(TARGETS _kernels DESTINATION ${python_dir}/${PROJECT_NAME})
 
 # One script serves every node: it runs the node that it is named after.
-foreach(node basilisk camera dynamics ekf guidance irod mode_manager player range_sensor recorder renderer tracker)
+foreach(node basilisk camera dynamics ekf guidance irod mode_manager player pose_sensor range_sensor recorder renderer tracker)
   configure_file(scripts/node nodes/${node} COPYONLY)
   install(PROGRAMS ${PROJECT_BINARY_DIR}/nodes/${node} DESTINATION lib/${PROJECT_NAME})
 endforeach()
 install(FILES workspace-constraints.txt DESTINATION share/${PROJECT_NAME})
+install(FILES cmake/alirod_gnc_rclConfig.cmake DESTINATION share/alirod_gnc_rcl/cmake)
 install(PROGRAMS scripts/alirod DESTINATION bin)
 
 if(BUILD_TESTING)

@@ -7,7 +7,7 @@ PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python3.1
 unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE LD_LIBRARY_PATH PYTHONPATH AMENT_PREFIX_PATH CMAKE_PREFIX_PATH
 
 # What is compiled or copied at installation. The Python sources are used in place.
-BUILT_FROM := pyproject.toml setup.py CMakeLists.txt package.xml $(wildcard msg/* launch/*.py scripts/* src/* src/*/*)
+BUILT_FROM := pyproject.toml setup.py CMakeLists.txt package.xml $(wildcard cmake/* msg/* launch/*.py scripts/* src/* src/*/*)
 
 .PHONY: run test lint prerequisites clean
 
