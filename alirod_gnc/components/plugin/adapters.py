@@ -1,33 +1,37 @@
 """A user's class, wrapped so that the rest of the run can rely on it as on one of our own parts."""
 
-import contextlib
-import math
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from alirod_gnc.arrays import ZERO
-from alirod_gnc.components.component import Component, Health
-from alirod_gnc.components.parts import built_in, title
-from alirod_gnc.components.plugin import contract, loader
+from alirod_gnc.components.orbit_join import target_in
+from alirod_gnc.components.parts import built_in
+from alirod_gnc.components.plugin.adapter import Adapter
 from alirod_gnc.components.plugin.failure import PluginError, UnusableClass
 from alirod_gnc.components.plugin.legs import load_legs
-from alirod_gnc.components.plugin.sequencer import Sequencer
-from alirod_gnc.components.plugin.watchdog import StopRequest, Watchdog
+from alirod_gnc.components.plugin.sensors import (
+    CameraAdapter,
+    PoseSensorAdapter,
+    RangeSensorAdapter,
+    RendererAdapter,
+    TrackerAdapter,
+)
+from alirod_gnc.components.plugin.watchdog import StopRequest
 from alirod_gnc.components.sync.anomaly_gate import AnomalyGate
+from alirod_gnc.components.target_motion import TargetMotion
 from alirod_gnc.components.values import (
     SECOND,
     Anomaly,
+    AttitudeCommand,
     Command,
     Estimate,
     IrodSolution,
     LegOrder,
-    LineOfSight,
     Manoeuvre,
     Mode,
     Phase,
-    Range,
     Reason,
+    Source,
+    TargetTruth,
     Telemetry,
     Truth,
     Value,
@@ -36,9 +40,11 @@ from alirod_gnc.mission import itinerary, route
 from alirod_gnc.mission.aboard import Aboard
 from alirod_gnc.mission.acquisition import as_estimate
 from alirod_gnc.mission.monitors.time import Schedule
+from alirod_gnc.settings import derived, spacecraft
 from alirod_gnc.settings.mission import Settings
 from alirod_gnc.settings.plugin import is_class
-from alirod_gnc.settings.readers import ESTIMATORS
+
+__all__ = ["UnusableClass", "build", "check_class"]
 
 _TIMEOUTS_WITH_NO_ROUTE = 10
 
@@ -53,6 +59,7 @@ def build(node: str, settings: Settings, stop: StopRequest | None = None) -> Any
         part = built_in(node)(settings)
         part.use_leg_topic()
         part.use_anomaly_topic()
+        part.use_target_topic()
         return part
     adapter = _ADAPTERS.get(node, Adapter)(node, settings, stop)
     adapter.construct()
@@ -65,91 +72,6 @@ def check_class(node: str, settings: Settings, stop: StopRequest | None = None) 
         _ADAPTERS.get(node, Adapter)(node, settings, stop)
     if node == "mode_manager":
         load_legs(settings)
-
-
-class Adapter(Component):
-    """It orders the class's inputs, limits the time of each call, and checks and normalises the outputs."""
-
-    def __init__(self, node: str, settings: Settings, stop: StopRequest | None) -> None:
-        super().__init__(settings)
-        self._node, self._ours, self._watchdog = node, built_in(node), Watchdog(stop)
-        self._when = "while it was imported"
-        try:
-            with self._naming_the_class():
-                seconds = max(settings.patience, loader.LEAST_TIME)
-                self._class = self._watchdog.call(partial(loader.load, settings.choice_for(node)), seconds)
-                self._check_class()
-        except PluginError as failure:
-            raise UnusableClass.of(failure) from None
-
-    def construct(self) -> None:
-        self._when = "in __init__"
-        with self._naming_the_class():
-            self._part: Any = self._watchdog.call(lambda: self._class(self.settings), self.settings.patience)
-            self._wanted, self._returns = contract.topics_of(self._part, self._node, self._ours)
-        self.writes = self._returns
-        if not isinstance(getattr(self._part, "health", None), Health):  # it did not call Component.__init__
-            self._part.health = self.health
-        self.health = self._part.health
-        self._sequencer: Any = Sequencer(self._node, self._inputs(), self.settings) if self._needs_order() else None
-        self.reads = self._sequencer.reads if self._sequencer else self._wanted
-
-    def receive(self, value: Any) -> Sequence[Value]:
-        if self._sequencer is None:
-            return self._answer(value)
-        self._sequencer.add(value)
-        return self._answer_those_due()
-
-    def waiting_for(self) -> type | None:
-        if self._sequencer is not None:
-            return self._sequencer.waiting_for()
-        return self._ours.waiting_for(self._part) if isinstance(self._part, self._ours) else self.reads[0]
-
-    def _check_class(self) -> None:
-        contract.topics_of(self._class, self._node, self._ours)
-        if self._class.receive is Component.receive:
-            raise PluginError("has no method receive(self, value)")
-
-    def _inputs(self) -> tuple[type, ...]:
-        """What the class reads, and what this adapter needs besides."""
-        return self._wanted
-
-    def _needs_order(self) -> bool:
-        """Our own `receive` takes any order, and one topic has only one."""
-        if self._class.receive is self._ours.receive and set(self._wanted) == set(self._ours.reads):
-            return False
-        return len(self._inputs()) > 1 or self._node in ESTIMATORS
-
-    def _answer_those_due(self) -> list[Any]:
-        return [output for value in self._sequencer.due() for output in self._answer(value)]
-
-    def _answer(self, value: Any) -> list[Any]:
-        if type(value) not in self._wanted:
-            return []
-        return self._call(value.stamp, self._part.receive, contract.own_copy(value))
-
-    def _call(self, stamp: int, method: Callable[..., Any], *arguments: Any) -> list[Any]:
-        self._when = f"at {stamp / SECOND:g} s"
-        with self._naming_the_class():
-            # The outputs are checked in the class's thread too, because a generator runs only when it is read.
-            return self._watchdog.call(
-                lambda: contract.outputs(method(*arguments), self._returns), self.settings.patience
-            )
-
-    def _anomalies(self) -> list[Anomaly]:
-        """Those that a subclass of ours has noticed. They are sent for it, so that it meets no new kind of value."""
-        return self._ours.take_anomalies(self._part) if isinstance(self._part, self._ours) else []
-
-    def _failure(self, cause: str, trace: str = "") -> PluginError:
-        when = f"{self._when}, " if trace or self._when.startswith("at ") else ""
-        return PluginError(f"{when}{title(self._node, self.settings)} {cause}", trace)
-
-    @contextlib.contextmanager
-    def _naming_the_class(self) -> Iterator[None]:
-        try:
-            yield
-        except PluginError as failure:
-            raise self._failure(str(failure), failure.trace) from None
 
 
 class EstimatorAdapter(Adapter):
@@ -172,55 +94,6 @@ class EstimatorAdapter(Adapter):
             return self._call(stamp, self._part.proceed, without_sensor)
         self._sequencer.give_up_on_sighting()
         return self._answer_those_due()
-
-
-class _SensorAdapter(Adapter):
-    """A sensor may pass over an epoch. This then says so for it, so that navigation need not wait."""
-
-    _stamp: int | None = None
-
-    def _answer(self, value: Any) -> list[Any]:
-        completes_epoch = type(value) is self._last_input()
-        if not completes_epoch:
-            return super()._answer(value)
-        if value.stamp == self._stamp:
-            return []  # the plant has sent it again
-        self._stamp = value.stamp
-        return self._completed(value.stamp, super()._answer(value))
-
-    def _inputs(self) -> tuple[type, ...]:
-        return self._wanted if Telemetry in self._wanted else tuple({Truth, *self._wanted})
-
-    def _last_input(self) -> type:
-        """The input by which the sensor has all that it needs for an epoch."""
-        return Telemetry if Telemetry in self._wanted else Truth
-
-    def _completed(self, stamp: int, readings: list[Any]) -> list[Any]:
-        raise NotImplementedError
-
-
-class CameraAdapter(_SensorAdapter):
-    def construct(self) -> None:
-        super().construct()
-        self._delayed: list[LineOfSight] = []
-
-    def _completed(self, stamp: int, readings: list[LineOfSight]) -> list[LineOfSight]:
-        """A sighting that states a latency is held back until that has passed."""
-        delayed = [each for each in self._delayed if each.stamp < stamp]  # all of them, unless time has gone back
-        sightings = sorted(delayed + readings, key=lambda sighting: sighting.published)
-        self._delayed = [each for each in sightings if each.stamp <= stamp < each.published]
-        due = [each for each in sightings if not each.stamp <= stamp < each.published]
-        if due and due[-1].published >= stamp:
-            return due
-        return [*due, LineOfSight(stamp, self.settings.camera.frame_id, ZERO, 0.0, valid=False)]
-
-
-class RangeSensorAdapter(_SensorAdapter):
-    def _completed(self, stamp: int, readings: list[Range]) -> list[Range]:
-        if any(reading.stamp >= stamp for reading in readings):
-            return readings
-        nothing = Range(stamp, math.inf, 0.0, 0.0, self.settings.range_sensor.max_range)
-        return [*readings, *contract.outputs(nothing, self.writes)]
 
 
 class ModeManagerAdapter(Adapter):
@@ -344,9 +217,37 @@ class GuidanceAdapter(Adapter):
 
 
 class DynamicsAdapter(Adapter):
-    """The class opens the first epoch with `observe`, and gets each epoch's command once."""
+    """The class opens the first epoch with `observe`, and gets each epoch's command once.
+
+    A docking command comes after the attitude that it announces. A target with a shape is turned for a class that does
+    not do that itself.
+    """
 
     stamp, answered, finished = 0, -1, False
+    _held: Command | None = None  # until its attitude has come
+    _attitude_stamp: int | None = None
+    _target: TargetMotion | None = None
+
+    def construct(self) -> None:
+        super().construct()
+        self._shape = None if TargetTruth in self.writes else spacecraft.target_shape(self.settings)
+        self.writes = (*self.writes, TargetTruth) if self._shape else self.writes
+
+    def receive(self, value: Command | AttitudeCommand) -> Sequence[Value]:
+        if isinstance(value, AttitudeCommand):
+            self._call(value.stamp, self._part.receive, value)
+            self._attitude_stamp, held = value.stamp, self._held
+            return self.receive(held) if held is not None else []
+        is_announced = value.source is Source.DOCKING and not self.settings.is_external("guidance")
+        is_early = is_announced and AttitudeCommand in self.reads and self._attitude_stamp != value.stamp
+        self._held = value if is_early else None
+        return [] if is_early else self._answer(value)
+
+    def waiting_for(self) -> type:
+        return Command if self._held is None else AttitudeCommand
+
+    def _needs_order(self) -> bool:
+        return False
 
     def observe(self) -> list[Value]:
         return self._opened(self._call(self.stamp, self._part.observe))
@@ -376,18 +277,26 @@ class DynamicsAdapter(Adapter):
         return [] if self.finished else self._opened(epoch)
 
     def _opened(self, epoch: list[Any]) -> list[Value]:
-        epoch = sorted(epoch, key=lambda value: type(value) is Telemetry)
-        if [type(value) for value in epoch] != [Truth, Telemetry]:
+        epoch = sorted(epoch, key=lambda value: (TargetTruth, Truth, Telemetry).index(type(value)))
+        if [type(value) for value in epoch] not in ([Truth, Telemetry], [TargetTruth, Truth, Telemetry]):
             returned = ", ".join(type(value).__name__ for value in epoch) or "nothing"
             raise self._failure(f"returned {returned}, but an epoch is one Truth and one Telemetry")
-        self.stamp = epoch[-1].stamp
-        return epoch
+        *_, truth, telemetry = epoch
+        self.stamp, body = telemetry.stamp, derived.body(self.settings)
+        if self._shape is None or not body.is_in_orbit(telemetry.target):
+            return epoch
+        orbit = target_in(body, telemetry, truth.state)
+        self._target = self._target or TargetMotion(self.settings, self._shape, orbit)
+        return [self._target.at(truth.stamp, orbit), *epoch]
 
 
 _ADAPTERS: dict[str, type[Adapter]] = {
     "dynamics": DynamicsAdapter,
     "camera": CameraAdapter,
+    "renderer": RendererAdapter,
+    "tracker": TrackerAdapter,
     "range_sensor": RangeSensorAdapter,
+    "pose_sensor": PoseSensorAdapter,
     "irod": EstimatorAdapter,
     "ekf": EstimatorAdapter,
     "mode_manager": ModeManagerAdapter,

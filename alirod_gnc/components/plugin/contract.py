@@ -15,23 +15,29 @@ import numpy as np
 from alirod_gnc.arrays import Array, Vector
 from alirod_gnc.components import values as v
 from alirod_gnc.components.component import Component
-from alirod_gnc.components.parts import OUTPUTS
+from alirod_gnc.components.parts import EXTRA_OUTPUTS, OUTPUTS
 from alirod_gnc.components.plugin.failure import PluginError
 from alirod_gnc.navigation.ekf import Belief
 from alirod_gnc.navigation.state import SIZE
 from alirod_gnc.navigation.status import Status
+from alirod_gnc.sensing.images.lens import Lens
 
-_ABOARD = (v.Telemetry, v.LineOfSight, v.Range, v.IrodSolution, v.Estimate, v.Mode, v.Command)
+_ABOARD = (v.Telemetry, v.LineOfSight, v.Range, v.TargetPose, v.IrodSolution, v.Estimate, v.Mode, v.Command)
 _READABLE: dict[str, tuple[type, ...]] = {
-    "dynamics": (v.Command,),
-    "camera": (v.Truth, *_ABOARD),
+    "dynamics": (v.Command, v.AttitudeCommand),
+    "camera": (v.Truth, v.TargetTruth, *_ABOARD),
+    "renderer": (v.Truth, v.TargetTruth, v.Telemetry),
+    "tracker": (v.CameraInfo, v.Image, v.Telemetry),
+    "pose_sensor": (v.Truth, v.TargetTruth, v.CameraInfo, v.Image, *_ABOARD),
     "range_sensor": (v.Truth, *_ABOARD),
     "guidance": (*_ABOARD, v.LegOrder),
 }
 _OURS_ALONE = {v.LegOrder, v.Anomaly}  # no class writes these: its adapter does, for a subclass of ours
 _LONGEST_TIME = 2**31 * v.SECOND  # a message's seconds are an int32
-_LENGTHS = {"state": 6, "target": 6, "attitude": 4, "camera_bias": 2, "camera_bias_sigma": 2}  # other vectors: 3
-_TIMES = ("stamp", "latency", "first_sighting", "last_sighting", "last_burn")
+_LENGTHS = {"state": 6, "target": 6, "covariance": 36, "camera_bias": 2, "camera_bias_sigma": 2}  # other vectors: 3
+_LENGTHS |= {"attitude": 4, "camera_attitude": 4}
+_PIXELS = ("uint8", "uint16", "float32")  # that a message carries as they are
+_TIMES = ("stamp", "latency", "first_sighting", "last_sighting", "last_burn", "last_pose")
 
 # The fields that must be finite in a value that claims to hold a result
 _FINITE: dict[type, tuple[str, ...]] = {
@@ -44,6 +50,12 @@ _FINITE: dict[type, tuple[str, ...]] = {
     v.Estimate: ("state", "covariance", "target"),
     v.Command: ("delta_v", "coast", "pointing"),
     v.Calibration: (),
+    v.TargetTruth: ("position", "attitude"),
+    v.TargetPose: ("position", "attitude", "covariance"),
+    v.TargetEstimate: ("attitude", "spin", "centre_of_mass"),
+    v.AttitudeCommand: ("attitude",),
+    v.Image: ("pixels",),
+    v.CameraInfo: (),
 }
 
 
@@ -51,7 +63,8 @@ def topics_of(part: Component | type[Component], node: str, ours: type[Component
     """What a class reads and writes. If it does not say, that is what our class for the node does."""
     reads, writes = (_kinds(part, ours, word) for word in ("reads", "writes"))
     required = [kind for kind in OUTPUTS[node] if kind not in (v.Calibration, *_OURS_ALONE)]
-    if not set(required) <= set(writes) <= {*OUTPUTS[node]} - _OURS_ALONE:
+    extras = [kind for kind, writer in EXTRA_OUTPUTS.items() if writer == node]
+    if not set(required) <= set(writes) <= {*OUTPUTS[node], *extras} - _OURS_ALONE:
         raise PluginError(f"writes {_names(writes)}, but the {node} node writes {_names(required)}")
     readable = [kind for kind in _READABLE.get(node, _ABOARD) if kind not in OUTPUTS[node]]
     readable += [kind for kind in ours.reads if kind not in readable]
@@ -71,15 +84,15 @@ def outputs(returned: Any, writes: tuple[type, ...]) -> list[Any]:
 
 def own_copy(value: Any) -> Any:
     """An input whose arrays the class may change in place without touching anybody else's."""
-    if isinstance(value, v.IrodSolution | v.Estimate | v.Mode):
+    if isinstance(value, v.IrodSolution | v.Estimate | v.Mode | v.Image):
         return _converted(type(value), value)
     return value
 
 
-def finite_vector(returned: Any, what: str) -> Vector:
-    """Three numbers from a method that returns nothing else. Raises PluginError."""
+def finite_vector(returned: Any, what: str, length: int = 3) -> Vector:
+    """Numbers from a method that returns no value of ours. Raises PluginError."""
     try:
-        vector = _vector(returned, 3)
+        vector = _vector(returned, length)
     except (TypeError, ValueError, OverflowError) as error:
         raise PluginError(f"returned a bad {what}: {error}") from None
     if not _is_finite(vector):
@@ -140,7 +153,8 @@ def _converters(kind: type) -> dict[str, Callable[[Any], Any]]:
         int: _count,
         float: _single_precision if kind is v.Range else _number,
         str: _text,
-        Array: partial(_matrix, size=6),
+        Array: _pixels if kind is v.Image else partial(_matrix, size=6),
+        Lens: _lens,
         Belief | None: handover if kind is v.Mode else belief,
         tuple[v.Burn, ...]: _burns,
     }
@@ -201,6 +215,25 @@ def _matrix(field: Any, size: int) -> Array:
     if matrix.shape not in ((size, size), (size * size,)):
         raise ValueError(f"expected a {size} by {size} matrix, not one of shape {matrix.shape}")
     return matrix.reshape(size, size)
+
+
+def _pixels(field: Any) -> Array:
+    """Other numbers than whole ones of 8 or 16 bits become single-precision."""
+    pixels = np.array(field, order="C") if isinstance(field, np.ndarray) and field.dtype.name in _PIXELS else None
+    pixels = _array(field).astype(np.float32) if pixels is None else pixels
+    if pixels.ndim != 2 or not pixels.size:
+        raise ValueError(f"expected rows of grey pixels, not an array of shape {pixels.shape}")
+    return pixels
+
+
+def _lens(field: Any) -> Lens:
+    width, height, fx, fy, cx, cy, distortion, model = Lens(*field)
+    fx, fy, cx, cy = _vector((fx, fy, cx, cy), 4)
+    coefficients = tuple(_vector(distortion, len(distortion)))
+    lens = Lens(_count(width), _count(height), fx, fy, cx, cy, coefficients, _text(model))
+    if fault := lens.fault():
+        raise ValueError(fault)
+    return lens
 
 
 def belief(field: Any) -> Belief | None:
