@@ -3,15 +3,30 @@
 import math
 import time
 from collections.abc import Collection
+from contextlib import suppress
 
 from alirod_gnc.components.parts import IMAGE_TOPICS, WRITER
-from alirod_gnc.components.values import SECOND, TOPICS, CameraInfo, Command, Estimate, Image, LineOfSight, Mode, Truth
+from alirod_gnc.components.values import (
+    SECOND,
+    TOPICS,
+    CameraInfo,
+    Command,
+    Estimate,
+    Image,
+    LineOfSight,
+    Mode,
+    Telemetry,
+    Truth,
+)
 from alirod_gnc.formats import scenario
 from alirod_gnc.formats.bag.transforms import Frames
 from alirod_gnc.formats.bag.writer import BagWriter
+from alirod_gnc.formats.cdr import Reader
 from alirod_gnc.formats.summary import Summary
 from alirod_gnc.nodes.ros.node import TICK
 from alirod_gnc.nodes.ros.scorer_node import ScorerNode
+from alirod_gnc.nodes.ros.simulator_topics import ODOMETRY_TYPE, WRENCH_TYPE, odometry_inputs, read_stamp, wrench_input
+from alirod_gnc.nodes.ros.topics import Input
 from alirod_gnc.runs import conclusion
 from alirod_gnc.runs.stalls import StallFinder
 
@@ -44,6 +59,10 @@ class Recorder(ScorerNode):
                 self.convert_to_odometry(state)
         for kind in kinds:
             self.read(kind)
+        self._simulator: dict[Input, str] = {}  # its topics, each with its type
+        if self.settings.dynamics == "odometry" and self.settings.record:
+            self._simulator = dict.fromkeys(odometry_inputs(self.node, self.settings).values(), ODOMETRY_TYPE)
+            self._simulator[wrench_input(self.node, self.settings)] = WRENCH_TYPE
 
     def wakes_for(self) -> Collection[type]:
         return ()
@@ -55,6 +74,8 @@ class Recorder(ScorerNode):
         self._heard = dict.fromkeys(TOPICS, now)
 
     def on_tick(self, now: float) -> None:
+        for topic in self._simulator:
+            topic.match_publishers()
         if self._bag is not None and now - self._flushed >= _FLUSH:
             self._flushed = now
             self._bag.flush()
@@ -68,7 +89,11 @@ class Recorder(ScorerNode):
         if wiring.mistake or (waited > _STALLED and wiring.stalled()):
             self.done = True
             return
-        self.check_wait(self._awaited_kind(), waited)
+        awaited = self._awaited_kind()
+        if self.started and awaited is Telemetry and self.settings.dynamics == "odometry":
+            self._heard = dict.fromkeys(TOPICS, now)  # the adapter times the simulator, whose coasts may be slow
+            return
+        self.check_wait(awaited, waited)
         if self.settings.is_external("camera") and waited < 1:  # the run goes on without it
             self.check_wait(LineOfSight, now - self._heard[LineOfSight] - coasting, fatal=False)
 
@@ -117,3 +142,12 @@ class Recorder(ScorerNode):
             self.publish_odometry(value)
             if kind is Command:
                 self._coast = value.coast
+        if self._bag is not None:
+            self._record_simulator(self._bag)
+
+    def _record_simulator(self, bag: BagWriter) -> None:
+        for topic, message_type in self._simulator.items():
+            name = topic.topic
+            for data, _ in topic.take():
+                with suppress(ValueError):  # the adapter tells of a bad message
+                    bag.write_other(name, message_type, read_stamp(Reader(data)), data)

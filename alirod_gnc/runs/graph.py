@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from alirod_gnc.components.parts import title
 from alirod_gnc.components.plugin.adapters import UnusableClass, check_class
-from alirod_gnc.components.values import LineOfSight, Range
+from alirod_gnc.components.values import LineOfSight, Range, TargetPose
 from alirod_gnc.errors import InputError
 from alirod_gnc.formats import run_folder, scenario
 from alirod_gnc.formats.bag.legs import as_flown
@@ -31,7 +31,9 @@ if TYPE_CHECKING:
 
 # A replay takes these from its command line alone.
 _REPLAY_ARGUMENTS = ("namespace", "discovery_range", "real_time_factor", "patience", "view", "strict")
-_PLAYED = ("dynamics", "sensor", "nodes.renderer", "nodes.range_sensor", "lockstep")  # the player stands for these
+# The player stands for these.
+_PLAYED = ("dynamics", "sensor", "nodes.renderer", "nodes.range_sensor", "nodes.pose_sensor", "lockstep")
+_REACHES = {Range: "range_sensor.max_range", TargetPose: "pose_sensor.max_range"}
 _DOMAINS = 102  # those whose ports are safe on Linux
 _HIGHEST_DOMAIN = 232
 
@@ -53,7 +55,7 @@ class Graph:
     environment: dict[str, str]
     namespace: str  # absolute
     claim: socket.socket  # on the domain and namespace, for as long as this object lives
-    has_users: bool  # whether any of its nodes is external
+    has_users: bool  # whether any node of the user's takes part
 
     def settle_discovery(self, under_launch: bool) -> None:
         """Call this before the nodes start."""
@@ -111,8 +113,8 @@ def replay(arguments: scenario.Layer, parent_namespace: str | None = None) -> Gr
     imaging = _imaging_of(given, arguments) if through_tracker else {}
     left_out = {*_PLAYED, *(name for name in _REPLAY_ARGUMENTS if name not in arguments)}
     given = {name: value for name, value in given.items() if name not in left_out}
-    settings = scenario.resolve(given | imaging | _rangefinder_of(bag, given), ["bag"])
-    check_classes(settings, REPLAYED)
+    settings = scenario.resolve(given | imaging | _reaches_of(bag, given), ["bag"])
+    check_classes(settings, replayed_nodes(settings))
     player = Process("player", "player", ["-p", f"bag:={bag.path.absolute()}"])
     return _graph(settings, player, replayed_nodes(settings), out, "replay", parent_namespace)
 
@@ -188,11 +190,11 @@ def _without_users_nodes(recorded: scenario.Layer, arguments: scenario.Layer) ->
     return kept
 
 
-def _rangefinder_of(bag: "Bag", given: scenario.Layer) -> scenario.Layer:
-    """Navigation waits for the ranges only if there is a reach, and a replay repeats only if it waits for them."""
-    name = "range_sensor.max_range"
-    has_reach = name in given and parse_all(TABLE, {name: given[name]})[name] > 0
-    return {name: Given(TABLE[name].at_most, "default")} if bag.has_topic(Range) and not has_reach else {}
+def _reaches_of(bag: "Bag", given: scenario.Layer) -> scenario.Layer:
+    """Navigation waits for ranges or poses only if their sensor has a reach, and a replay repeats only if it waits."""
+    stated = parse_all(TABLE, {name: given[name] for name in _REACHES.values() if name in given})
+    lacking = [name for kind, name in _REACHES.items() if bag.has_topic(kind) and not stated.get(name)]
+    return {name: Given(TABLE[name].at_most, "default") for name in lacking}
 
 
 def _graph(
@@ -201,7 +203,7 @@ def _graph(
     if settings.view:
         view_extra.check_installed()
     namespace = _absolute(settings.namespace, parent or "")
-    has_users = any(map(settings.is_external, nodes))
+    has_users = settings.has_users_simulator or any(map(settings.is_external, nodes))
     domain, claim = _claim_domain(namespace, must_stay=parent is not None or has_users)
     folder = run_folder.create_for_run(out, label, settings)
     path = folder.absolute()

@@ -26,6 +26,8 @@ def check_in_process(settings: Settings) -> None:
     for node, name in CHOSEN_BY.items():
         if settings.is_external(node):
             raise InputError(f"{name}: an external node needs ROS: use `alirod run`")
+    if settings.dynamics == "odometry":
+        raise InputError("dynamics: a simulator's odometry needs ROS: use `alirod run`")
     if not settings.lockstep:
         raise InputError("lockstep: one process cannot run free: use `alirod run`")
 

@@ -1,20 +1,24 @@
 """The checks that a run's plug-ins call for, and what they do to its verdict."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from alirod_gnc.components.values import Command, Estimate, IrodSolution, LineOfSight, Mode, Range, Truth, Value
+from alirod_gnc.components.values import Command, Estimate, IrodSolution, LineOfSight, Mode, Range, Truth
 from alirod_gnc.formats.summary import Summary
 from alirod_gnc.scoring.wiring.clocks import PlantClockCheck, StampCheck
 from alirod_gnc.scoring.wiring.estimates import EstimateCheck
 from alirod_gnc.scoring.wiring.evidence import Check, Occasion
 from alirod_gnc.scoring.wiring.motion import MotionCheck
+from alirod_gnc.scoring.wiring.odometry import OdometryCheck
 from alirod_gnc.scoring.wiring.plant import AttitudeCheck, TelemetryCheck
 from alirod_gnc.scoring.wiring.sensor import RangeCheck, SightingCheck
+from alirod_gnc.scoring.wiring.wrenches import ForceCheck, TorqueCheck
 from alirod_gnc.settings.mission import Settings
 from alirod_gnc.settings.plugin import is_class
+from alirod_gnc.settings.readers import IMAGING
 
 _ANSWERS = {
     "camera": (LineOfSight, "sensor"),
@@ -29,8 +33,9 @@ _ANSWERS = {
 class WiringCheck:
     """Give it every message as it comes. Once it has a `mistake`, the run may as well end."""
 
-    def __init__(self, settings: Settings) -> None:
-        self._checks = list(_checks_for(settings))
+    def __init__(self, settings: Settings, checks: Iterable[Check] | None = None) -> None:
+        """By default the checks are those of the parts that the settings leave to the user."""
+        self._checks = list(_checks_for(settings) if checks is None else checks)
         self._watching = self._checks
         self.mistake: str | None = None  # the run's reason
 
@@ -38,7 +43,7 @@ class WiringCheck:
     def active(self) -> bool:
         return bool(self._watching)
 
-    def add(self, value: Value) -> None:
+    def add(self, value: Any) -> None:
         kind = type(value)
         for check in self._watching:
             if kind in check.reads:
@@ -76,12 +81,18 @@ class WiringCheck:
         return False
 
 
+def simulator_checks(settings: Settings) -> list[Check]:
+    """For the node of `dynamics:=odometry`, which gives them each pair of odometries and each step."""
+    of_odometry = [OdometryCheck(settings, craft) for craft in ("target", "chaser")]
+    return [*of_odometry, ForceCheck(settings), TorqueCheck(settings)]
+
+
 def _checks_for(settings: Settings) -> Iterator[Check]:
     """Only the user's own parts are checked. The plant's checks come first, because the rest rely on its truth."""
     users = [
         node for node in settings.nodes_in_use() if settings.is_external(node) or is_class(settings.choice_for(node))
     ]
-    if settings.sensor == "images" and settings.is_external("camera"):
+    if not set(users).isdisjoint(IMAGING):
         users.append("camera")
     if "dynamics" in users:
         yield from (TelemetryCheck(settings), PlantClockCheck(), StampCheck(Truth, "plant"))
