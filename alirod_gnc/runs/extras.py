@@ -6,6 +6,7 @@ from alirod_gnc.errors import InputError
 from alirod_gnc.installation import pip_install
 from alirod_gnc.runs import images_extra
 from alirod_gnc.settings.mission import Settings
+from alirod_gnc.settings.spacecraft import has_target_attitude
 
 _PLANTS = {"basilisk": ("Basilisk", "bsk"), "brahe": ("brahe", "brahe")}  # a plant's module, and its package
 
@@ -18,3 +19,5 @@ def check_installed(settings: Settings) -> None:
             raise InputError(f"dynamics: {module.capitalize()} is not installed: {pip_install(package)}")
     if settings.sensor == "images":
         images_extra.check_installed("sensor", images_extra.IN_FLIGHT)
+        if has_target_attitude(settings):
+            images_extra.check_installed("target.shape", images_extra.FOR_SHAPES)

@@ -19,6 +19,7 @@ _FILL = 0.75  # of the full well, in an exposure for the target
 _HOT_CURRENT, _HOT_SPREAD = 1500.0, 1.2  # electrons a second, and the σ of its logarithm
 _SATELLITE_MAGNITUDES = 1.0, 7.0
 _SATELLITE_RATES = math.radians(0.02), math.radians(3.0)  # a second; the slowest leave no trail
+_MOST_POISSON_DRAWS = 2**16  # a larger patch is a bright close-up, whose shot noise is Gaussian
 _QUANTILES = ndtri((np.arange(2**16) + 0.5) / 2**16).astype(np.float32)  # of the unit Gaussian
 
 
@@ -40,18 +41,29 @@ class Target(NamedTuple):
     markings: Array  # where the unit normal is n, the albedo is 1 + n·markings times its mean
 
 
+class Placing(NamedTuple):
+    """Where a shape is, and how it is lit. Vectors are in the optical frame."""
+
+    axes: Array  # from its body frame to the optical frame
+    position: Array
+    sun: Array | None  # None at night
+    lamp_range: float = 0.0  # m, at which the camera's lamp is as bright as the Sun
+
+
+class Patch(NamedTuple):
+    """A rectangle of pixels."""
+
+    left: int
+    top: int
+    light: Array  # as a share of the Sun's
+
+
 class Scene(NamedTuple):
     attitude: Array  # from the ICRF to the optical frame
     view: sky.View
-    target: Target | None = None
+    target: Target | Patch | None = None
     satellite: bool = False  # whether one passes
     earth: Array | None = None  # toward its centre, as long as the cosine of its angular radius. It hides the stars.
-
-
-class _Patch(NamedTuple):
-    left: int
-    top: int
-    light: Array  # electrons a second
 
 
 class StarCamera:
@@ -67,8 +79,9 @@ class StarCamera:
 
     def expose(self, scene: Scene, random: np.random.Generator) -> Array:
         """The counts of each pixel. Each source of light adds its own Poisson draw, as their sum would."""
-        target = self._sphere(scene, scene.target) if scene.target else None
-        exposure = self._exposure_for(target)
+        target = self._sphere(scene, scene.target) if isinstance(scene.target, Target) else scene.target
+        sunlight = float(self._light_of(scene.view.sun_magnitude))
+        exposure = self._detector.exposure if target is None else self._exposure_for(sunlight * target.light.max())
         counts = self._dark_sky(exposure, random)
         sources = [(self._hot, self._hot_current), self._stars(scene, exposure)]
         if scene.satellite:
@@ -77,7 +90,8 @@ class StarCamera:
             np.add.at(counts.ravel(), places, self._counted(light * exposure, random))
         if target is not None:
             left, top, light = target
-            counts[top : top + light.shape[0], left : left + light.shape[1]] += self._counted(light * exposure, random)
+            window = counts[top : top + light.shape[0], left : left + light.shape[1]]
+            window += self._counted(light * float(sunlight * exposure), random)
         return np.clip(counts, 0, TOP, out=counts).astype(np.uint16)
 
     def blank(self, random: np.random.Generator) -> Array:
@@ -87,11 +101,10 @@ class StarCamera:
     def blinded(self) -> Array:
         return np.full((self.lens.height, self.lens.width), TOP, np.uint16)
 
-    def _exposure_for(self, target: _Patch | None) -> float:
+    def _exposure_for(self, brightest: float) -> float:
+        """For a target whose brightest pixel gets this many electrons a second."""
         longest, full_well = self._detector.exposure, self._detector.full_well
-        if target is None:
-            return longest
-        time_to_fill = full_well / max(target.light.max(), 1e-30)
+        time_to_fill = full_well / max(float(brightest), 1e-30)
         if _OVEREXPOSURE * time_to_fill < _SHORTEST_FOR_STARS * longest:
             return _FILL * time_to_fill
         return min(longest, _OVEREXPOSURE * time_to_fill)
@@ -101,12 +114,13 @@ class StarCamera:
         level = self._detector.background * exposure
         spread = math.sqrt(level + self._detector.read_noise**2)
         table = (_BLACK + 0.5 + self._gain * level) + self._gain * spread * _QUANTILES  # 0.5 makes truncation round
-        size = self.lens.width * self.lens.height
-        draws = random.bit_generator.random_raw(-(-size // 4)).view(np.uint16)[:size]
-        return table.take(draws, mode="wrap").reshape(self.lens.height, self.lens.width)
+        return _drawn_from(table, (self.lens.height, self.lens.width), random)
 
     def _counted(self, electrons: Array, random: np.random.Generator) -> Array:
-        return (self._gain * random.poisson(np.clip(electrons, 0, 10 * self._detector.full_well))).astype(np.float32)
+        electrons = np.clip(electrons, 0, 10 * self._detector.full_well)
+        if electrons.size > _MOST_POISSON_DRAWS:
+            return self._gain * (electrons + np.sqrt(electrons) * _drawn_from(_QUANTILES, electrons.shape, random))
+        return (self._gain * random.poisson(electrons)).astype(np.float32)
 
     def _stars(self, scene: Scene, exposure: float) -> tuple[Array, Array]:
         stars = sky.stars_around(scene.attitude[2], self._field, scene.view)
@@ -129,13 +143,13 @@ class StarCamera:
         near = self.lens.holds(centres, self._reach)
         centres, light = centres[near], light[near]
         cells = np.rint(centres).astype(int)[:, :, None] + np.arange(-self._reach, self._reach + 1)
-        shares = self._spread(cells - centres[:, :, None])
+        shares = spread(cells - centres[:, :, None], self._detector.psf_sigma)
         shares *= (cells >= 0) & (cells < np.array([[self.lens.width], [self.lens.height]]))
         received = light[:, None, None] * shares[:, 1, :, None] * shares[:, 0, None, :]
         lit = received * self._detector.exposure > 0.1  # electrons
         return (cells[:, 1, :, None] * self.lens.width + cells[:, 0, None, :])[lit], received[lit]
 
-    def _sphere(self, scene: Scene, target: Target) -> _Patch | None:
+    def _sphere(self, scene: Scene, target: Target) -> Patch | None:
         """The lit surface is sampled on a square grid, and the point-spread function takes each sample to pixels."""
         direction = scene.attitude @ target.direction
         if scene.view.sun is None or direction[2] < math.cos(min(self._field + target.radius, 1.5)):
@@ -155,22 +169,25 @@ class StarCamera:
         lit = np.maximum(math.sin(phase) * (right * x + down * y) + math.cos(phase) * depth, 0) * (depth > 0)
         a, b, c = scene.attitude @ target.markings
         share = sphere.share_of_sunlight(target.albedo, math.sin(target.radius), phase)
-        samples = (
-            lit
-            * (1 + a * x + b * y - c * depth)
-            * (self._light_of(scene.view.sun_magnitude) * share / (lit.sum() or 1))
-        )
+        samples = lit * (1 + a * x + b * y - c * depth) * (share / (lit.sum() or 1))
 
         blur = max(self._detector.psf_sigma, 2 * radius / count)  # a huge disc's samples must still overlap
         columns, rows = (
-            self._spread(np.arange(low[k], high[k])[:, None] - (centre[k] + radius * grid), blur) for k in (0, 1)
+            spread(np.arange(low[k], high[k])[:, None] - (centre[k] + radius * grid), blur) for k in (0, 1)
         )
-        return _Patch(low[0], low[1], rows @ samples @ columns.T)
-
-    def _spread(self, offsets: Array, sigma: float = 0.0) -> Array:
-        """The share of a point's light in the row or column of pixels whose centre is so far from it."""
-        sigma = sigma or self._detector.psf_sigma
-        return ndtr((offsets + 0.5) / sigma) - ndtr((offsets - 0.5) / sigma)
+        return Patch(low[0], low[1], rows @ samples @ columns.T)
 
     def _light_of(self, magnitude: Array | float) -> Array:
         return self._detector.zero_point * np.power(10.0, -0.4 * magnitude)
+
+
+def spread(offsets: Array, sigma: float) -> Array:
+    """The share of a point's light in the row or column of pixels whose centre is so far from it."""
+    return ndtr((offsets + 0.5) / sigma) - ndtr((offsets - 0.5) / sigma)
+
+
+def _drawn_from(table: Array, shape: tuple[int, ...], random: np.random.Generator) -> Array:
+    """Random entries of a table of 2¹⁶."""
+    size = math.prod(shape)
+    draws = random.bit_generator.random_raw(-(-size // 4)).view(np.uint16)[:size]
+    return table.take(draws, mode="wrap").reshape(shape)

@@ -16,7 +16,7 @@ class Images:
         "s",
         at_least=0.01,
         at_most=1e5,
-        readers=("renderer", "tracker", *ESTIMATORS, "guidance"),
+        readers=("renderer", "tracker", "pose_sensor", *ESTIMATORS, "guidance"),
     )
     record: bool = setting(False, "If true, the bag of a ROS run also holds the images, at about 1 MB each.")
 
