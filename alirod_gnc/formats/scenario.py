@@ -130,14 +130,11 @@ def resolve(given: Layer, others: Iterable[str] = ()) -> Settings:
     values = parse_all(TABLE, given, [*ARGUMENTS, *others])
     values |= {name: os.path.abspath(expanded(values[name])) for name in _MESHES if is_file(values.get(name, ""))}
     origins = {name: value.origin for name, value in given.items()}
-    values = worlds.DEFAULTS.get(values.get("mission.body", ""), {}) | with_element_sets(values, origins)
+    values = with_element_sets(values, origins)
     for name, setting in TABLE.items():
         if setting.follows in values:
             values.setdefault(name, values[setting.follows])
-    if values.get("sensor") == "images":  # the target overfills the frame long before contact
-        values.setdefault("mission.goal", "hold")
-    if values.get("lockstep") is False:
-        values.setdefault("real_time_factor", 1.0)
+    values = _implied(values) | values
     stated = {name for name, origin in origins.items() if origin not in ("default", migration.ORIGIN)}
     stated |= {name for name, setting in TABLE.items() if setting.follows in stated}
     overruled = {name for name, setting in TABLE.items() if stated.intersection(setting.unless) and name not in values}
@@ -158,6 +155,21 @@ def dump(settings: Settings) -> str:
     """The text of scenario.yaml. Flying it again opens no view unless the user asks for one again."""
     comment = "Every setting of one run. To fly it again: alirod run scenario:=<this file>"
     return parameter_file.dump(flatten(replace(settings, view=False)), comment)
+
+
+def _implied(values: dict[str, Any]) -> dict[str, Any]:
+    """The defaults that other settings change."""
+    implied: dict[str, Any] = dict(worlds.DEFAULTS.get(values.get("mission.body", ""), {}))
+    legs = [value for name, value in values.items() if name.startswith("leg.") and name.endswith(".type")]
+    if "dock" in (values.get("mission.goal"), *legs) or values.get("nodes.pose_sensor") == "markers":
+        implied["pose_sensor.max_range"] = 100.0
+    if values.get("sensor") == "images":  # the target overfills the frame long before contact
+        implied["mission.goal"] = "hold"
+    if values.get("lockstep") is False:
+        implied["real_time_factor"] = 1.0
+    if values.get("dynamics") == "odometry":  # its chaser is turned by torques, which guidance has to allow for
+        implied["chaser.attitude"] = "rigid"
+    return implied
 
 
 def _without_sim_time(given: Layer) -> Layer:

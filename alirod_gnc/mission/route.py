@@ -128,7 +128,9 @@ class _Router:
             orders.append(self._transfer(None if spirals else position, entry))
         if goal.in_corridor:
             return orders + self._in_the_corridor(self._gate_of(goal.axis))
-        return [*orders, self._own(ZERO if entry is None else entry[:3])]
+        own = self._own(ZERO if entry is None else entry[:3])
+        survey = [own._replace(manoeuvre=Manoeuvre.SURVEY, duration=0.0)] if goal.type == "dock" else []
+        return [*orders, *survey, own]
 
     def time_of(self, order: LegOrder) -> float:
         """Without the time that a spiral takes."""

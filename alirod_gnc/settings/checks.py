@@ -72,7 +72,7 @@ def _fault_cautions(settings: Settings) -> Iterator[str]:
         if fault.type in WITH_A_SIZE and fault.type != "false_target" and not any(fault.vector):
             yield f"fault.{name}.vector is zero, so this {fault.type} does nothing"
         node = "dynamics" if fault.type in OF_THE_PLANT else "renderer" if settings.sensor == "images" else "camera"
-        if settings.is_external(node):
+        if settings.is_external(node) or (node == "dynamics" and settings.has_users_simulator):
             yield f"fault.{name} is not injected, because the {node} node is external"
         elif is_class(settings.choice_for(node)):
             yield f"fault.{name} is injected only if {settings.choice_for(node)} is a subclass of {node.title()}"
@@ -151,9 +151,15 @@ def _wiring(settings: Settings) -> Iterator[Refusal]:
         yield ("namespace",), "the name must be at most 200 characters long"
     if settings.camera.frame_id.lstrip("/") in ("", "lvlh", "chaser_lvlh"):
         yield ("camera.frame_id",), "the optical frame needs a name of its own"
-    if not settings.lockstep and not settings.real_time_factor and settings.dynamics != "external":
+    if not settings.lockstep and not settings.real_time_factor and not settings.has_users_simulator:
         yield ("real_time_factor",), "a free-running plant needs a pace above 0"
     if settings.dynamics == "basilisk" and settings.truth.model == "cw":
         yield ("truth.model",), "Basilisk has no cw model: choose two_body, j2 or j2_drag"
     if is_class(settings.nodes.range_sensor) and not settings.range_sensor.max_range:
         yield ("nodes.range_sensor",), "there is no rangefinder unless range_sensor.max_range is above 0"
+    topics = {f"odometry.{name}": topic for name, topic in vars(settings.odometry).items()}
+    for name, topic in topics.items():
+        if not re.fullmatch(r"/?[A-Za-z_]\w*(/[A-Za-z_]\w*)*", topic, re.ASCII) or len(topic) > 200:
+            yield (name,), "use up to 200 letters, digits and _ between slashes, and no digit first"
+    if len(set(topics.values())) < len(topics):
+        yield tuple(topics), "the three topics must differ"

@@ -13,9 +13,9 @@ class Mission:
     )
     goal: str = setting(
         "contact",
-        "Without `mission.legs`, the one leg to fly: to touch the target, to settle at the hold point, or to circle "
-        "it on a safe ellipse. With `sensor:=images` the default is `hold`.",
-        choices=("contact", "hold", "orbit"),
+        "Without `mission.legs`, the one leg to fly: to touch the target, to dock at its port, to settle at the hold "
+        "point, or to circle it on a safe ellipse. With `sensor:=images` the default is `hold`.",
+        choices=("contact", "dock", "hold", "orbit"),
         readers=TIMELINE,
     )
     legs: Names = setting(
