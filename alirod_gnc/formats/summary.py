@@ -59,6 +59,9 @@ class Summary:
     nees_span_chance: float | None = None  # that a consistent filter has a span as bad, at most
     legs: list[dict[str, Any]] = field(default_factory=list, hash=False)  # with the keys of LEG_KEYS
     anomalies: list[dict[str, Any]] = field(default_factory=list, hash=False)  # as `anomaly_entry` writes them
+    hull_clearance_m: float | None = None  # the least, of the chaser's centre from a target's shape; negative inside
+    docking_offset_m: float | None = None  # of the probe's tip from the port: as it met it, or else at the leg's end
+    docking_angle_deg: float | None = None  # between the camera's frame and the port's, at that time
 
     @property
     def arrived(self) -> bool:
@@ -111,6 +114,8 @@ class Summary:
             ("Final error", _length(self.final_velocity_error_m_s) + "/s", self.final_velocity_error_m_s),
             ("Final orbit", "out to {:.0f} m", self.final_orbit_range_m),
             ("Final orbit", "no nearer than {:.0f} m for a day", self.final_orbit_miss_m),
+            ("Docking", f"{_length(self.docking_offset_m)} from the port's centre", self.docking_offset_m),
+            ("Docking", "{:.2f}° from its attitude", self.docking_angle_deg),
             ("Δv", "{:.3g} m/s", self.delta_v_m_s),
             ("Estimate", "mean NEES {:.4g} (6 is ideal)", self.nees_mean),
             ("Estimate", _rounded(self.estimate_position_rms_m) + " m RMS from truth", self.estimate_position_rms_m),
@@ -118,6 +123,7 @@ class Summary:
             ("Safety", "{} steps on the fallback law", self.fallback_count or None),
             ("Safety", f"passive margin {_rounded(self.passive_safety_margin_m, 4)} m", self.passive_safety_margin_m),
             ("Safety", "least miss in a day {:.0f} m", self.passive_miss_m),
+            ("Safety", f"{_rounded(self.hull_clearance_m)} m clear of the hull", self.hull_clearance_m),
             ("Deadlines", "{} missed", self.missed_deadlines or None),
             ("Messages", "{} lost", self.lost_messages or None),
             ("Recording", "{} estimates compared", self.replay_compared_epochs),
@@ -139,7 +145,12 @@ class Summary:
             noticed[_LISTED_ANOMALIES - 1 :] = [f"{len(noticed) - _LISTED_ANOMALIES + 1} more are in summary.json"]
         lines += [f"  {'Anomaly':<12}{text}" for text in noticed]
         lines += [f"  {label:<12}{text}" for label, text in self.key_figures()]
-        if [leg["name"] for leg in self.legs] not in (["contact"], ["hold"], ["orbit"]):  # as `mission.goal` names them
+        if [leg["name"] for leg in self.legs] not in (
+            ["contact"],
+            ["dock"],
+            ["hold"],
+            ["orbit"],
+        ):  # as `mission.goal` names them
             lines += [f"  {f'Leg {number}':<12}{_leg_line(leg)}" for number, leg in enumerate(self.legs, 1)]
         return "\n".join(lines)
 

@@ -16,9 +16,11 @@ STATE = ["x", "y", "z", "vx", "vy", "vz"]
 ESTIMATE = [f"est_{name}" for name in STATE]
 SIGMA = [f"sigma_{name}" for name in STATE]
 BURN = ["dvx", "dvy", "dvz"]
+ATTITUDE = ["qw", "qx", "qy", "qz"]  # the chaser's true one, body to LVLH
+TARGET_ATTITUDE = [f"target_{name}" for name in ATTITUDE]
 COLUMNS = [
     "time_s", "mode", *STATE, *ESTIMATE, *BURN, *SIGMA,
-    "nees", "lambda_max_position", "lambda_max_velocity", "command", "reason", "leg",
+    "nees", "lambda_max_position", "lambda_max_velocity", "command", "reason", "leg", *ATTITUDE, *TARGET_ATTITUDE,
 ]  # fmt: skip
 TEXT = ("mode", "command", "reason", "leg")
 

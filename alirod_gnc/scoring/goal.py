@@ -9,6 +9,7 @@ from alirod_gnc.mission import itinerary
 from alirod_gnc.mission.itinerary import Goal
 from alirod_gnc.scoring.failures import DAY, least_range
 from alirod_gnc.scoring.forces import Forces, lengths, sample_count
+from alirod_gnc.scoring.hull import Capture
 from alirod_gnc.settings.mission import Settings
 
 
@@ -16,6 +17,7 @@ class Judge:
     """This one is for a `drift` or a user's class, which need only stay out of the sphere."""
 
     praise = "the leg was flown outside the keep-out sphere on truth"
+    capture: Capture | None = None  # of a leg in which the probe closed on the port
 
     def __init__(self, settings: Settings, goal: Goal, forces: Forces) -> None:
         self._settings, self._goal, self._forces = settings, goal, forces
@@ -70,6 +72,21 @@ class _Hold(_Rest):
         if miss >= tolerance or speed >= itinerary.speed_tolerance(self._settings, distance):
             return f"is {miss:.3g} m from the hold point at {speed:.3g} m/s"
         return f"strayed {self._worst:.3g} m from the hold point" if self._worst >= tolerance else None
+
+
+class _Dock(Judge):
+    praise = "docked, within tolerance on truth"
+
+    def objection(self, target: Array | None, state: Array) -> str | None:
+        limits, capture = self._settings.docking, self.capture
+        if capture is None:
+            return "was never seen to close on the port"
+        offset, angle, speed, has_met = capture
+        if not has_met:
+            return f"ended with its probe {offset:.3g} m from the port"
+        if offset < limits.offset_tolerance and angle < limits.angle_tolerance_deg and speed < limits.speed_tolerance:
+            return None
+        return f"met the port {offset:.3g} m and {angle:.3g}° off, at {speed:.3g} m/s"
 
 
 class _FlyAround(Judge):
@@ -129,7 +146,14 @@ class _Depart(Judge):
         return f"is back at {least:.4g} m from the target within a day" if least < self._goal.range else None
 
 
-_JUDGES = {"contact": _Contact, "hold": _Hold, "fly_around": _FlyAround, "orbit": _Orbit, "depart": _Depart}
+_JUDGES = {
+    "contact": _Contact,
+    "dock": _Dock,
+    "hold": _Hold,
+    "fly_around": _FlyAround,
+    "orbit": _Orbit,
+    "depart": _Depart,
+}
 
 
 def judge_of(settings: Settings, goal: Goal, forces: Forces) -> Judge:

@@ -13,6 +13,7 @@ from alirod_gnc.formats.summary import Summary
 from alirod_gnc.mission import itinerary
 from alirod_gnc.scoring.forces import Forces, lengths
 from alirod_gnc.scoring.goal import Judge, judge_of
+from alirod_gnc.scoring.hull import Capture
 from alirod_gnc.settings.mission import Settings
 
 _ON_STATION = (Stage.ON_STATION, Stage.AWAITING_GO)
@@ -76,12 +77,17 @@ class LegScore:
         names = [self._goals[number - 1].name if 0 < number <= len(self._goals) else "" for number, _ in places]
         return names, [self._axis_at(number, state) for (number, _), state in zip(places, states.tolist())]
 
+    def take_captures(self, captures: dict[int, Capture]) -> None:
+        """By the number of the leg, before the verdict."""
+        for number, record in enumerate(self._records, 1):
+            record.judge.capture = captures.get(number)
+
     def figures(self) -> dict[str, float]:
         return self._records[-1].judge.figures(*self._final)
 
     def ends_at_its_goal(self) -> bool:
         """Whether the run ended where its last leg was to leave the chaser, whatever navigation said."""
-        is_final = self._goals[-1].type in ("hold", "contact", "orbit") and np.isfinite(self._final[1]).all()
+        is_final = self._goals[-1].type in ("hold", "contact", "dock", "orbit") and np.isfinite(self._final[1]).all()
         return bool(is_final) and self._records[-1].judge.objection(*self._final) is None
 
     def verified(self, summary: Summary) -> Summary:

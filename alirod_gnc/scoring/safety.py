@@ -53,11 +53,16 @@ class SafetyScore:
         in_corridor: Array,
         firings: Array | None = None,
         promises: Array | None = None,
+        docking: Array | None = None,
     ) -> None:
-        """Each argument has a row for each epoch, as in `Epochs`. By default a burn is an impulse at its epoch."""
+        """Each argument has a row for each epoch, as in `Epochs`. By default a burn is an impulse at its epoch.
+
+        The corridor of an epoch that is `docking` turns with the target, so the sphere and the cone do not apply to it.
+        """
         firings = np.zeros((len(times), 2)) if firings is None else firings
         promises = np.zeros(len(times)) if promises is None else promises
-        rows = np.column_stack([times, targets, states, burns, firings, in_corridor, promises])
+        docking = np.zeros(len(times)) if docking is None else docking
+        rows = np.column_stack([times, targets, states, burns, firings, in_corridor, promises, docking])
         carried = self._last is not None  # then row 0 is the last of the piece before
         if self._last is not None:
             rows = np.vstack([self._last, rows])
@@ -65,7 +70,7 @@ class SafetyScore:
         epochs = Epochs(rows[:, 0], rows[:, 1:7], rows[:, 7:13], rows[:, 13:16], rows[:, 16:18])
         in_corridor, promises = rows[:, 18] > 0, rows[:, 19]
         knots = knots_of(self.forces, epochs)
-        least_ranges = self._score_corridor(knots, carried)
+        least_ranges = self._score_corridor(knots, carried, rows[:, 20] > 0)
 
         if self._before_corridor:
             entered = in_corridor | (lengths(epochs.states[:, :3]) < self._corridor.radius)
@@ -104,15 +109,16 @@ class SafetyScore:
             final_drift_miss_m=drift,
         )
 
-    def _score_corridor(self, knots: Knots, carried: bool) -> Array:
+    def _score_corridor(self, knots: Knots, carried: bool, docking: Mask) -> Array:
         """Returns the least range from each knot to the next."""
         corridor = self._corridor
         owners, starts, ends = pieces_of(knots, self._needs_a_close_look(knots))
         points = np.stack([starts[:, :3], closest_between(starts[:, :3], ends[:, :3]), ends[:, :3]])
         ranges, speeds = lengths(points), np.maximum(lengths(starts[:, 3:]), lengths(ends[:, 3:]))
 
-        outside_cone = corridor.cone_clearance(np.moveaxis(points, 2, 0)) < 0
-        too_fast = speeds > corridor.speed_limit(ranges)
+        applies = ~docking[knots.epochs[owners]]
+        outside_cone = applies & (corridor.cone_clearance(np.moveaxis(points, 2, 0)) < 0)
+        too_fast = applies & (speeds > corridor.speed_limit(ranges))
         broken = (ranges < corridor.radius) & (outside_cone | too_fast)
         violated = set(knots.epochs[owners[broken.any(axis=0)]].tolist())
         counted_before = carried and self._last_violated and 0 in violated

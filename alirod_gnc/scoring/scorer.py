@@ -24,16 +24,18 @@ from alirod_gnc.components.values import (
     Mode,
     Phase,
     Source,
+    TargetTruth,
     Telemetry,
     Truth,
     Value,
 )
 from alirod_gnc.dynamics.own_orbit import target_of
 from alirod_gnc.formats.summary import Summary, anomaly_entry
-from alirod_gnc.formats.trajectory import BURN, ESTIMATE, SIGMA, STATE, Sink, Trajectory
+from alirod_gnc.formats.trajectory import ATTITUDE, BURN, ESTIMATE, SIGMA, STATE, TARGET_ATTITUDE, Sink, Trajectory
 from alirod_gnc.navigation.irod import lambda_max
 from alirod_gnc.scoring.claims import Claims
 from alirod_gnc.scoring.flown_path import Epochs
+from alirod_gnc.scoring.hull import HullScore
 from alirod_gnc.scoring.legs import LegScore
 from alirod_gnc.scoring.logs import Logs, burns_by_epoch, firings_by_epoch
 from alirod_gnc.scoring.nees_spans import NeesSpans
@@ -42,11 +44,13 @@ from alirod_gnc.scoring.safety import SafetyScore
 from alirod_gnc.scoring.warnings import breaks_the_promise, warnings_for
 from alirod_gnc.scoring.wiring.check import WiringCheck
 from alirod_gnc.settings.mission import Settings
+from alirod_gnc.settings.spacecraft import target_shape
 
 _CHUNK = 512  # rows scored at a time
 _MOST_WAITING = 8192  # rows held back for a topic that lags or is absent
-_JOINED = (Mode, Truth, Telemetry, Estimate, IrodSolution, Command, LegOrder)  # the messages that make up a row
+_JOINED = (Mode, Truth, Telemetry, Estimate, IrodSolution, Command, LegOrder, TargetTruth)  # what makes up a row
 _NO_STATE = (math.nan,) * 6
+_NO_ATTITUDE = (math.nan,) * 4
 _NO_COVARIANCE = np.full((6, 6), math.nan)
 _PHASE_NAMES = [phase.name.lower() for phase in Phase]
 _SOURCE_NAMES = [source.name.lower() for source in Source]
@@ -67,6 +71,7 @@ class Scorer:
         self._claims, self._nees_spans = Claims(self._safety.forces, settings.safety.keep_out_radius), NeesSpans()
         self._logs = Logs(settings) if sink is not None and with_logs else None
         self._legs, self._promise = LegScore(settings, self._safety.forces), Promise.NOT_MADE
+        self._hull = HullScore(settings, shape) if (shape := target_shape(settings)) else None
         self._held: dict[type, dict[int, Any]] = {kind: {} for kind in _JOINED}
         self._burns: list[Burn] = []
         self._anomalies: set[Anomaly] = set()  # several nodes send them, in any order, and may send one again
@@ -112,7 +117,9 @@ class Scorer:
             summary = replace(summary, outcome=_PHASE_NAMES[self.mode.phase], reason=self.mode.detail)
         # A replay's navigation need not declare the arrival that its recording made.
         has_ended = summary.outcome in ("arrived", "replayed")
+        self._legs.take_captures(self._hull.captures if self._hull else {})
         summary = self._safety.judged(self._legs.verified(summary), has_ended and self._legs.ends_at_its_goal())
+        summary = self._hull.judged(summary) if self._hull else summary
         summary = replace(summary, warnings=warnings_for(summary, self._settings))
         return self.wiring.explain(self._claims.corrected(summary))
 
@@ -149,15 +156,15 @@ class Scorer:
             return True
         stamp = next(islice(modes, _CHUNK, None))
         estimator = Estimate if modes[stamp].phase.is_filtered else IrodSolution
-        has_orders = latest[LegOrder] > NEVER
-        return all(latest[kind] >= stamp for kind in (estimator, Truth, Telemetry, Command, *[LegOrder] * has_orders))
+        optional = [kind for kind in (LegOrder, TargetTruth) if latest[kind] > NEVER]
+        return all(latest[kind] >= stamp for kind in (estimator, Truth, Telemetry, Command, *optional))
 
     def _score_chunk(self) -> None:
         held = self._held
         stamps = list(held[Mode])[: _CHUNK + 1]
         until = stamps.pop() if len(stamps) > _CHUNK else math.inf
         joined: list[list[Any]] = [list(map(held[kind].get, stamps)) for kind in _JOINED]
-        modes, truths, telemetry, estimates, solutions, commands, orders = joined
+        modes, truths, telemetry, estimates, solutions, commands, orders, bodies = joined
         for kind in held:
             held[kind] = {stamp: value for stamp, value in held[kind].items() if stamp >= until}
 
@@ -170,7 +177,8 @@ class Scorer:
         self._nees_spans.add(times, nees)
         orbits = self._orbits(telemetry, states)
         legs, axes = self._legs.add(times, orbits, states, burns, modes, orders)
-        self._score_safety(Epochs(times, orbits, states, burns, firings), modes, telemetry, axes)
+        docking = np.array(self._hull.add(truths, bodies, orders)) if self._hull else np.zeros(len(stamps), bool)
+        self._score_safety(Epochs(times, orbits, states, burns, firings), modes, telemetry, axes, docking)
 
         self._figures["end_time_s"] = stamps[-1] / SECOND
         self._figures["steps"] += len(stamps)
@@ -181,8 +189,8 @@ class Scorer:
             self._figures["fallback_count"] = self._figures.get("fallback_count", 0) + fallbacks
         if self._sink is not None:
             sigmas = np.sqrt(np.abs(np.diagonal(covariances, axis1=1, axis2=2)))
-            numbers = np.hstack([states, estimated, burns, sigmas])
-            part: Trajectory = dict(zip(STATE + ESTIMATE + BURN + SIGMA, numbers.T))
+            numbers = np.hstack([states, estimated, burns, sigmas, _attitudes(truths), _attitudes(bodies)])
+            part: Trajectory = dict(zip(STATE + ESTIMATE + BURN + SIGMA + ATTITUDE + TARGET_ATTITUDE, numbers.T))
             part |= {"time_s": times, "nees": nees, "leg": np.array(legs, dtype=object)}
             part |= self._other_columns(modes, solutions, commands)
             if self._logs is not None:
@@ -226,7 +234,9 @@ class Scorer:
             known &= forces.body.are_in_orbit(orbits)
         return np.where(known[:, None], orbits, math.nan)
 
-    def _score_safety(self, epochs: Epochs, modes: list[Any], telemetry: list[Any], axes: list[Vector]) -> None:
+    def _score_safety(
+        self, epochs: Epochs, modes: list[Any], telemetry: list[Any], axes: list[Vector], docking: Array
+    ) -> None:
         """Over the rows that have both the true state and an orbit to propagate it in."""
         times, orbits, states, burns, firings = epochs
         promises, known = self._promises(modes), np.isfinite(np.hstack([orbits, states, burns])).all(axis=1)
@@ -234,7 +244,9 @@ class Scorer:
         for axis, spell in groupby(np.flatnonzero(known).tolist(), axes.__getitem__):
             rows = list(spell)
             self._safety.use_corridor(axis)
-            self._safety.add(*(each[rows] for each in (times, orbits, states, burns, in_corridor, firings, promises)))
+            self._safety.add(
+                *(each[rows] for each in (times, orbits, states, burns, in_corridor, firings, promises, docking))
+            )
         if known.any():
             commanded = np.array([bool(message and message.burns) for message in telemetry])
             self._claims.add([*compress(modes, known)], *(each[known] for each in (orbits, states, burns, commanded)))
@@ -257,6 +269,10 @@ class Scorer:
             "command": np.array([_SOURCE_NAMES[c.source] if c else "" for c in commands], dtype=object),
             "reason": np.array(reasons, dtype=object),
         }
+
+
+def _attitudes(values: list[Any]) -> Array:
+    return np.array([value.attitude if value else _NO_ATTITUDE for value in values], dtype=float)
 
 
 def _solve(covariances: Array, errors: Array) -> Array:

@@ -39,5 +39,10 @@ def refusals(settings: Settings) -> Iterator[Refusal]:
 
 
 def cautions(settings: Settings) -> Iterator[str]:
+    if settings.thruster.layout == "single" and settings.chaser.attitude == "instant":
+        yield "thruster.layout is single, but the turn to burn takes no time unless chaser.attitude is rigid"
+    legs = [leg.type for leg in settings.leg.values()] or [settings.mission.goal]
+    if has_target_attitude(settings) and "contact" in legs:
+        yield "contact aims at the target's centre of mass, which is inside the hull of target.shape: hold, or dock"
     if settings.target.size and settings.target.shape == POINT:
         yield "target.size does nothing while target.shape is point"

@@ -92,7 +92,7 @@ class MarkerDetector:
 
     def _detected(self, pixels: Array) -> list[tuple[int, Array]]:
         """Each marker's number and rough corners. A square root brings the ones in shadow within 8 bits."""
-        thumbnail = cv2.erode(np.ascontiguousarray(pixels[::4, ::4]), np.ones((2, 2)))  # with no stars or hot pixels
+        thumbnail: Array = cv2.erode(np.ascontiguousarray(pixels[::4, ::4]), np.ones((2, 2)))  # with no stars or hot pixels
         black, white = int(thumbnail.min()), int(thumbnail.max())
         shares = np.clip((np.arange(int(pixels.max()) + 1) - black) / max(white - black, 1), 0, 1)
         left, top, width, height = cv2.boundingRect((shares[thumbnail] > 0.02).astype(np.uint8))
@@ -101,7 +101,7 @@ class MarkerDetector:
         left, top = max(4 * left - 16, 0), max(4 * top - 16, 0)
         window = pixels[top : top + 4 * height + 32, left : left + 4 * width + 32]
         corners, numbers, _ = self._detector.detectMarkers((250 * np.sqrt(shares + 0.01)).astype(np.uint8).take(window))
-        named = zip([] if numbers is None else np.ravel(numbers).tolist(), corners)
+        named = zip([] if numbers is None else map(int, np.ravel(numbers)), corners)
         return [(number, np.add(each[0], (left, top))) for number, each in named if number < len(self._corners)]
 
 
