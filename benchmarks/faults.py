@@ -140,14 +140,14 @@ def seen_at(scenario):
     return np.array(stamps) / SECOND
 
 
-# Each gives its settings, from a random stream. The scenario `vbar` brakes at 7090 s.
+# Each gives its settings, from a random stream. The scenario `vbar` brakes at 6490 s.
 NAMED = {
-    "target burn of 0.1 m/s": lambda r: HOLD | injected("target_burn", at=5290, vector=0.1 * direction(r, 3)),
-    "target burn of 2 cm/s": lambda r: HOLD | injected("target_burn", at=5290, vector=0.02 * direction(r, 3)),
+    "target burn of 0.1 m/s": lambda r: HOLD | injected("target_burn", at=4690, vector=0.1 * direction(r, 3)),
+    "target burn of 2 cm/s": lambda r: HOLD | injected("target_burn", at=4690, vector=0.02 * direction(r, 3)),
     "thruster stuck for 20 s": lambda r: (
-        HOLD | injected("thruster_stuck", at=6200, duration=20, vector=0.01 * direction(r, 3))
+        HOLD | injected("thruster_stuck", at=5600, duration=20, vector=0.01 * direction(r, 3))
     ),
-    "missed braking burn": lambda r: HOLD | injected("missed_burn", at=7085, duration=10),
+    "missed braking burn": lambda r: HOLD | injected("missed_burn", at=6485, duration=10),
     "hot pixel for 30 min": lambda r: (
         HOLD | injected("false_target", at=3000, duration=1800, vector=2e-3 * direction(r, 2))
     ),

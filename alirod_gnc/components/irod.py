@@ -4,22 +4,28 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from alirod_gnc.arrays import ZERO, Array, Vector
-from alirod_gnc.components.navigation import findings
+from alirod_gnc.components.navigation.early_watch import EarlyWatch, Kept
 from alirod_gnc.components.navigation.estimator import Estimator
-from alirod_gnc.components.navigation.measurements import Distance, Measurements, Sighting, carry
-from alirod_gnc.components.values import SECOND, Burn, Calibration, IrodSolution, Phase, Value
+from alirod_gnc.components.navigation.measurements import Distance, Measurements, Sighting, carry, observations_of
+from alirod_gnc.components.values import (
+    SECOND,
+    Anomaly,
+    AnomalyKind,
+    Burn,
+    Calibration,
+    IrodSolution,
+    Observer,
+    Phase,
+    Value,
+)
 from alirod_gnc.dynamics.gravity import Mirrored
 from alirod_gnc.dynamics.rotations import compose, rotate
 from alirod_gnc.mission import acquisition
-from alirod_gnc.navigation.early_faults import gross_misfit
 from alirod_gnc.navigation.ekf import Belief, Filter
 from alirod_gnc.navigation.handover import CURVATURE_ORBITS
 from alirod_gnc.navigation.irod import Solution, determine
 from alirod_gnc.navigation.mirror import in_target_frame
-from alirod_gnc.navigation.observations import Observations
 from alirod_gnc.navigation.status import Status
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.forces import assumed_forces
@@ -33,6 +39,7 @@ _GROWTH = 1.1  # a tenth more sightings narrow σ by 5 %
 _LONGER = 1.12
 _LONGER_WITH_A_ROUGH_RANGE, _ROUGH_RANGE = 1.2, 0.2  # the second is the σ of the range over the range
 _LONGER_WITH_NO_RANGE = 2.0  # before the first burn a solution serves only to point the camera
+_LONGEST_PAUSE = 1 / 8  # of an orbit, between two solves
 
 # With no more than its own orbit, the chaser takes a wilder solution than this for none.
 _FARTHEST = 1e6  # m: the end of the search over the range
@@ -59,23 +66,28 @@ class Irod(Estimator):
         self._sightings: list[Sighting] = []
         self._distances: list[Distance] = []
         self._burns: list[Burn] = []
-        self._origin, self._target = 0, ZERO
-        self._solution = Solution(Status.TOO_FEW_SIGHTINGS, "there is no sighting yet", 0)
-        self._current: Belief | None = None
-        self._previous = Measurements.empty(0, ZERO)
-        self._solved_at, self._has_noticed = 0, False
+        self._begin_record(0, ZERO)
+        self._previous, self._watch = Measurements.empty(0, ZERO), EarlyWatch(self._mirrored)
         self._latest: Vector = ZERO
 
+    def _begin_record(self, origin: int, target: Vector) -> None:
+        """Drop the solution, and the sightings before this stamp, at which the target had this inertial state."""
+        self._origin = self._solved_at = origin
+        self._target, self._sightings = target, [each for each in self._sightings if each.stamp >= origin]
+        self._solution = Solution(Status.TOO_FEW_SIGHTINGS, "there is no sighting yet", 0)
+        self._current: Belief | None = None
+
     def _navigate(self, epoch: Measurements) -> Sequence[Value]:
-        if epoch.sightings and not self._sightings:
-            self._origin = epoch.sightings[0].stamp
-            self._target = self.synchroniser.telemetry.target_at(self._origin, self._method.gravity)
+        sightings = self._watch.true_ones(epoch.sightings)
+        if sightings and not self._sightings:
+            self._begin_record(sightings[0].stamp, self._target_at(sightings[0]))
             self._allow_for_forces()
-        self._sightings += [sighting for sighting in epoch.sightings if sighting.stamp >= self._origin]
+        self._sightings += [sighting for sighting in sightings if sighting.stamp >= self._origin]
         self._distances += epoch.distances
         self._burns += epoch.burns
-        if epoch.sightings:
-            self._latest = epoch.sightings[-1].direction
+        if sightings:
+            self._latest = sightings[-1].direction
+            self._look_for_a_fault(sightings[-1], epoch)
         elif self._latest == ZERO:
             self._latest = self._cue(epoch.stamp)
 
@@ -90,6 +102,25 @@ class Irod(Estimator):
             self._current = Belief(*carry(self._coaster, bank, self._previous, only_burns).bank.handed_over())
         self._previous = epoch
         return [*outputs, self._message(epoch)]
+
+    def _target_at(self, sighting: Sighting) -> Vector:
+        return self.synchroniser.telemetry.target_at(sighting.stamp, self._method.gravity)
+
+    def _look_for_a_fault(self, sighting: Sighting, epoch: Measurements) -> None:
+        """No one orbit fits the sightings on both sides of a fault, so the record begins again after it."""
+        if not (self._method.allowances and self._watch.wants(sighting)):
+            return
+        blank = Anomaly(epoch.stamp, self._timeline, AnomalyKind.UNEXPLAINED, "", noticed_by=Observer.IROD)
+        found = self._watch.follow(Kept(sighting, self._target_at(sighting)), self._burns, self._method, blank)
+        if found is None:
+            return
+        if found.anomaly:
+            self._notice(found.anomaly)
+        if found.since:
+            self._begin_record(found.since.sighting.stamp, found.since.target)
+        else:
+            self._begin_record(epoch.stamp + 1, epoch.target)
+            self._latest = found.last_sound.direction
 
     def _allow_for_forces(self) -> None:
         """Set the drag and the other forces that the fit allows for, which depend on the orbit's altitude."""
@@ -111,7 +142,15 @@ class Irod(Estimator):
         has_grown = solved < count <= _SOLVE_EACH_UP_TO or count >= _GROWTH * solved
         if has_grown and self._method.allowances and solved >= self._method.limits.min_sightings:
             has_grown = epoch.stamp - self._origin >= self._lengthening(epoch) * (self._solved_at - self._origin)
+        if has_grown and self._method.allowances and solved and not self._distances:
+            has_grown = solved < self._method.limits.min_sightings <= count or self._is_in_a_new_interval(epoch)
         return count > 0 and (has_late_burn or has_grown)
+
+    def _is_in_a_new_interval(self, epoch: Measurements) -> bool:
+        """Bearings add to the range only as a burn's parallax grows, so one solve before each burn is enough."""
+        longest = _LONGEST_PAUSE * self._method.gravity.body.period(epoch.target)
+        interval = min(self._settings.excitation.interval, longest)
+        return self._seconds(epoch.stamp) // interval > self._seconds(self._solved_at) // interval
 
     def _lengthening(self, epoch: Measurements) -> float:
         """How many times longer the record must be than at the last solve, for another to matter."""
@@ -124,25 +163,9 @@ class Irod(Estimator):
     def _solve(self, stamp: int) -> None:
         self._solved_at = stamp
         self._sightings.sort()
-        stamps, directions, sigmas, attitudes = zip(*self._sightings)
-        burns = sorted(burn for burn in self._burns if burn.stamp >= self._origin)
-        ranges = [(self._seconds(at), *rest) for at, *rest in sorted(self._distances) if at >= self._origin]
-        observations = Observations(
-            body=self._method.gravity.body,
-            target=self._target,
-            times=(np.array(stamps) - self._origin) / SECOND,
-            directions=np.array(directions),
-            sigmas=np.array(sigmas),
-            burn_times=np.array([self._seconds(burn.stamp) for burn in burns]),
-            burns=np.reshape([burn.delta_v for burn in burns], (-1, 3)),
-            camera_attitudes=np.array(attitudes),
-            ranges=np.reshape(ranges, (-1, 3)),
-            mirrored=self._mirrored,
-        )
+        body, data = self._method.gravity.body, (self._sightings, self._burns, self._distances)
+        observations = observations_of(body, self._target, *data, mirrored=self._mirrored)
         solution = determine(observations, self._method, self._seconds(stamp))
-        if not self._has_noticed and (misfit := gross_misfit(observations, self._method, solution)):
-            self._has_noticed = True
-            self._notice(findings.before_handover(stamp, self._timeline, solution.sightings, misfit, burns))
         # The mode manager sees only the whole covariance, and cannot tell which part more burns would remove.
         thresholds = self._method.tolerance.thresholds(self._thresholds, solution.state.tolist())
         objection = solution.sensing_objection(thresholds, self._method.range_floor)

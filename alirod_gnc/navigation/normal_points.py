@@ -36,7 +36,8 @@ class Rows(NamedTuple):
 def of_sightings(trial: Trial, inliers: Mask, impulses: Impulses) -> tuple[Array, Rows, Array]:
     """The time of each point, two rows for each in radians, and the whole effect of the burns on those rows."""
     seen = trial.problem.observations.select(inliers)
-    turns = _to_steady_axes(seen.bearings) * seen.sigmas[:, None, None]
+    turns = steady_axes(seen.bearings) @ np.array(across(seen.bearings.T)).transpose(2, 1, 0)
+    turns *= seen.sigmas[:, None, None]
     parts = [trial.residuals[inliers, :, None], trial.jacobian[inliers], trial.burn_effect[inliers, :, None]]
     columns = turns @ np.concatenate(parts, axis=2)
     weights = seen.sigmas**-2.0
@@ -72,10 +73,9 @@ def of_ranges(trial: Trial, impulses: Impulses) -> Rows:
     return Rows(residuals[tame], by_full_state[:, problem.free][tame], flat[tame], noises[tame] ** 2)
 
 
-def _to_steady_axes(bearings: Array) -> Array:
-    """The rotations (N × 2 × 2) from the axes of `across`, which can jump, to axes that turn smoothly."""
+def steady_axes(bearings: Array) -> Array:
+    """Two axes across each bearing (N × 2 × 3), which turn smoothly where those of `across` can jump."""
     pole = np.linalg.eigh(bearings.T @ bearings)[1][:, 0]  # the direction farthest from all the bearings
     first = np.cross(pole, bearings)
     first /= np.maximum(np.linalg.norm(first, axis=1, keepdims=True), 1e-12)
-    steady = np.stack([first, np.cross(bearings, first)], axis=1)
-    return steady @ np.array(across(bearings.T)).transpose(2, 1, 0)
+    return np.stack([first, np.cross(bearings, first)], axis=1)

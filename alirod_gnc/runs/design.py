@@ -58,6 +58,7 @@ class Design:
             lines.append(f"{k + 1:8}  {times[k]:8g}  {total_delta_v(self.burns[:k]):15.3f}  {spread}")
         if handover is not None:
             lines.append(f"Expected handover: at sighting {handover + 1}, t = {times[handover]:g} s")
+            lines.append("A flight that also takes sightings between the burns may hand over sooner.")
         return "\n".join([*lines, *(f"Warning: {warning}" for warning in self.warnings)])
 
     def save(self, path: str | Path, command: str = "") -> None:

@@ -9,6 +9,7 @@
 #        5      2400            0.230  29.8
 #        6      3000            0.260  20.4
 # Expected handover: at sighting 5, t = 2400 s
+# A flight that also takes sightings between the burns may hand over sooner.
 /**:
   ros__parameters:
     format_version: 2

@@ -79,9 +79,8 @@ def test_the_command_in_a_shipped_sequence_makes_one_that_hands_over_as_forecast
     header = (ROOT / f"config/sequences/{name}.yaml").read_text().splitlines()[0]
     words = shlex.split(header.removeprefix("# Made by: alirod "))
     printed = alirod(*words).out
-    flown = alirod_gnc.fly(
-        alirod_gnc.load(scenario, {"sequence": f"config/sequences/{name}.yaml", "mission.timeout": 3601})
-    )
+    changes = {"sequence": f"config/sequences/{name}.yaml", "mission.timeout": 3601, "excitation.step": 600}
+    flown = alirod_gnc.fly(alirod_gnc.load(scenario, changes))
     assert f"t = {flown.summary.handover_time_s:g} s" in printed
 
 

@@ -8,7 +8,7 @@ from mission_support import fly, mission
 from alirod_gnc.components.values import SECOND, Anomaly, AnomalyKind, Phase, Reason
 from alirod_gnc.mission.recovery import Recovery
 
-OUTAGES = {"camera__outages": [7500, 7600, 8600, 8700], "mission__goal": "contact"}
+OUTAGES = {"camera__outages": [6900, 7000, 8000, 8100], "mission__goal": "contact"}
 
 
 def ending(seen, burned, anomalies=(), diverged=False):
@@ -57,7 +57,7 @@ def test_a_spiral_that_loses_its_target_makes_no_burn_and_then_goes_on():
 
 @pytest.mark.parametrize(("duration", "outcome"), [(0, "aborted"), (300, "arrived")], ids=["for good", "for a time"])
 def test_thrusters_that_die_are_named_and_no_escape_is_claimed(duration, outcome):
-    fault = {"fault__f__type": "thruster_dead", "fault__f__at": 7000, "fault__f__duration": duration}
+    fault = {"fault__f__type": "thruster_dead", "fault__f__at": 6400, "fault__f__duration": duration}
     impatient = {"approach__duration": 4800, "approach__final_duration": 100, "approach__max_hold": 500}
     summary, _ = fly(mission(mission__goal="hold", mission__faults="f", **impatient, **fault))
     assert (summary.outcome, summary.refuted_claims, summary.anomalies[0]["kind"]) == (outcome, 0, "burn_failed")

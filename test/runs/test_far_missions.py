@@ -58,7 +58,7 @@ def test_the_promise_starts_on_a_safe_drift_and_the_mode_says_when_it_ends():
 
 
 def test_an_unexpected_gap_is_searched_and_then_leaves_the_chaser_on_its_safe_orbit():
-    changes = {**NEAR, "safety.passive": "enforced", "camera.field_of_view_deg": 10, "camera.outages": [20000, 1e6]}
+    changes = {**NEAR, "safety.passive": "enforced", "camera.field_of_view_deg": 10, "camera.outages": [12000, 1e6]}
     summary, commands = flown(alirod_gnc.load("vbar", changes), Command)
     assert (summary.outcome, summary.passive_miss_m > 40) == ("aborted", True)
     assert re.search("the target was lost.*stayed on a passively safe orbit", summary.reason)

@@ -51,7 +51,7 @@ def test_a_plants_slip_is_named_within_a_few_epochs(case, no_solving):
     summary = loop.fly(plugged("dynamics", "Plant", case))
     assert re.search(f"^likely wiring mistake in the plant: .*{miswired.WRONG_PLANTS[case][1]}", summary.reason)
     assert summary.outcome == "failed"
-    assert summary.steps <= 20
+    assert summary.steps <= 41  # up to the fourth burn
 
 
 @pytest.mark.parametrize(
@@ -76,7 +76,7 @@ def test_an_imperfect_sensor_is_not_accused(case, no_solving):
 @pytest.mark.parametrize("case", miswired.IMPERFECT_PLANTS)
 def test_an_imperfect_plant_is_not_accused(case, no_solving):
     faults = {"thruster.noise": 0.05, "thruster.misalignment_deg": 1, "truth.model": "j2_drag"}
-    verdict = verdict_on_first_epochs(plugged("dynamics", "Plant", case, **faults), 6)
+    verdict = verdict_on_first_epochs(plugged("dynamics", "Plant", case, **faults), 41)
     assert (verdict.reason, verdict.warnings) == ("as it was", [])
 
 
@@ -110,7 +110,7 @@ def test_the_check_changes_nothing_in_a_run_that_it_passes():
     [("no_true_burns", "not reported in truth"), ("both_conjugated", "is conjugated, in truth and")],
 )
 def test_a_slip_that_does_not_stop_the_mission_is_a_warning(case, expected, no_solving):
-    settings = plugged("dynamics", "Plant", case)
+    settings = plugged("dynamics", "Plant", case, **{"excitation.step": 600})
     epochs = iter(range(8, -1, -1))
     summary = loop.fly(settings, stop=lambda: None if next(epochs, 0) else "enough")
     assert "wiring" not in summary.reason

@@ -8,7 +8,7 @@ import numpy as np
 from alirod_gnc.arrays import ZERO, Vector
 from alirod_gnc.components.navigation.fault_finder import Step
 from alirod_gnc.components.values import DEAD_THRUSTERS, NEVER, SECOND, Anomaly, AnomalyKind, Burn, Observer
-from alirod_gnc.navigation.early_faults import Misfit
+from alirod_gnc.navigation.early_faults import Finding
 from alirod_gnc.navigation.inquest import Inquest
 from alirod_gnc.navigation.state import BORESIGHT, VELOCITY
 from alirod_gnc.navigation.stories import Cause, Episode, Fault, Story, compiled
@@ -20,6 +20,12 @@ _KINDS = {
     Cause.JUMP: AnomalyKind.SENSOR_FAULT,
     Cause.FALSE_TARGET: AnomalyKind.SENSOR_FAULT,
     Cause.WRONG_RANGE: AnomalyKind.UNEXPLAINED,
+}
+_WHO_BURNS = "from a burn of the target or a stuck thruster"
+_WORDS = {
+    Cause.KICK: f"a change of velocity {_WHO_BURNS}",
+    Cause.JUMP: "a jump of the camera's boresight",
+    Cause.FALSE_TARGET: "a false target, such as a hot pixel",
 }
 _DEAD = 2  # burns in a row that surely failed
 
@@ -65,37 +71,34 @@ def divergence(stamp: int, timeline: int) -> Anomaly:
     return Anomaly(stamp, timeline, AnomalyKind.UNEXPLAINED, detail, NEVER, noticed_by=Observer.FILTER)
 
 
-def before_handover(stamp: int, timeline: int, sightings: int, misfit: Misfit, burns: Sequence[Burn]) -> Anomaly:
-    seen = f"the first {sightings} sightings miss every orbit by {misfit.ratio:.0f} times their stated noise"
-    change = "a change of velocity from a burn of the target or a stuck thruster"
-    anomaly = Anomaly(stamp, timeline, AnomalyKind.VELOCITY_CHANGE, "", noticed_by=Observer.IROD)
-    if misfit.failed_burn is None:
-        detail = f"{seen}; the cause may be {change}, or else a fault of the sensor"
-        return anomaly._replace(detail=detail, other_kind=AnomalyKind.SENSOR_FAULT)
-    began, commanded = burns[misfit.failed_burn]
-    return anomaly._replace(
-        kind=AnomalyKind.BURN_FAILED,
-        other_kind=AnomalyKind.VELOCITY_CHANGE,
-        detail=f"{seen}; the cause may be that the burn at {began / SECOND:.0f} s did not fire, or else {change}",
-        began=began,
-        delta_v=tuple(-part for part in commanded),
-    )
+def before_handover(blank: Anomaly, finding: Finding, last_sound: int, burns: Sequence[Burn]) -> Anomaly:
+    """With no range there are no sizes, but that of a burn that did not fire. `last_sound` is a sighting's stamp."""
+    words, anomaly = dict(_WORDS), blank._replace(began=last_sound)
+    if Cause.UNFIRED in finding.causes:
+        stamp, commanded = burns[finding.burn]
+        words[Cause.UNFIRED] = f"that the burn at {stamp / SECOND:.0f} s did not fire"
+        anomaly = anomaly._replace(delta_v=tuple(-part for part in commanded))
+    seen = "the sightings have fitted no orbit that the earlier ones allow"
+    return _worded(anomaly, seen, [(cause, words[cause]) for cause in finding.causes])
+
+
+def _worded(anomaly: Anomaly, seen: str, causes: Sequence[tuple[Cause, str]]) -> Anomaly:
+    """`causes` are one or two, each with its words, and the likelier first."""
+    first, last = (_KINDS[cause] for cause, _ in (causes[0], causes[-1]))
+    doubt = ", or else ".join(words for _, words in causes)
+    detail = f"since about {anomaly.began / SECOND:.0f} s {seen}; the cause may be {doubt}"
+    return anomaly._replace(kind=first, other_kind=AnomalyKind.NONE if last is first else last, detail=detail)
 
 
 def _described(blank: Anomaly, stories: list[Story], steps: Sequence[Step], is_dead: bool) -> Anomaly:
     episodes = [story.episodes[-1] for story in stories]
-    kinds, anomaly = [_KINDS[episode.cause] for episode in episodes], blank
-    causes: list[str] = []
+    anomaly, causes = blank, list[tuple[Cause, str]]()
     for story, episode in reversed([*zip(stories, episodes)]):  # so that the sizes of the likelier one stand
         anomaly, words = _with_cause(anomaly, story, episode, steps, is_dead)
-        causes.insert(0, words)
-    onset = _onset(episodes[0], steps)
-    began = steps[onset].epoch.stamp if kinds[0] is AnomalyKind.SENSOR_FAULT else steps[onset - 1].epoch.stamp
-    began = min(began, episodes[0].began)
-    seen = f"since about {began / SECOND:.0f} s the sightings have left the path that was predicted"
-    doubt = f"may be {causes[0]}" if len(causes) == 1 else f"may be {causes[0]}, or else {causes[1]}"
-    other = kinds[-1] if kinds[-1] is not kinds[0] else AnomalyKind.NONE
-    return anomaly._replace(kind=kinds[0], other_kind=other, began=began, detail=f"{seen}; the cause {doubt}")
+        causes.insert(0, (episode.cause, words))
+    onset = _onset(episodes[0], steps) - (_KINDS[episodes[0].cause] is not AnomalyKind.SENSOR_FAULT)
+    anomaly = anomaly._replace(began=min(steps[onset].epoch.stamp, episodes[0].began))
+    return _worded(anomaly, "the sightings have left the path that was predicted", causes)
 
 
 def _with_cause(
@@ -119,7 +122,7 @@ def _with_cause(
     if episode.cause is Cause.FALSE_TARGET:
         misses = [math.hypot(*each.vector) for step in steps[onset:] for each in step.innovations.values()]
         angle = misses[-1] if misses else 0.0
-        return anomaly._replace(angle=angle), "a false target, such as a hot pixel"
+        return anomaly._replace(angle=angle), _WORDS[Cause.FALSE_TARGET]
 
     unaware = steps[onset - 1].bank.alone()  # what the filter would think now, had it seen nothing since
     for step in steps[onset:]:
@@ -127,15 +130,13 @@ def _with_cause(
     (mean, covariance), (expected, _) = story.bank.handed_over(), unaware.handed_over()
     if episode.cause is Cause.JUMP:
         angle = math.hypot(*(mean - expected)[BORESIGHT])
-        return anomaly._replace(angle=angle), f"a jump of the camera's boresight by {1e3 * angle:.2g} mrad"
+        return anomaly._replace(angle=angle), f"{_WORDS[Cause.JUMP]} by {1e3 * angle:.2g} mrad"
     if episode.cause is Cause.WRONG_RANGE:
         return anomaly, "an earlier fault, which has left the estimate of the range wrong"
     change = tuple((mean - expected)[VELOCITY].tolist())
     sigma = math.sqrt(abs(np.linalg.eigvalsh(covariance[VELOCITY, VELOCITY])[-1]))
     words = f"a change of velocity of {math.hypot(*change):.2g} m/s (σ {sigma:.1g} m/s)"
-    return anomaly._replace(
-        delta_v=change, delta_v_sigma=sigma
-    ), f"{words} from a burn of the target or a stuck thruster"
+    return anomaly._replace(delta_v=change, delta_v_sigma=sigma), f"{words} {_WHO_BURNS}"
 
 
 def _onset(episode: Episode, steps: Sequence[Step]) -> int:

@@ -1,11 +1,16 @@
 """What the estimators get at each epoch, and how a filter is carried through it."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from alirod_gnc._kernels import Bank
 from alirod_gnc.arrays import Vector
 from alirod_gnc.components.values import SECOND, Burn
+from alirod_gnc.dynamics.bodies import Body
 from alirod_gnc.navigation.ekf import Filter, Innovation
+from alirod_gnc.navigation.observations import Observations
 
 
 class Sighting(NamedTuple):
@@ -95,3 +100,30 @@ def carry(
             if not accepted:
                 rejected.append(stamp)
     return Carried(coast(bank, epoch.stamp), innovations, rejected)
+
+
+def observations_of(
+    body: Body,
+    target: Vector,
+    sightings: Sequence[Sighting],
+    burns: Sequence[Burn],
+    distances: Sequence[Distance] = (),
+    mirrored: bool = False,
+) -> Observations:
+    """For a batch fit. Time counts from the first of the sorted sightings, and `target` is the state then."""
+    stamps, directions, sigmas, attitudes = zip(*sightings)
+    origin = stamps[0]
+    burns = sorted(burn for burn in burns if burn.stamp >= origin)
+    ranges = [((stamp - origin) / SECOND, *rest) for stamp, *rest in sorted(distances) if stamp >= origin]
+    return Observations(
+        body=body,
+        target=target,
+        times=(np.array(stamps) - origin) / SECOND,
+        directions=np.array(directions),
+        sigmas=np.array(sigmas),
+        burn_times=np.array([(burn.stamp - origin) / SECOND for burn in burns]),
+        burns=np.reshape([burn.delta_v for burn in burns], (-1, 3)),
+        camera_attitudes=np.array(attitudes),
+        ranges=np.reshape(ranges, (-1, 3)),
+        mirrored=mirrored,
+    )

@@ -23,6 +23,7 @@ _ENOUGH, _MOST = 4, 24  # sightings
 _LEAST_ERROR = 2e-3  # rad: smaller errors are never put down to wiring
 _TARGET_SIZE = 0.5  # m: nor are errors under the angle of this length at the target
 _LARGEST_BIAS = math.radians(5)  # a steady error above this is a mounting
+_AS_GOOD = 1.5  # times the error that the best explanation leaves
 _SIGMA_CURE = "State it in radians, as the standard deviation on each image axis"
 
 
@@ -166,8 +167,14 @@ class SightingCheck(Check):
         else:
             slips = slips_in_optical(truth, self._camera.mounting_rpy_deg)
             slips += fitted_slips(truth, measured, largest_bias)
-        errors_if = [(slip.text, angles(measured, slip.directions)) for slip in slips]
-        return best_explanation(errors, errors_if, floor, min(_ENOUGH, len(errors)))
+        errors_if, least = {slip.text: angles(measured, slip.directions) for slip in slips}, min(_ENOUGH, len(errors))
+        if (best := best_explanation(errors, errors_if.items(), floor, least)) is None:
+            return None
+        # While the target stays in one direction, two slips can give the very same sightings.
+        left = np.median(errors_if.pop(best))
+        as_good = [(text, each) for text, each in errors_if.items() if np.median(each) < _AS_GOOD * left]
+        rival = best_explanation(errors, as_good, floor, least)
+        return f"{best}. Or else {rival}" if rival else best
 
     def _sigma_slip(self, measured: Array, right: Array, occasion: Occasion) -> str | None:
         stated = float(np.median([pair.sighting.sigma for pair in self._pairs]))

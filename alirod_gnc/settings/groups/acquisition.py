@@ -44,8 +44,8 @@ class Excitation:
     )
     step: float = setting(
         0.0,
-        "The time between sightings before the handover, in lockstep. With 0 there is one a burn, or 90 an orbit "
-        "where `excitation.automatic` needs them.",
+        "The time between sightings before the handover, in lockstep. With 0 there are at least 90 an orbit, or "
+        "one a burn without `excitation.automatic`.",
         "s",
         at_least=0,
     )

@@ -53,7 +53,7 @@ class ExcitationController:
             self._begin_interval(index, solution, belief)
 
         follows_orbit = index >= len(self._sequence) and acquisition.is_paced_by_the_orbit(settings, solution.target)
-        coast = self._coast(solution, (self._interval - into) / SECOND, follows_orbit)
+        coast = self._coast(solution, (self._interval - into) / SECOND)
         burn, source = self._piece(coast)
         if burn.any():
             self._made.append((solution.stamp, burn))
@@ -84,16 +84,15 @@ class ExcitationController:
             self._owed, self._source = np.zeros(3), Source.COAST
         return burn, source
 
-    def _coast(self, solution: IrodSolution, to_next_interval: float, follows_orbit: bool) -> float:
+    def _coast(self, solution: IrodSolution, to_next_interval: float) -> float:
         settings, excitation = self._settings, self._settings.excitation
         if not settings.lockstep:
             return settings.mission.step
         if self._sight.calls_for_search:
             return min(to_next_interval, DWELL)
         step = excitation.step or excitation.interval
-        has_gaps_or_arcs = excitation.automatic and (settings.camera.sun or settings.guidance.max_acceleration > 0)
         is_missing = self._sight.may_search and self._sight.misses > 0
-        if not excitation.step and (follows_orbit or has_gaps_or_arcs or is_missing):
+        if not excitation.step and (excitation.automatic or is_missing):
             step = math.ceil(step / math.ceil(step * _SIGHTINGS_AN_ORBIT / self._body.period(solution.target)))
         return to_next_interval if to_next_interval < step + 1e-6 else step
 
