@@ -79,6 +79,7 @@ class Planner:
     tick: float  # s
     max_burn: float  # m/s in one tick
     weak: bool = False  # whether the thrusters are so weak that a plan may need a burn at every tick
+    stride: int = 0  # above 0, a transfer may burn only at every so many ticks
 
     def transfer(
         self,
@@ -102,6 +103,7 @@ class Planner:
         planned = [] if guess is None else np.flatnonzero(guess.any(axis=1)).tolist()
         # Counted back from the end, the nodes of a later plan are those of an earlier one.
         nodes = np.unique([0, *ends, *planned, *range(ticks, 0, -self._spacing(ticks, 32))])
+        nodes = np.arange(0, ticks + 1, self.stride) if self.stride else nodes
         start, end, hold_range = math.hypot(*state[:3]), math.hypot(*goal[:3]), self.corridor.hold_range
         buffered = min(min(_SPHERE_BUFFER * radius, 0.95 * hold_range) + standoff, 0.98 * start)
         aim = np.array(goal, dtype=float)

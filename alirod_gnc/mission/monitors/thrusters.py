@@ -1,4 +1,4 @@
-"""Thrusters that are dead, or too weak or too coarse for a goal."""
+"""Thrusters that are dead, or too weak, too coarse or too slow to aim for a goal."""
 
 import math
 
@@ -8,7 +8,7 @@ from alirod_gnc.guidance.corridor import COARSEST_IMPULSE
 from alirod_gnc.mission import itinerary, route
 from alirod_gnc.mission.aboard import Aboard
 from alirod_gnc.mission.itinerary import Goal
-from alirod_gnc.settings import derived
+from alirod_gnc.settings import derived, spacecraft
 from alirod_gnc.settings.mission import Settings
 
 
@@ -65,6 +65,11 @@ def why_no_arrival(settings: Settings, goal: Goal, rate: float) -> str | None:
     """Why they can get no farther than to the hold point, or None."""
     if not settings.approach.fit_thrusters or goal.type not in ("hold", "contact"):
         return None
+    if goal.in_corridor and spacecraft.turns_to_burn(settings):
+        blind = spacecraft.longest_blindness(settings)
+        return (
+            f"each burn of the single thruster takes up to {blind:.0f} s of turning, which is too slow for the corridor"
+        )
     least, finest = settings.guidance.min_impulse, itinerary.speed_tolerance(settings, goal.distance)
     aim, limit = "a hold", derived.acceleration(settings)
     if goal.type == "contact":

@@ -92,7 +92,9 @@ class MarkerDetector:
 
     def _detected(self, pixels: Array) -> list[tuple[int, Array]]:
         """Each marker's number and rough corners. A square root brings the ones in shadow within 8 bits."""
-        thumbnail: Array = cv2.erode(np.ascontiguousarray(pixels[::4, ::4]), np.ones((2, 2)))  # with no stars or hot pixels
+        thumbnail: Array = cv2.erode(
+            np.ascontiguousarray(pixels[::4, ::4]), np.ones((2, 2))
+        )  # with no stars or hot pixels
         black, white = int(thumbnail.min()), int(thumbnail.max())
         shares = np.clip((np.arange(int(pixels.max()) + 1) - black) / max(white - black, 1), 0, 1)
         left, top, width, height = cv2.boundingRect((shares[thumbnail] > 0.02).astype(np.uint8))

@@ -14,7 +14,7 @@ class Thruster:
         "all_axes",
         "The chaser can thrust along every axis, or turns to burn with a `single` thruster that pushes along body x.",
         choices=("all_axes", "single"),
-        readers=(*PLANT, *ESTIMATORS, *MODE_AND_GUIDANCE),
+        readers=(*PLANT, *MODE_AND_GUIDANCE),
     )
     noise: float = setting(
         0.0, "Each burn errs on each axis with this σ, as a fraction of the burn.", at_least=0, at_most=0.5

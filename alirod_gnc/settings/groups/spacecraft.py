@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from alirod_gnc.settings.declaration import Numbers, setting
-from alirod_gnc.settings.readers import ESTIMATORS, MODE_AND_GUIDANCE, PLANT, SIMULATED
+from alirod_gnc.settings.readers import MODE_AND_GUIDANCE, PLANT, SIMULATED
 
 _SEE_THE_SHAPE = (*SIMULATED, "pose_sensor")
-_KNOW_THE_CHASER = (*PLANT, *ESTIMATORS, *MODE_AND_GUIDANCE)
+_KNOW_THE_CHASER = (*PLANT, *MODE_AND_GUIDANCE)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,94 @@
+"""A chaser that has to turn to burn: how long that takes, and what guidance does meanwhile."""
+
+import math
+
+from alirod_gnc.arrays import ZERO, Vector
+from alirod_gnc.components.values import SECOND, Command, Estimate, IrodSolution, nanoseconds
+from alirod_gnc.dynamics.attitude_control import THRUST_AXIS
+from alirod_gnc.dynamics.gravity import Gravity
+from alirod_gnc.dynamics.propagation import propagate
+from alirod_gnc.dynamics.rotations import angle_between, compose, rotate, shortest_turn, turn_between, unit
+from alirod_gnc.sensing.camera import attitude_for
+from alirod_gnc.settings import derived, spacecraft
+from alirod_gnc.settings.mission import Settings
+
+_RECHECK = 10.0  # s between epochs while a turn takes longer than was foreseen
+_PATIENCE = 2.0  # times the foreseen time, after which a burn that telemetry has not shown is given up
+
+
+class Turns:
+    """Guidance has no attitude of its own, and takes the chaser to have the one for the camera's direction."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._controller, self._mount = spacecraft.attitude_controller(settings), derived.camera_mount(settings)
+        self._acceleration = settings.guidance.max_acceleration or math.inf
+
+    def burn_time(self, delta_v: Vector) -> float:
+        return math.hypot(*delta_v) / self._acceleration
+
+    def to_burn(self, looking: Vector, delta_v: Vector) -> float:
+        """The time from the command to the middle of the burn."""
+        axis = rotate(attitude_for(looking, self._mount), THRUST_AXIS)
+        return self._controller.slew_time(angle_between(axis, delta_v)) + self.burn_time(delta_v) / 2
+
+    def back(self, looking: Vector, delta_v: Vector, then_looking: Vector) -> float:
+        """The time from the middle of the burn until the camera is back."""
+        first, last = attitude_for(looking, self._mount), attitude_for(then_looking, self._mount)
+        burning = compose(shortest_turn(rotate(first, THRUST_AXIS), delta_v), first)
+        return self.burn_time(delta_v) / 2 + self._controller.slew_time(math.hypot(*turn_between(burning, last)))
+
+
+class BlindSpells:
+    """Any manoeuvre's burn is followed by a coast that lasts until the camera is back, with no other burn in it."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings, self._turns, self._gravity = settings, Turns(settings), derived.assumed_gravity(settings)
+        self._looking: Vector = ZERO
+        self._commanded = self._back = self._given_up = 0  # stamps, of the last burn's spell
+        self._return = 0  # ns from its middle until the camera is back
+
+    def is_busy(self, value: IrodSolution | Estimate) -> bool:
+        """The plant says when it has burnt, which may be later than was foreseen."""
+        if value.stamp >= self._given_up:
+            return False
+        return value.last_burn < self._commanded or value.stamp < max(self._back, value.last_burn + self._return)
+
+    def allowed_for(self, command: Command, value: IrodSolution | Estimate) -> Command:
+        """The command, with the coast and the pointing that its turns need."""
+        looking = self._looking if any(self._looking) else command.pointing
+        if any(command.delta_v):
+            command = self._with_turns(command, value, looking if any(looking) else [-v for v in command.delta_v])
+        elif self.is_busy(value):
+            command = command._replace(coast=self._in_steps(_RECHECK), pointing=looking)
+        self._looking = command.pointing if any(command.pointing) else looking
+        return command
+
+    def _with_turns(self, command: Command, value: IrodSolution | Estimate, looking: Vector) -> Command:
+        delta_v, pointing = command.delta_v, command.pointing if any(command.pointing) else looking
+        there = self._turns.to_burn(looking, delta_v)
+        back = self._turns.back(looking, delta_v, pointing)
+        if isinstance(value, Estimate):
+            target, state = propagate(self._gravity, value.target, value.state, there)
+            state = (*state[:3], *(v + dv for v, dv in zip(state[3:], delta_v)))
+            coast = max(back, command.coast - there)
+            pointing = unit([-p for p in propagate(self._gravity, target, state, coast)[1][:3]])
+            back = self._turns.back(looking, delta_v, pointing)
+        self._commanded, self._return = command.stamp, nanoseconds(back)
+        self._back = command.stamp + nanoseconds(there + back)
+        self._given_up = command.stamp + nanoseconds(_PATIENCE * (there + back) + _RECHECK)
+        return command._replace(coast=max(command.coast, self._in_steps(there + back)), pointing=pointing)
+
+    def _in_steps(self, duration: float) -> float:
+        step = self._settings.mission.step
+        return step * math.ceil(duration / step) if self._settings.lockstep else step
+
+
+def blind_spells(settings: Settings) -> BlindSpells | None:
+    return BlindSpells(settings) if spacecraft.turns_to_burn(settings) else None
+
+
+def later(estimate: Estimate, gravity: Gravity, stamp: int) -> Estimate:
+    """The estimate as it would be after a coast until this stamp, or back to it, with no better or worse covariance."""
+    target, state = propagate(gravity, estimate.target, estimate.state, (stamp - estimate.stamp) / SECOND)
+    last_sighting = estimate.last_sighting + stamp - estimate.stamp
+    return estimate._replace(stamp=stamp, target=target, state=state, last_sighting=last_sighting)
