@@ -19,8 +19,11 @@ from alirod_gnc.components.values import SECOND, Estimate, Source, nanoseconds
 from alirod_gnc.dynamics.arc import burn_to
 from alirod_gnc.mission.aboard import Aboard, Step
 from alirod_gnc.mission.pilots.probing import PARALLAX, Probing, sideways
+from alirod_gnc.mission.pilots.turning import TurningPilot
+from alirod_gnc.settings.spacecraft import turns_to_burn
 
 _KEPT_ERROR = 0.9  # λ: an error fades in about ten steps, and the estimate's noise is not chased
+_KEPT_AFTER_A_TURN = 0.3  # λ for a chaser that turns to burn, whose steps are long
 _DEADBAND = 3e-4  # of the range: a waypoint that is missed by less, which is about a sighting's noise, costs no burn
 _SLOWEST_SWING = 1e-3  # rad/s, about the rate of a low orbit. In a high one the swing is forced.
 
@@ -35,8 +38,16 @@ class Keeper:
         if self._probing:
             self._probing.stay()
         self._swing: Callable[[float], Array] | None = None
+        self._turning, self._kept_error = (
+            TurningPilot(aboard, self._wanted) if turns_to_burn(settings) else None,
+            _KEPT_ERROR,
+        )
+        if self._turning:
+            self._step, self._kept_error = self._turning.period, _KEPT_AFTER_A_TURN
 
     def steer(self, estimate: Estimate) -> Step:
+        if self._turning:
+            return self._turning.steer(estimate)
         is_due = estimate.stamp >= self._due
         left = self._step if is_due else (self._due - estimate.stamp) / SECOND
         coast = self._aboard.coast(estimate, lambda longest: min(longest, left))
@@ -53,7 +64,7 @@ class Keeper:
         if self._swing is None and self._probing and self._probing.is_wanted(estimate):
             self._swing = self._swing_from(time, estimate)
         now, then = (self._path(t) + (self._swing(t) if self._swing else 0.0) for t in (time, time + self._step))
-        waypoint = then + _KEPT_ERROR * (position - now)
+        waypoint = then + self._kept_error * (position - now)
         burn = burn_to(self._aboard.gravity, estimate.target, estimate.state, waypoint, self._step)
         burn = burn * (math.hypot(*burn) * self._step > _DEADBAND * math.hypot(*position))
         probe = self._probing.burn(estimate, burn) if self._probing and is_close else None
