@@ -45,6 +45,8 @@ _LONGEST_PAUSE = 1 / 8  # of an orbit, between two solves
 _FARTHEST = 1e6  # m: the end of the search over the range
 _FASTEST = 300.0  # m/s: ample for a neighbour, since two low orbits 2° apart cross at about this speed
 
+_SPOILT = "a fault has spoilt the sightings so far"
+
 
 class Irod(Estimator):
     name = "irod"
@@ -70,11 +72,11 @@ class Irod(Estimator):
         self._previous, self._watch = Measurements.empty(0, ZERO), EarlyWatch(self._mirrored)
         self._latest: Vector = ZERO
 
-    def _begin_record(self, origin: int, target: Vector) -> None:
+    def _begin_record(self, origin: int, target: Vector, detail: str = "there is no sighting yet") -> None:
         """Drop the solution, and the sightings before this stamp, at which the target had this inertial state."""
         self._origin = self._solved_at = origin
         self._target, self._sightings = target, [each for each in self._sightings if each.stamp >= origin]
-        self._solution = Solution(Status.TOO_FEW_SIGHTINGS, "there is no sighting yet", 0)
+        self._solution = Solution(Status.TOO_FEW_SIGHTINGS, detail, 0)
         self._current: Belief | None = None
 
     def _navigate(self, epoch: Measurements) -> Sequence[Value]:
@@ -117,9 +119,9 @@ class Irod(Estimator):
         if found.anomaly:
             self._notice(found.anomaly)
         if found.since:
-            self._begin_record(found.since.sighting.stamp, found.since.target)
+            self._begin_record(found.since.sighting.stamp, found.since.target, _SPOILT)
         else:
-            self._begin_record(epoch.stamp + 1, epoch.target)
+            self._begin_record(epoch.stamp + 1, epoch.target, _SPOILT)
             self._latest = found.last_sound.direction
 
     def _allow_for_forces(self) -> None:

@@ -167,12 +167,12 @@ class SightingCheck(Check):
         else:
             slips = slips_in_optical(truth, self._camera.mounting_rpy_deg)
             slips += fitted_slips(truth, measured, largest_bias)
-        errors_if, least = {slip.text: angles(measured, slip.directions) for slip in slips}, min(_ENOUGH, len(errors))
-        if (best := best_explanation(errors, errors_if.items(), floor, least)) is None:
+        errors_if, least = [(slip.text, angles(measured, slip.directions)) for slip in slips], min(_ENOUGH, len(errors))
+        if (best := best_explanation(errors, errors_if, floor, least)) is None:
             return None
         # While the target stays in one direction, two slips can give the very same sightings.
-        left = np.median(errors_if.pop(best))
-        as_good = [(text, each) for text, each in errors_if.items() if np.median(each) < _AS_GOOD * left]
+        left = min(np.median(each) for text, each in errors_if if text == best)
+        as_good = [(text, each) for text, each in errors_if if text != best and np.median(each) < _AS_GOOD * left]
         rival = best_explanation(errors, as_good, floor, least)
         return f"{best}. Or else {rival}" if rival else best
 
