@@ -13,6 +13,7 @@ from alirod_gnc.mission.legs.base import BaseLeg
 from alirod_gnc.mission.legs.catalogue import LEGS
 from alirod_gnc.mission.legs.escape import leaving_burn
 from alirod_gnc.mission.pointing import Pointing
+from alirod_gnc.mission.turns import blind_spells
 
 
 class Steering:
@@ -22,11 +23,13 @@ class Steering:
         self._aboard, self._settings = aboard, aboard.settings
         self._pointing, self._excitation = Pointing(aboard.settings, aboard.sight), ExcitationController(aboard)
         self._leg: BaseLeg | None = None
-        self._has_handed_over = False
+        self._has_handed_over, self._blind = False, blind_spells(aboard.settings)
 
     def command(self, mode: Mode, order: LegOrder, value: IrodSolution | Estimate, may_burn: bool) -> Command:
         aboard = self._aboard
         aboard.sight.follow(value)
+        is_turning = self._blind is not None and self._blind.is_busy(value)
+        may_burn &= not is_turning
         if isinstance(value, Estimate):
             if not self._has_handed_over:
                 aboard.learn_from(value.target, mode.handover)
@@ -36,10 +39,13 @@ class Steering:
             aboard.learn_from(value.target, value.current)
             command = self._fly(order, as_estimate(value, value.current), may_burn)
         else:
-            command = self._excitation.command(value)
+            command = Command(value.stamp) if is_turning else self._excitation.command(value)
+        command = command._replace(delta_v=self._fireable(command.delta_v))
+        if self._blind is not None:
+            command = self._blind.allowed_for(command, value)
         was_rejected = isinstance(value, Estimate) and value.status is Update.REJECTED
         pointing = self._pointing.toward(command.pointing, mode.stamp, was_rejected)
-        return command._replace(delta_v=self._fireable(command.delta_v), pointing=pointing)
+        return command._replace(pointing=pointing)
 
     def _fly(self, order: LegOrder, estimate: Estimate, may_burn: bool) -> Command:
         delta_v, source, coast = self._step(order, estimate, may_burn)
