@@ -11,6 +11,7 @@ from alirod_gnc.formats.summary import Summary
 from alirod_gnc.mission import itinerary
 from alirod_gnc.process import Stop
 from alirod_gnc.reports.view import stored
+from alirod_gnc.reports.view.bodies import Bodies
 from alirod_gnc.reports.view.browser import Browser
 from alirod_gnc.reports.view.live import outcome_text
 from alirod_gnc.reports.view.samples import Sample, Sampler
@@ -37,7 +38,7 @@ def main(words: list[str]) -> int:
     from alirod_gnc.reports.view.page import FRAME_INTERVAL, Page  # viser is optional, and slow to import
 
     stop = Stop()
-    page = Page(track, itinerary.corridors(settings), folder.resolve().name, live=False)
+    page = Page(track, itinerary.corridors(settings), folder.resolve().name, live=False, bodies=Bodies.of(settings))
     try:
         page.set_status(status)
         print(f"The view is at {page.address} (Ctrl-C closes it)", flush=True)

@@ -10,7 +10,7 @@ from alirod_gnc.formats.parameter_file import literal
 from alirod_gnc.formats.run import Run
 from alirod_gnc.formats.trajectory import ESTIMATE, SIGMA, STATE, columns
 from alirod_gnc.mission import itinerary
-from alirod_gnc.reports import calibration, frames, gaps, plots, separation
+from alirod_gnc.reports import bodies, calibration, frames, gaps, plots, separation
 from alirod_gnc.reports.chart import Chart
 from alirod_gnc.reports.page import Page, Pictures, Table
 from alirod_gnc.scoring.promise import is_promised
@@ -81,6 +81,7 @@ def _charts(run: Run) -> Iterator[Chart]:
         heads_for_corridor = any(goal.type != "orbit" for goal in itinerary.goals(run.settings))
         if heads_for_corridor and np.nanmin(plots.ranges(run)) < _NEAR * run.settings.approach.hold_range:
             yield Chart("Close-up of the keep-out sphere and the approach cone", [plots.corridor(run)])
+    yield from bodies.charts(run)
     if run.has("lambda_max_position"):
         yield Chart("IROD's position variance against its threshold", [plots.lambda_max(run)], note=_on_irod(run))
     if is_placed:

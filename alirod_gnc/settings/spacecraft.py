@@ -36,6 +36,10 @@ def longest_burn(settings: Settings) -> float:
     return min(_AMPLE_BURN / acceleration, _LONGEST_BURN) if acceleration else 0.0
 
 
+def docks(settings: Settings) -> bool:
+    return "dock" in _leg_types(settings)
+
+
 def has_target_attitude(settings: Settings) -> bool:
     """Whether the plant sends the target's true pose."""
     return settings.target.shape != POINT
@@ -54,7 +58,7 @@ def refusals(settings: Settings) -> Iterator[Refusal]:
     least, middle, most = sorted(settings.chaser.inertia)
     if most > (least + middle) * (1 + 1e-9):
         yield ("chaser.inertia",), "no body has a moment of inertia that is more than the other two together"
-    if turns_to_burn(settings) and "dock" in _leg_types(settings):
+    if turns_to_burn(settings) and docks(settings):
         yield ("thruster.layout",), "a chaser that turns away to burn cannot keep its probe on the port, to dock"
     if settings.target.attitude == "lvlh" and any(settings.target.spin_deg):
         yield ("target.spin_deg", "target.attitude"), "a target that holds its attitude in LVLH cannot spin"

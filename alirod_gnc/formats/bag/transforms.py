@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from alirod_gnc.arrays import ZERO, Vector
-from alirod_gnc.components.values import CHASER_LVLH, LVLH, SECOND, Estimate, Telemetry, Truth, Value
+from alirod_gnc.components.values import CHASER_LVLH, LVLH, SECOND, Estimate, TargetTruth, Telemetry, Truth, Value
 from alirod_gnc.dynamics.rotations import inverse
 from alirod_gnc.formats.cdr import Writer
 from alirod_gnc.settings import derived
@@ -16,6 +16,7 @@ from alirod_gnc.settings.mission import Settings
 
 TF_TOPIC, TF_TYPE = "/tf", "tf2_msgs/msg/TFMessage"
 _TRUTH, _ESTIMATE, _BODY = "chaser_truth", "chaser_estimate", "chaser_body"
+_TARGET = "target_body"
 _NO_TURN = (1.0, 0.0, 0.0, 0.0)
 
 
@@ -40,7 +41,7 @@ class Frames:
         for link in self._links(value):
             child = self._prefixed(link.child)
             links.append(link._replace(parent=self._prefixed(link.parent), child=child))
-            if bare_names and link.child not in (child, _BODY):  # no message names the body
+            if bare_names and link.child not in (child, _BODY, _TARGET):  # no message names the bodies
                 links.append(_Link(child, link.child))
         if not links:
             return None
@@ -53,6 +54,8 @@ class Frames:
     def _links(self, value: Value) -> list[_Link]:
         if isinstance(value, Telemetry) and value.frame == CHASER_LVLH and _is_rotation(value.attitude):
             return [_Link(_BODY, CHASER_LVLH, rotation=inverse(value.attitude))]
+        if isinstance(value, TargetTruth) and _is_rotation(value.attitude) and math.hypot(*value.position) < math.inf:
+            return [_Link(LVLH, _TARGET, value.position, value.attitude)]
         if not isinstance(value, Truth | Estimate) or not all(map(math.isfinite, value.state[:3])):
             return []
         if isinstance(value, Estimate):

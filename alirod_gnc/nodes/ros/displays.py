@@ -16,6 +16,7 @@ from alirod_gnc.mission import itinerary
 from alirod_gnc.nodes.ros.converters import Converter
 from alirod_gnc.nodes.ros.messages import set_stamp, set_vector
 from alirod_gnc.reports.view import panel, scene
+from alirod_gnc.reports.view.bodies import Bodies
 from alirod_gnc.reports.view.samples import Sampler
 from alirod_gnc.reports.view.track import Track, positions
 from alirod_gnc.settings.mission import Settings
@@ -25,6 +26,7 @@ try:
 except ImportError:  # ROS from PyPI does not have it
     TFMessage = None
 
+_STYLES = scene.STYLES | scene.BODY_STYLES
 _MOST_POSES = 1000  # in a path
 _INTERVAL = 0.25  # s of wall time between paths, and between markers
 # The sizes of markers, as shares of the radius of a window that holds both spacecraft
@@ -112,15 +114,16 @@ class MarkerConverter(Converter):
 
     def __init__(self, node: Any, settings: Settings) -> None:
         super().__init__(node, MarkerArray, "markers", depth=1)
-        self._corridors = itinerary.corridors(settings)
+        self._corridors, self._bodies = itinerary.corridors(settings), Bodies.of(settings)
         self._limits: list[Any] = []
 
     def send(self, rows: np.ndarray) -> None:
-        shown, now = scene.window(rows), rows[-1]
+        shown, now = scene.window(rows, bodies=self._bodies), rows[-1]
         self._limits = self._limits or [_lines(*named) for named in scene.limits(self._corridors).items()]
-        markers = self._limits + [_lines(*named) for named in scene.overlays(rows, shown).items()]
+        changing = scene.overlays(rows, shown) | scene.spacecraft(rows, shown, self._bodies)
+        markers = self._limits + [_lines(*named) for named in changing.items()]
         for marker in markers:
-            marker.scale.x = _PIXEL * shown.radius * scene.STYLES[marker.ns].width
+            marker.scale.x = _PIXEL * shown.radius * _STYLES[marker.ns].width
         markers += [_dot(name, place, _DOT * shown.radius) for name, place in scene.points(rows).items()]
 
         height = _TEXT * shown.radius
@@ -151,7 +154,7 @@ def _dot(name: str, place: Array, size: float) -> Any:
 def _marker(name: str, shape: int, is_shown: bool) -> Any:
     marker = Marker(ns=name, type=shape, action=Marker.ADD if is_shown else Marker.DELETE)
     colour = marker.color
-    colour.r, colour.g, colour.b = (part / 255 for part in scene.STYLES[name].rgb)
+    colour.r, colour.g, colour.b = (part / 255 for part in _STYLES[name].rgb)
     colour.a = 1.0
     return marker
 

@@ -22,6 +22,7 @@ from alirod_gnc.components.values import OperatorCommand, Value
 from alirod_gnc.formats.summary import Summary
 from alirod_gnc.guidance.corridor import Corridor
 from alirod_gnc.mission import itinerary
+from alirod_gnc.reports.view.bodies import POINTS, Bodies
 from alirod_gnc.reports.view.samples import Sample, Sampler
 from alirod_gnc.runs.progress import say
 from alirod_gnc.settings.mission import Settings
@@ -40,6 +41,7 @@ class Opening(NamedTuple):
     title: str
     corridors: list[Corridor]
     takes_commands: bool
+    bodies: Bodies = POINTS
 
 
 class Notice(NamedTuple):
@@ -75,7 +77,7 @@ class LiveView:
         except OSError as error:
             say(f"The run goes on without its view: {error.strerror}.")
             return
-        opening = Opening(folder.absolute().name, itinerary.corridors(settings), takes_commands)
+        opening = Opening(folder.absolute().name, itinerary.corridors(settings), takes_commands, Bodies.of(settings))
         self._listener = threading.Thread(target=self._listen, daemon=True)
         self._listener.start()
         threading.Thread(target=self._send, args=[opening], daemon=True).start()

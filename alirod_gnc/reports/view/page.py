@@ -16,7 +16,8 @@ import viser
 
 from alirod_gnc.guidance.corridor import Corridor
 from alirod_gnc.reports.view import panel, scene, wireframes
-from alirod_gnc.reports.view.scene import FRAMINGS, STYLES, Window
+from alirod_gnc.reports.view.bodies import POINTS, Bodies
+from alirod_gnc.reports.view.scene import BODY_STYLES, FRAMINGS, STYLES, Window
 from alirod_gnc.reports.view.track import Track, positions
 
 HOST = "127.0.0.1"
@@ -49,9 +50,11 @@ class Page:
         title: str,
         live: bool,
         on_command: Callable[[str], None] | None = None,
+        bodies: Bodies = POINTS,
     ) -> None:
         """With `on_command` it has the operator's buttons, and calls that with the word of each that is pressed."""
         self._track, self._title, self._limits = track, title, scene.limits(corridors)
+        self._bodies = bodies
         with contextlib.redirect_stdout(io.StringIO()):  # viser prints a banner
             self._server = _LocalServer(HOST, _FIRST_PORT, label="alirod", verbose=False)
         self.address = f"http://{HOST}:{self._server.get_port()}"
@@ -81,7 +84,7 @@ class Page:
         if wanted != self._drawn:
             self._drawn = wanted
             with self._server.atomic(), np.errstate(all="ignore"):  # a diverged filter's numbers may overflow
-                self._draw(rows, scene.window(rows, self._framing.value))
+                self._draw(rows, scene.window(rows, self._framing.value, self._bodies))
 
     def close(self) -> None:
         with contextlib.redirect_stdout(io.StringIO()):
@@ -96,7 +99,9 @@ class Page:
         def lines(name: str, style: scene.Style, segments: np.ndarray = wireframes.NOTHING) -> Any:
             return world.add_line_segments(name, segments, style.rgb, thickness=style.width, thickness_units="screen")
 
-        self._lines = {name: lines(f"/{name}", style) for name, style in STYLES.items() if name != "target"}
+        self._lines = {
+            name: lines(f"/{name}", style) for name, style in (STYLES | BODY_STYLES).items() if name != "target"
+        }
         self._lines["grid"] = lines("/grid", _GRID)
         # A dot is a very short, wide line. It then keeps its size under zoom, and moves in step with the other lines.
         for name, width in (("target", _DOT_WIDTH), ("truth", _DOT_WIDTH), ("estimate", 2.0)):
@@ -153,7 +158,7 @@ class Page:
         return chosen
 
     def _draw(self, rows: np.ndarray, shown: Window) -> None:
-        lines = self._limits | scene.overlays(rows, shown)
+        lines = self._limits | scene.overlays(rows, shown) | scene.spacecraft(rows, shown, self._bodies)
         lines |= {name: scene.path(rows[name][:, :3], shown) for name in ("truth", "estimate")}
         lines["ahead"] = scene.path(positions(self._track.rows[len(rows) - 1 :]), shown)
         lines["grid"] = wireframes.grid(shown.centre, 1.4 * shown.radius, shown.grid_spacing)

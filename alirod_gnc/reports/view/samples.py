@@ -14,6 +14,7 @@ from alirod_gnc.components.values import (
     LegOrder,
     LineOfSight,
     Mode,
+    TargetTruth,
     Telemetry,
     Truth,
     Value,
@@ -38,6 +39,8 @@ class Sample(NamedTuple):
     line_of_sight: Vector = (UNKNOWN,) * 3  # as measured, from the chaser
     burn: Vector = ZERO  # made between this epoch and the next
     leg: str = ""
+    attitude: Vector = (UNKNOWN,) * 4  # the chaser's true one
+    target_attitude: Vector = (UNKNOWN,) * 4
 
 
 class Sampler:
@@ -50,7 +53,7 @@ class Sampler:
     def __init__(self, settings: Settings) -> None:
         self._body, self._mount = derived.body(settings), derived.camera_mount(settings)
         self._waiting: dict[type, deque[Any]] = {
-            kind: deque(maxlen=_MOST_WAITING) for kind in (Truth, Telemetry, LineOfSight, Estimate)
+            kind: deque(maxlen=_MOST_WAITING) for kind in (Truth, TargetTruth, Telemetry, LineOfSight, Estimate)
         }
         self._past_telemetry: deque[Telemetry] = deque(maxlen=_MOST_WAITING)  # for the attitude of a late sighting
         self._last: tuple[Mode, Sample] | None = None
@@ -119,7 +122,10 @@ def _take_until(waiting: deque[Any], stamp: int) -> list[Any]:
 def _with_states(sample: Sample, stamp: int, messages: dict[type, list[Any]]) -> Sample:
     for truth in messages[Truth]:
         if truth.stamp == stamp:
-            sample = sample._replace(truth=truth.state)
+            sample = sample._replace(truth=truth.state, attitude=truth.attitude)
+    for target in messages[TargetTruth]:
+        if target.stamp == stamp:
+            sample = sample._replace(target_attitude=target.attitude)
     for estimate in messages[Estimate]:
         if estimate.stamp == stamp:
             (xx, xy, xz), (_, yy, yz), (_, _, zz) = estimate.covariance[:3, :3].tolist()

@@ -12,6 +12,7 @@ from alirod_gnc.arrays import Array
 from alirod_gnc.guidance.corridor import Corridor
 from alirod_gnc.reports import colours
 from alirod_gnc.reports.view import wireframes
+from alirod_gnc.reports.view.bodies import POINTS, Bodies
 from alirod_gnc.reports.view.track import positions
 
 SIGMAS = 3.0  # the size of the ellipsoid
@@ -39,11 +40,13 @@ STYLES = {
     "corridor": Style("Corridor", colours.GREEN, 1.0),
     "target": Style("Target", colours.BLACK, 1.0),
 }
+BODY_STYLES = {"hull": Style("Target's hull", "#555555", 1.0), "chaser": Style("Chaser's body", colours.BLUE, 1.5)}
 FRAMINGS = ("Both spacecraft", "Whole path", "Estimate")
 
 _SMALLEST_WINDOW = 0.005  # m
 _LARGEST_WINDOW = 1e9  # m
 _WILD_ESTIMATE = 10.0  # times the true range, beyond which the window does not stretch to hold the estimate
+_LEAST_CHASER = 0.08  # of the window's radius, so that its attitude shows at any range
 _MOST_BURNS = 24
 _SMALLEST_BURN = 0.01  # of the largest in the window
 
@@ -61,13 +64,13 @@ class Window(NamedTuple):
         return max(step * decade for step in (1, 2, 5) if step == 1 or step * decade <= self.radius / 2)
 
 
-def window(rows: np.ndarray, framing: str = FRAMINGS[0]) -> Window:
+def window(rows: np.ndarray, framing: str = FRAMINGS[0], bodies: Bodies = POINTS) -> Window:
     """The window that one of the FRAMINGS asks for. With no estimate to frame, it holds both spacecraft."""
     now, target = rows[-1], np.zeros(3)
     true, estimated = now["truth"][:3], now["estimate"][:3]
     if framing == "Estimate" and np.isfinite(estimated).all():
         return _around(np.vstack([true, estimated, _ellipsoid(now).reshape(-1, 3)]), least=_SMALLEST_WINDOW / 100)
-    points = [target, true]
+    points = [target, true, *bodies.reach * np.eye(3), *-bodies.reach * np.eye(3)]
     if not math.hypot(*estimated) > _WILD_ESTIMATE * max(math.hypot(*true), _SMALLEST_WINDOW):
         points.append(estimated)
     if framing == "Whole path":
@@ -98,6 +101,14 @@ def overlays(rows: np.ndarray, shown: Window) -> dict[str, Array]:
     """The lines that change with time, other than the paths, by the name of their style."""
     now = rows[-1]
     return {"covariance": _ellipsoid(now), "line_of_sight": _line_of_sight(now), "burns": _burns(rows, shown)}
+
+
+def spacecraft(rows: np.ndarray, shown: Window, bodies: Bodies) -> dict[str, Array]:
+    """The lines of both bodies, by the name of their style in BODY_STYLES. There are none for two points."""
+    now = rows[-1]
+    if not len(bodies.chaser):
+        return {}
+    return bodies.placed(now["truth"][:3], now["attitude"], now["target_attitude"], _LEAST_CHASER * shown.radius)
 
 
 def position_covariance(row: np.void) -> Array:

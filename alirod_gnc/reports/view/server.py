@@ -44,7 +44,7 @@ def serve(opening: Opening, feed: Feed) -> None:
     from alirod_gnc.reports.view.page import FRAME_INTERVAL, Page  # slow to import, so the feed is running by now
 
     on_command = partial(_answer, COMMAND) if opening.takes_commands else None
-    page = Page(feed.track, opening.corridors, opening.title, live=True, on_command=on_command)
+    page = Page(feed.track, opening.corridors, opening.title, live=True, on_command=on_command, bodies=opening.bodies)
     _answer(SERVING, page.address)
     browser, opened = Browser(page.address), time.monotonic()
     last_watched: float | None = None

@@ -8,7 +8,17 @@ from pathlib import Path
 from alirod_gnc.arrays import Vector
 from alirod_gnc.errors import InputError
 from alirod_gnc.formats import run_tables
-from alirod_gnc.formats.trajectory import BURN, COLUMNS, ESTIMATE, SIGMA, STATE, TEXT, lacking
+from alirod_gnc.formats.trajectory import (
+    ATTITUDE,
+    BURN,
+    COLUMNS,
+    ESTIMATE,
+    SIGMA,
+    STATE,
+    TARGET_ATTITUDE,
+    TEXT,
+    lacking,
+)
 from alirod_gnc.reports.view.samples import UNKNOWN, Sample
 
 COVARIANCE_FILE = "covariance.csv"
@@ -34,7 +44,8 @@ def samples_in(folder: Path) -> Iterator[Sample]:
         sighting = sightings.latest(time) if has_logs else (-truth[0], -truth[1], -truth[2])
         burn = tuple(0.0 if math.isnan(part) else part for part in _pick(row, BURN))
         estimate, sighting = _pick(row, ESTIMATE), sighting or (UNKNOWN,) * 3
-        yield Sample(time, mode, detail, truth, estimate, covariance, sighting, burn, row["leg"])
+        attitudes = _pick(row, ATTITUDE), _pick(row, TARGET_ATTITUDE)
+        yield Sample(time, mode, detail, truth, estimate, covariance, sighting, burn, row["leg"], *attitudes)
 
 
 class _Log:

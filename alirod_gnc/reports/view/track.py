@@ -10,6 +10,7 @@ from alirod_gnc.reports.view.samples import Sample
 _ROW = np.dtype([
     ("time", float), ("mode", object), ("detail", object), ("truth", float, 6), ("estimate", float, 6),
     ("covariance", float, 6), ("line_of_sight", float, 3), ("burn", float, 3), ("leg", object),
+    ("attitude", float, 4), ("target_attitude", float, 4),
     ("delta_v", float),  # m/s, spent before this epoch
 ])  # fmt: skip
 _CONTACT = 1e-3  # m: a step is measured against the range, or against this if the range is less

@@ -41,8 +41,8 @@ def sphere(radius: float) -> Array:
     """Three parallels about the x axis, and four great circles through its ends."""
     x, y, z = np.eye(3)
     latitudes, longitudes = np.radians([-45, 0, 45]), np.radians([0, 45, 90, 135])
-    parallels = [math.sin(angle) * x + math.cos(angle) * _circle(y, z) for angle in latitudes]
-    meridians = [_circle(x, math.cos(angle) * y + math.sin(angle) * z) for angle in longitudes]
+    parallels = [math.sin(angle) * x + math.cos(angle) * circle(y, z) for angle in latitudes]
+    meridians = [circle(x, math.cos(angle) * y + math.sin(angle) * z) for angle in longitudes]
     return radius * np.concatenate([polyline(points) for points in parallels + meridians])
 
 
@@ -63,7 +63,7 @@ def cone(corridor: Corridor) -> Array:
     mouth = min(corridor.mouth, corridor.radius)
     wall = math.sqrt(corridor.radius**2 - (mouth * cos) ** 2) - mouth * sin
     lengths = [wall / 2**halvings for halvings in range(20) if halvings == 0 or wall / 2**halvings > mouth]
-    rings = np.array([s * cos * axis + (mouth + s * sin) * _circle(across, up) for s in [*lengths, 0.0]])
+    rings = np.array([s * cos * axis + (mouth + s * sin) * circle(across, up) for s in [*lengths, 0.0]])
     rays = [rings[:, k] for k in range(0, _SIDES, _SIDES // _RAYS)]
     return np.concatenate([polyline(points) for points in [*rings, *rays]])
 
@@ -106,7 +106,7 @@ def within(segments: Array, radius: float) -> Array:
     return clipped[span[:, 1] > span[:, 0]]
 
 
-def _circle(first: Array, second: Array) -> Array:
+def circle(first: Array, second: Array) -> Array:
     angles = np.linspace(0, 2 * math.pi, _SIDES + 1)[:, None]
     return np.cos(angles) * first + np.sin(angles) * second
 
