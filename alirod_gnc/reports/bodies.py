@@ -9,7 +9,7 @@ from alirod_gnc.dynamics.rotations import rotate
 from alirod_gnc.formats.run import Run
 from alirod_gnc.formats.trajectory import ATTITUDE, STATE, TARGET_ATTITUDE, columns
 from alirod_gnc.reports.chart import Chart, Level, Plot, Series
-from alirod_gnc.reports.colours import BLACK, BLUE, GREY, RED
+from alirod_gnc.reports.colours import BLACK, BLUE, RED
 from alirod_gnc.reports.plots import AXES, TIME
 from alirod_gnc.reports.view.bodies import CHASER_SIDE, Bodies
 from alirod_gnc.settings import derived
@@ -33,11 +33,9 @@ def _at_their_nearest(run: Run) -> Chart:
     row = int(np.nanargmin(ranges))
     attitudes = (columns(run.trajectory, names)[row] for names in (ATTITUDE, TARGET_ATTITUDE))
     lines = Bodies.of(run.settings).placed(path[row], *attitudes, _LEAST_CHASER * ranges[row])
-    near = np.where((ranges < 1.3 * ranges[row] + 10)[:, None], path, np.nan)
     plots = []
     for up in (2, 1):
-        series = [Series("path", near[:, 0], near[:, up], GREY, "dashed")]
-        series += [_drawn("target", lines["hull"], up, BLACK), _drawn("chaser", lines["chaser"], up, BLUE)]
+        series = [_drawn("target", lines["hull"], up, BLACK), _drawn("chaser", lines["chaser"], up, BLUE)]
         plots.append(Plot(AXES[0], AXES[up], series, equal=True, height=350))
     note = f"The target is to scale, with a ring at its port. The chaser is a box of {CHASER_SIDE:g} m or more."
     return Chart(f"Both spacecraft at their nearest, at {run.trajectory['time_s'][row]:.0f} s", plots, 2, True, note)

@@ -44,7 +44,7 @@ from alirod_gnc.scoring.safety import SafetyScore
 from alirod_gnc.scoring.warnings import breaks_the_promise, warnings_for
 from alirod_gnc.scoring.wiring.check import WiringCheck
 from alirod_gnc.settings.mission import Settings
-from alirod_gnc.settings.spacecraft import target_shape
+from alirod_gnc.settings.spacecraft import stored_shape
 
 _CHUNK = 512  # rows scored at a time
 _MOST_WAITING = 8192  # rows held back for a topic that lags or is absent
@@ -71,7 +71,7 @@ class Scorer:
         self._claims, self._nees_spans = Claims(self._safety.forces, settings.safety.keep_out_radius), NeesSpans()
         self._logs = Logs(settings) if sink is not None and with_logs else None
         self._legs, self._promise = LegScore(settings, self._safety.forces), Promise.NOT_MADE
-        self._hull = HullScore(settings, shape) if (shape := target_shape(settings)) else None
+        self._hull = HullScore(settings, shape) if (shape := stored_shape(settings)) else None
         self._held: dict[type, dict[int, Any]] = {kind: {} for kind in _JOINED}
         self._burns: list[Burn] = []
         self._anomalies: set[Anomaly] = set()  # several nodes send them, in any order, and may send one again

@@ -7,7 +7,7 @@ from alirod_gnc.dynamics.attitude_control import AttitudeController
 from alirod_gnc.errors import InputError
 from alirod_gnc.settings.mission import Settings
 from alirod_gnc.settings.section_checks import Refusal
-from alirod_gnc.shapes.catalogue import POINT, shape_named
+from alirod_gnc.shapes.catalogue import POINT, is_file, shape_named
 from alirod_gnc.shapes.shape import Shape
 
 _AMPLE_BURN = 2.0  # m/s: about the largest of a transfer from 10 km
@@ -50,9 +50,18 @@ def target_shape(settings: Settings) -> Shape | None:
     return shape_named(settings.target.shape, settings.target.size) if has_target_attitude(settings) else None
 
 
+def stored_shape(settings: Settings) -> Shape | None:
+    """For a run that has been flown, which opens without its target's shape if that file has gone."""
+    try:
+        return target_shape(settings)
+    except InputError:
+        return None
+
+
 def refusals(settings: Settings) -> Iterator[Refusal]:
     try:
-        target_shape(settings)
+        if not is_file(settings.target.shape):  # a file is read when the run starts: a stored run may have outlived it
+            target_shape(settings)
     except InputError as error:
         yield ("target.shape",), str(error)
     least, middle, most = sorted(settings.chaser.inertia)

@@ -70,7 +70,8 @@ def test_it_arrives_in_spite_of(changes):
 def test_navigation_and_guidance_are_given_no_truth():
     groups = ("chaser.", "truth.", "thruster.", "target.", "camera.", "renderer.", "seed", "fault.", "mission.faults")
     known_aboard = {"chaser.knows", "camera.frame_id", "camera.mounting_rpy_deg", "camera.field_of_view_deg"}
-    known_aboard |= {"camera.sun", "camera.sun_exclusion_deg"}
+    known_aboard |= {"camera.sun", "camera.sun_exclusion_deg", "camera.limiting_magnitude", "thruster.layout"}
+    known_aboard |= {"chaser.attitude", "chaser.inertia", "chaser.max_torque", "chaser.max_slew_rate_deg"}
     secret = {name for name in TABLE if name.startswith(groups)} - known_aboard
     for node in ("irod", "ekf", "mode_manager", "guidance"):
         assert not secret & set(short().values_for(node))

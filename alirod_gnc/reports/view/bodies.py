@@ -27,7 +27,7 @@ class Bodies(NamedTuple):
 
     @staticmethod
     def of(settings: Settings) -> "Bodies":
-        shape, mount = spacecraft.target_shape(settings), derived.camera_mount(settings)
+        shape, mount = spacecraft.stored_shape(settings), derived.camera_mount(settings)
         if shape is None and settings.chaser.attitude == "instant":
             return POINTS
         parts = [_box(), _turned(_pyramid(0.5, 1.1, 0.25), mount)]  # the camera
