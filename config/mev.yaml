@@ -10,7 +10,6 @@
     safety.axis: [-1.0, 0.0, 0.0]
     target.solar_coefficient: 0.045   # large arrays, and empty tanks
     chaser.solar_coefficient: 0.025
-    excitation.delta_v: []            # cross-track burns alone, sized for the range
     truth.model: j2
     navigation.model: j2
     thruster.noise: 0.01

@@ -19,10 +19,13 @@ from alirod_gnc.dynamics.poles import equator_of_mars, equator_of_moon
 from alirod_gnc.dynamics.sun import Place, place_of_earth, place_of_mars, place_of_moon
 from alirod_gnc.dynamics.time import Epoch
 
+SLOW = 2.0  # the `slowness` from which time is dear, and a burn moves the chaser far
+
 _FARTHEST = 1e10  # m: beyond the Hill sphere of any rocky planet
 _STEEPEST = 0.99  # the sine of the flight path angle, above which a state is a fall and not an orbit
 _SLOWEST = 0.01  # v²·r/μ, which is 1 − e at the top of an orbit
 _GREATEST_TIDE = 0.01  # of the body's own pull: a third body then reshapes an orbit within a few dozen turns
+_SLOWEST_LOW_ORBIT = 7200.0  # s: a low orbit of any rocky body takes no longer
 
 
 class Elements(NamedTuple):
@@ -159,6 +162,11 @@ class Body:
         energy = speed * speed * radius / self.mu
         is_above = (radius > self.radius) & (radius < _FARTHEST)
         return is_above & (energy > _SLOWEST) & (energy < 2) & (abs(r_dot_v) < _STEEPEST * radius * speed)
+
+
+def slowness(period: float) -> float:
+    """How many times slower than a low orbit this one is."""
+    return max(period / _SLOWEST_LOW_ORBIT, 1.0)
 
 
 EARTH = Body(

@@ -25,6 +25,9 @@ HEIGHT, ALONG, ECCENTRICITY, INCLINATION = 0, 1, slice(2, 4), slice(4, 6)
 _SAMPLES = 8  # of an orbit. J2's short-period terms repeat at most four times in it, so they average out.
 _STEPS = math.ceil(math.tau / _SAMPLES / COARSE_STEP)
 _NUDGES = np.repeat([1.0, 1e-3], 3)  # m and m/s, for finite differences
+_IN_PLANE, _ACROSS_THE_PUSH = np.zeros((2, 6, 3))  # δe as (fx, fy), and as (fy, −fx)
+_IN_PLANE[ECCENTRICITY, :2], _ACROSS_THE_PUSH[ECCENTRICITY, :2] = np.eye(2), [[0, 1], [-1, 0]]
+_FLAT, _HIGH = 0.01, 4.0  # the sine of an inclination, and radii of the body: there the Sun moves the node more than J2
 
 
 class MeanOrbit(NamedTuple):
@@ -60,7 +63,34 @@ class MeanOrbit(NamedTuple):
 
     def drag_effect(self, time: float) -> Array:
         """The change of the elements from a unit along-track acceleration that lasts this long."""
-        return np.array([2 * time / self.rate, -1.5 * time * time, 0.0, 0.0, 0.0, 0.0])
+        first, last, swing = self.phase, self.phase + self.rate * time, 2 / self.rate**2
+        eccentricity = swing * (math.sin(last) - math.sin(first)), swing * (math.cos(first) - math.cos(last))
+        return np.array([2 * time / self.rate, -1.5 * time * time, *eccentricity, 0.0, 0.0])
+
+    def push_effect(self, times: ArrayLike) -> Array:
+        """The change (6 × 3) after each of these times, from a unit acceleration f that is fixed among the stars.
+
+        The axes of f are those of δe, and the orbit's normal. With its parts T, N and R along the LVLH axes, Gauss's
+        equations give a steady drift of δe by 1.5·(fy, −fx)/n, and these terms that go round with the orbit:
+
+            n²·δa = 2·R        n²·δλ = 5·T        n²·δi = N·(sin u, −cos u)
+            n²·δe = (R·(cos u, sin u) + T·(sin u, −cos u))/4
+        """
+        return self._ripple(self.phase + self.rate * np.asarray(times)) + self._push_drift(times)
+
+    def mean_push_effect(self, times: ArrayLike) -> Array:
+        """The same, as elements that give the radial offset at every phase. The chaser is (2·T, N, 0)/n² from them."""
+        return self._push_drift(times) - 1.75 / self.rate**2 * _IN_PLANE
+
+    def _push_drift(self, times: ArrayLike) -> Array:
+        drift = 1.5 / self.rate * np.multiply.outer(times, _ACROSS_THE_PUSH)
+        return drift - self.transition(times) @ self._ripple(np.array(self.phase))
+
+    def _ripple(self, phases: Array) -> Array:
+        along, normal, radial = np.moveaxis(push_axes(phases), -2, 0)
+        cos, sin = np.cos(phases)[..., None], np.sin(phases)[..., None]
+        eccentricity = (radial * cos + along * sin) / 4, (radial * sin - along * cos) / 4
+        return np.stack([2 * radial, 5 * along, *eccentricity, normal * sin, -normal * cos], axis=-2) / self.rate**2
 
     def burn_effect(self, time: float, duration: float = 0.0) -> Array:
         """Gauss's equations: the change (6 × 3) from a unit Δv, spread evenly over a duration about this time."""
@@ -68,6 +98,12 @@ class MeanOrbit(NamedTuple):
         cos, sin = spread * math.cos(phase), spread * math.sin(phase)
         rows = [[2, 0, 0], [0, 0, -2], [2 * cos, 0, sin], [2 * sin, 0, -cos], [0, cos, 0], [0, sin, 0]]
         return np.array(rows) / self.rate
+
+
+def push_axes(phases: ArrayLike) -> Array:
+    """The matrix from the axes of `MeanOrbit.push_effect` to LVLH, at each u."""
+    cos, sin, none = np.cos(phases), np.sin(phases), np.zeros(np.shape(phases))
+    return np.moveaxis(np.array([[-sin, cos, none], [none, none, none + 1], [cos, sin, none]]), (0, 1), (-2, -1))
 
 
 def mean_relative_elements(gravity: Gravity, target: Vector, state: Vector) -> tuple[MeanOrbit, Array, Array]:
@@ -98,10 +134,13 @@ def mean_relative_elements(gravity: Gravity, target: Vector, state: Vector) -> t
 def osculating_relative_elements(body: Body, target: Array, offset: Array) -> tuple[Array, Array]:
     """The target's u and the elements, from inertial states and offsets along the last axis.
 
-    Angles and vectors are taken in the target's plane from its node, or from the x axis if it has none.
+    Angles and vectors are taken in the target's plane from its node, or from the x axis if it has no steady one.
     """
     normal = _unit(np.cross(target[..., :3], target[..., 3:]))
     node = _unit(np.stack([1e-12 - normal[..., 1], normal[..., 0], 0 * normal[..., 0]], axis=-1))
+    first = target.reshape(-1, 6)[0]
+    if math.hypot(*normal.reshape(-1, 3)[0, :2]) < _FLAT and math.hypot(*first[:3]) > _HIGH * body.radius:
+        node = _unit([1.0, 0.0, 0.0] - normal[..., :1] * normal)
     axes = np.stack([node, np.cross(normal, node)], axis=-2)
     own, other = _in_plane(body, target, axes), _in_plane(body, target + offset, axes)
     difference = other - own

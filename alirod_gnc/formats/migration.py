@@ -19,6 +19,7 @@ _VERSION_1 = {
     "handover.allow_for_thrusters": "false",
     "handover.automatic_limit": "false",
     "handover.automatic_thresholds": "false",
+    "mission.automatic_pace": "false",
     "mission.automatic_timeout": "false",
     "mission.retries": "0",
     "mission.step": "1.0",

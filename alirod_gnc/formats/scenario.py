@@ -163,7 +163,7 @@ def _implied(values: dict[str, Any]) -> dict[str, Any]:
     legs = [value for name, value in values.items() if name.startswith("leg.") and name.endswith(".type")]
     if "dock" in (values.get("mission.goal"), *legs) or values.get("nodes.pose_sensor") == "markers":
         implied["pose_sensor.max_range"] = 100.0
-    if values.get("sensor") == "images":  # the target overfills the frame long before contact
+    if values.get("sensor") == "images" or values.get("target.shape", "point") != "point":  # contact is with a point
         implied["mission.goal"] = "hold"
     if values.get("lockstep") is False:
         implied["real_time_factor"] = 1.0

@@ -1,14 +1,17 @@
-"""What guidance knows of the relative orbit far out: mean relative elements, differential drag, and their errors."""
+"""What guidance knows of the relative orbit far out: mean relative elements, the steady forces, and their errors."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from alirod_gnc.arrays import Array
-from alirod_gnc.dynamics.relative_elements import ALONG, ECCENTRICITY, HEIGHT, INCLINATION, MeanOrbit
+from alirod_gnc.arrays import ZERO, Array, Vector
+from alirod_gnc.dynamics.relative_elements import ALONG, ECCENTRICITY, HEIGHT, INCLINATION, MeanOrbit, push_axes
+
+DAY = 86400.0  # s, for which the promise of passive safety holds
 
 _DRAG_CHANGE = 0.25  # the σ of the coming day's drag, over the drag so far: the air's density is never steady
+_PUSH_CHANGE = 0.04  # the same for sunlight, which the Sun's motion and an eclipse each change by a few percent
 
 
 class Drag(NamedTuple):
@@ -17,8 +20,32 @@ class Drag(NamedTuple):
     mean: float
     sigma: float
 
-    def for_the_coming_day(self) -> "Drag":
-        return Drag(self.mean, math.hypot(self.sigma, _DRAG_CHANGE * self.mean))
+    def for_the_coming(self, time: float) -> "Drag":
+        """It changes as a random walk."""
+        return Drag(self.mean, math.hypot(self.sigma, _DRAG_CHANGE * self.mean * math.sqrt(time / DAY)))
+
+
+class Push(NamedTuple):
+    """Its acceleration that is fixed among the stars, as sunlight's is, in m/s² on the axes of `push_effect`."""
+
+    mean: Vector = ZERO
+    sigma: float = 0.0  # on each axis in the orbit's plane
+    normal_sigma: float = 0.0
+
+    @property
+    def size(self) -> float:
+        return math.hypot(*self.mean)
+
+    def for_the_coming_day(self) -> "Push":
+        return self._replace(sigma=math.hypot(self.sigma, _PUSH_CHANGE * self.size))
+
+    def spread(self, effect: Array) -> Array:
+        """The covariance that its error gives the elements, for one effect (6 × 3) or many."""
+        scaled = effect * [self.sigma, self.sigma, self.normal_sigma]
+        return scaled @ np.swapaxes(scaled, -1, -2)
+
+
+NO_DRAG, NO_PUSH = Drag(0.0, 0.0), Push()
 
 
 class RelativeOrbit(NamedTuple):
@@ -26,16 +53,25 @@ class RelativeOrbit(NamedTuple):
     elements: Array
     covariance: Array
     drag: Drag
+    push: Push = NO_PUSH
 
     def after(self, time: float) -> "RelativeOrbit":
         """After a free drift of this long, which is then time 0."""
         transition, by_drag = self.target.transition(time), self.target.drag_effect(time)
-        return RelativeOrbit(
-            self.target._replace(phase=self.target.phase + self.target.rate * time),
-            transition @ self.elements + self.drag.mean * by_drag,
-            transition @ self.covariance @ transition.T + self.drag.sigma**2 * np.outer(by_drag, by_drag),
-            self.drag,
-        )
+        elements = transition @ self.elements + self.drag.mean * by_drag
+        covariance = transition @ self.covariance @ transition.T + self.drag.sigma**2 * np.outer(by_drag, by_drag)
+        if self.push.sigma:
+            by_push = self.target.push_effect(time)
+            elements, covariance = elements + by_push @ self.push.mean, covariance + self.push.spread(by_push)
+        return self.turned(self.target.rate * time)._replace(elements=elements, covariance=covariance)
+
+    def turned(self, angle: float) -> "RelativeOrbit":
+        """The same elements, this much farther round the target's orbit."""
+        return self._replace(target=self.target._replace(phase=self.target.phase + angle))
+
+    def force(self) -> Array:
+        """The two forces together, in LVLH."""
+        return push_axes(self.target.phase) @ self.push.mean + [self.drag.mean, 0.0, 0.0]
 
     def burned(self, delta_v: Array, error: float, duration: float = 0.0) -> "RelativeOrbit":
         """After a burn about time 0, which errs on each axis by this fraction of itself."""
@@ -50,35 +86,11 @@ class RelativeOrbit(NamedTuple):
         """The greatest range over the coming orbit."""
         times = np.linspace(0, self.target.period, 49)
         elements = self.target.transition(times) @ self.elements
+        if self.push.sigma:
+            elements += self.target.push_effect(times) @ self.push.mean
         along = elements[:, ALONG] - 1.5 * self.drag.mean * times**2
         phases = self.target.phase + self.target.rate * times
         (ex, ey), (ix, iy) = elements[:, ECCENTRICITY].T, elements[:, INCLINATION].T
         cos, sin = np.cos(phases), np.sin(phases)
         position = [along + 2 * (ex * sin - ey * cos), ix * sin - iy * cos, elements[:, HEIGHT] - ex * cos - ey * sin]
         return float(np.linalg.norm(position, axis=0).max()) * (1 + 2 * self.target.eccentricity)
-
-
-class DragTrend:
-    """Differential drag d, from the trend dδa/dt = 2·d/n between burns. An estimate of the state does not give it.
-
-    Each spell without a burn is one measurement, from its first estimate to its last, and least squares weighs them.
-    """
-
-    def __init__(self, prior: Drag) -> None:
-        self._earlier = self._spell = np.zeros(2)  # each a sum of weights, and of weighted measurements
-        self._prior = self.drag = prior
-        self._first: tuple[float, float, float] | None = None
-
-    def add(self, time: float, height: float, sigma: float, rate: float, burned: bool) -> Drag:
-        """Take δa and its σ at this time. `burned` tells whether there was a burn since the one before."""
-        if burned or self._first is None:
-            self._earlier, self._spell, self._first = self._earlier + self._spell, np.zeros(2), (time, height, sigma)
-        else:
-            first_time, first_height, first_sigma = self._first
-            per_metre = rate / (2 * (time - first_time))
-            weight = (per_metre * math.hypot(sigma, first_sigma, 0.1)) ** -2
-            self._spell = weight * np.array([1.0, per_metre * (height - first_height)])
-        if self._prior.sigma:
-            weights, total = self._earlier + self._spell + np.array([1.0, self._prior.mean]) / self._prior.sigma**2
-            self.drag = Drag(total / weights, weights**-0.5)
-        return self.drag

@@ -14,8 +14,6 @@ from alirod_gnc.arrays import Array
 from alirod_gnc.dynamics.relative_elements import ALONG, ECCENTRICITY, HEIGHT
 from alirod_gnc.guidance.relative_orbit import RelativeOrbit
 
-DAY = 86400.0  # s, for which the promise of passive safety holds
-
 _TIMES = np.linspace(0.03, 1, 16) ** 2  # shares of the horizon, closer at first
 _PHASES = np.linspace(0, math.tau, 48, endpoint=False)
 _COS, _SIN, _NONE = np.cos(_PHASES), np.sin(_PHASES), 0 * _PHASES
@@ -25,7 +23,7 @@ _TANGENTS = np.array([[_NONE, _NONE, _NONE, _NONE, _COS, _SIN], [_NONE, _NONE, _
 
 
 def clearance(orbit: RelativeOrbit, radius: float, sigmas: float, horizon: float) -> float:
-    """By how much the drift clears the sphere for this long, with margins for the errors of the orbit and the drag.
+    """By how much the drift clears the sphere for this long, with margins for the errors of the orbit and the forces.
 
     It is negative if the ellipse may touch the keep-out circle or does not go round it, and infinite if the chaser
     stays well ahead or behind.
@@ -34,7 +32,11 @@ def clearance(orbit: RelativeOrbit, radius: float, sigmas: float, horizon: float
     transitions = orbit.target.transition(times)
     elements = transitions @ orbit.elements
     covariances = transitions @ orbit.covariance @ transitions.transpose(0, 2, 1)
-    ends, lowest, highest = _abreast(orbit, times, elements, covariances, radius, sigmas)
+    push, stiffness = orbit.push, orbit.target.rate**2
+    if push.sigma:
+        by_push = orbit.target.mean_push_effect(times)
+        elements, covariances = elements + by_push @ push.mean, covariances + push.spread(by_push)
+    ends, lowest, highest = _abreast(orbit, times, elements, covariances, radius + 2 * push.size / stiffness, sigmas)
     if not len(ends):
         return math.inf
     elements, covariances = elements[ends], covariances[ends]
@@ -47,8 +49,10 @@ def clearance(orbit: RelativeOrbit, radius: float, sigmas: float, horizon: float
     gradients = normal_across[:, :, None] * _OFFSETS[0].T + normal_up[:, :, None] * _OFFSETS[1].T
     distances = (gradients @ elements[:, :, None])[:, :, 0]
     distances += np.minimum(normal_up * lowest[:, None], normal_up * highest[:, None])
+    distances += normal_across * push.mean[2] / stiffness
     spreads = np.sqrt(np.abs(np.sum(gradients @ covariances * gradients, axis=2)))
-    return float((distances - sigmas * spreads).min()) / (1 + 3 * orbit.target.eccentricity) - radius
+    ripple = 2 * abs(orbit.drag.mean) / stiffness  # by which drag moves the mean of δe from its present value
+    return float((distances - sigmas * spreads).min()) / (1 + 3 * orbit.target.eccentricity) - radius - ripple
 
 
 def _abreast(
@@ -58,14 +62,18 @@ def _abreast(
 
     A drag d adds −1.5·d·t² to δλ and 2·d·t/n to δa. Only some values of d bring the chaser abreast at a given time.
     """
-    swing = 2 * math.hypot(*orbit.elements[ECCENTRICITY]) * (1 + 3 * orbit.target.eccentricity)
-    variances = covariances[:, ALONG, ALONG] + 4 * np.trace(orbit.covariance[ECCENTRICITY, ECCENTRICITY])
+    swing = 2 * np.hypot(*elements[:, ECCENTRICITY].T) * (1 + 3 * orbit.target.eccentricity)
+    variances = covariances[:, ALONG, ALONG] + 4 * (covariances[:, 2, 2] + covariances[:, 3, 3])
     width = radius + swing + sigmas * np.sqrt(np.abs(variances))
     width[0] += 1.5 * orbit.target.rate * abs(orbit.elements[HEIGHT]) * times[0]  # it stands for time 0 too
+    least_way, most_way = elements[:, ALONG] - width, elements[:, ALONG] + width
+    least_way, most_way = np.minimum(least_way[:-1], least_way[1:]), np.maximum(most_way[:-1], most_way[1:])
     least, most = ((elements[:, ALONG] + side * width) / (1.5 * times**2) for side in (-1, 1))
     least = np.maximum(np.minimum(least[:-1], least[1:]), orbit.drag.mean - sigmas * orbit.drag.sigma)
     most = np.minimum(np.maximum(most[:-1], most[1:]), orbit.drag.mean + sigmas * orbit.drag.sigma)
     (intervals,) = np.nonzero(least <= most)
-    ends = np.concatenate([intervals, intervals + 1])
-    rise = 2 * times[ends] / orbit.target.rate
-    return ends, rise * np.tile(least[intervals], 2), rise * np.tile(most[intervals], 2)
+    ends, both = np.concatenate([intervals, intervals + 1]), np.concatenate([intervals, intervals])
+    # d·t is also √(d·way/1.5), which bounds it more closely when the chaser passes by within one interval.
+    lowest = np.maximum(least[both] * times[ends], -np.sqrt(np.abs(least * least_way)[both] / 1.5))
+    highest = np.minimum(most[both] * times[ends], np.sqrt(np.abs(most * most_way)[both] / 1.5))
+    return ends, 2 * lowest / orbit.target.rate, 2 * highest / orbit.target.rate

@@ -1,27 +1,31 @@
 """Spiralling in from far out, on an ellipse that goes round the target's path.
 
 It is a feedback law in relative orbital elements. δa sets the drift along the track, dδλ/dt = −1.5·n·δa, and tapers
-with the distance. δe and δi are kept parallel, and as large as passive safety needs.
+with the distance. δe and δi are kept parallel, and as large as passive safety needs. A strong
+steady force is cancelled at each plan, so that the law meets none. In a slow orbit δa changes once an orbit, in hops.
 """
 
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from alirod_gnc.arrays import Array
+from alirod_gnc.dynamics.bodies import SLOW, slowness
 from alirod_gnc.dynamics.relative_elements import ALONG, ECCENTRICITY, HEIGHT, INCLINATION
 from alirod_gnc.guidance.firings import Firing, Thrusters, until_the_next_plan
 from alirod_gnc.guidance.relative_orbit import RelativeOrbit
-from alirod_gnc.guidance.safe_ellipse import FORESIGHT, SafeEllipse, ellipse
+from alirod_gnc.guidance.safe_ellipse import FORESIGHT, PLANS_AN_ORBIT, SafeEllipse, ellipse
 
 MOST_ECCENTRIC = 0.1  # the greatest eccentricity of the target's orbit for which near-circular elements hold
+MOST_COUNTERED = 0.7  # of the thrust: a stronger force leaves too little to steer with
 LEAST_REACH = 4.0  # keep-out radii: the greatest range on the smallest ellipse, when navigation is good
 
 _CRUISE = 2.2  # δa in metres, for the square root of the distance in metres: 100 km then takes about a day
 _DRIFT = 3 * math.pi  # along the track in an orbit, for each metre of δa
 _TAPER = 1.3  # orbits to go, at the least, at the δa that is flown
+_HOP = 0.9  # of the distance, that an orbit covers when it is slow. The rest is for the error of the range.
 _WIDEST = 1 / 12  # of the distance: a larger ellipse is shrunk
 _OVERSIZE = 1.15  # an ellipse within this of the smallest is left alone
 _HEIGHT_TOLERANCE = 0.15  # of δa
@@ -51,6 +55,17 @@ class Spiral:
         farthest = max(abs(each.elements[ALONG]) for each in (orbit, orbit.after(orbit.target.period)))
         return is_small and farthest < off_centre * math.hypot(*smallest[ECCENTRICITY])
 
+    def least_reaches(self, orbit: RelativeOrbit) -> tuple[float, float]:
+        """Those of the least safe ellipse under this orbit's forces, with perfect navigation: at best, and as kept.
+
+        A push swings δa, so the kept ellipse drifts along the track after a failure, by as much as its phase decides.
+        """
+        x, y, _ = orbit.push.mean
+        ideal = orbit._replace(elements=np.array([0.0, _centre(orbit), y, -x, y, -x]), covariance=np.zeros((6, 6)))
+        ideal = ideal._replace(elements=self.safe.smallest(ideal, 0.0))
+        kept = [each.burned(-self.safe.counter_burn(each), 0.0) for each in self.safe.held(ideal)]
+        return min(map(_centred_reach, kept)), min(each.reach() for each in kept)
+
     def duration(self, orbit: RelativeOrbit) -> float:
         """About how long it takes to settle: to gather speed, to close in, and to shrink the ellipse."""
         rate, period = orbit.target.rate, orbit.target.period
@@ -66,11 +81,13 @@ class Spiral:
     def firings(self, orbit: RelativeOrbit, lateness: float) -> list[Firing]:
         """The burns until the next plan. An impulse may be made as much as `lateness` after its best time."""
         is_safe, is_secure = self.safe.is_safe(orbit), self.safe.is_safe(orbit, FORESIGHT)
-        goal = self.goal(orbit, hurry=is_secure)
+        counter, left = self._counter(orbit)
+        steady = orbit.burned(counter[0].delta_v / 2, 0.0) if counter else orbit
+        goal = replace(self, thrusters=left).goal(steady, hurry=is_secure, is_countered=bool(counter))
         if self.enforced and is_secure:
-            goal = self._waypoint(orbit, goal)
+            goal = self._waypoint(steady, goal)
         firings, elapsed = [], 0.0
-        for firing in until_the_next_plan(orbit, goal - orbit.elements, self.thrusters, lateness):
+        for firing in [*counter, *until_the_next_plan(steady, goal - steady.elements, left, lateness)]:
             middle = firing.start + firing.duration / 2
             orbit, elapsed = orbit.after(middle - elapsed), middle
             if self.enforced and is_safe:
@@ -80,11 +97,15 @@ class Spiral:
                 firings.append(firing)
         return firings
 
-    def goal(self, orbit: RelativeOrbit, hurry: bool) -> Array:
+    def goal(self, orbit: RelativeOrbit, hurry: bool, is_countered: bool = False) -> Array:
         """The elements to make for: the cheapest on the way to the smallest safe ellipse that are safe themselves."""
         now, target = orbit.elements, orbit.target
         drag_lead = orbit.drag.mean * target.period / target.rate  # what drag adds to δa in half an orbit
-        height = self._height(now[ALONG], now[HEIGHT] + drag_lead, target.rate, hurry) - drag_lead
+        along = now[ALONG]
+        if is_countered:
+            along, drag_lead = along - _centre(orbit), 0.0
+        lead = self._until_the_hop(orbit) if _is_slow(target.rate) else 0.5
+        height = self._height(along, now[HEIGHT] + drag_lead, target.rate, hurry, lead) - drag_lead
         smallest = self._affordable(orbit, height)
         way = smallest - now
         in_plane, across = math.hypot(*way[ECCENTRICITY]), math.hypot(*way[INCLINATION])
@@ -97,6 +118,24 @@ class Spiral:
             if self.safe.clearance_of(goal, orbit) >= self.safe.slack / 2:
                 break
         return goal
+
+    def _counter(self, orbit: RelativeOrbit) -> tuple[list[Firing], Thrusters]:
+        """The firing that cancels the forces, if any does, and the thrust that is left for the others."""
+        delta_v, thrusters = self.safe.counter_burn(orbit), self.thrusters
+        size, interval = math.hypot(*delta_v), orbit.target.period / PLANS_AN_ORBIT
+        if size <= thrusters.min_impulse:
+            return [], thrusters
+        if math.isinf(thrusters.acceleration):
+            return [Firing(0.0, 0.0, delta_v)], thrusters
+        thrust = min(max(size / interval, thrusters.acceleration / 4), MOST_COUNTERED * thrusters.acceleration)
+        duration = min(size / thrust, interval)
+        firing = Firing(0.0, duration, delta_v * duration * thrust / size)
+        return [firing], thrusters._replace(acceleration=thrusters.acceleration - thrust)
+
+    def _until_the_hop(self, orbit: RelativeOrbit) -> float:
+        """The share of an orbit until it is nearest to the target's path, where one burn changes δa and δe alike."""
+        line = ellipse(orbit, 0.0, 1.0, 1.0)[ECCENTRICITY] * math.copysign(1.0, orbit.elements[HEIGHT])
+        return (math.atan2(line[1], line[0]) - orbit.target.phase) / math.tau % 1.0
 
     def _waypoint(self, orbit: RelativeOrbit, goal: Array) -> Array:
         """The goal, if the way there is safe. Or else an ellipse to open out first, while the chaser is not closing.
@@ -144,12 +183,13 @@ class Spiral:
         slower = max(abs(height) - excess, 0.3 * abs(height), side * orbit.elements[HEIGHT])
         return self.safe.smallest(orbit, side * slower) if slower < abs(height) else smallest
 
-    def _height(self, along: float, height: float, rate: float, hurry: bool) -> float:
+    def _height(self, along: float, height: float, rate: float, hurry: bool, lead: float = 0.5) -> float:
         """The δa to fly at. Any from the cruise to twice that will do, unless it is time to brake."""
-        ahead = along - _DRIFT / 2 * height  # half an orbit on, when the burns have been made
+        ahead = along - _DRIFT * lead * height  # when the burns have been made, so many orbits on
         distance, closing = abs(ahead), math.copysign(1.0, ahead) * height
-        cruise = self.pace * _CRUISE * math.sqrt(distance)
-        braking = min(distance / (_TAPER * _DRIFT), math.sqrt(2 * self._height_rate(rate) * distance / (1.5 * rate)))
+        cruise = self.pace * _CRUISE * math.sqrt(distance) * slowness(math.tau / rate)
+        tapered = distance / _DRIFT * (_HOP if _is_slow(rate) else 1 / _TAPER)
+        braking = min(tapered, math.sqrt(2 * self._height_rate(rate) * distance / (1.5 * rate)))
         fastest = min(2 * cruise, braking)
         slowest = min(cruise, braking) if hurry else -fastest
         wanted = min(max(closing, slowest), fastest)
@@ -174,6 +214,21 @@ class Spiral:
         at_its_middle = orbit.after((made - 1) * firing.duration / 2)
         failed = at_its_middle.burned(made * firing.delta_v, self.thrusters.error, made * firing.duration)
         return self.safe.is_safe(failed, foresight)
+
+
+def _centre(orbit: RelativeOrbit) -> float:
+    """The δλ from which drag moves the chaser as far to the other side in an orbit, if a counter burn is missed."""
+    return 0.75 * (1 + 1 / PLANS_AN_ORBIT) * orbit.drag.mean * orbit.target.period**2
+
+
+def _centred_reach(orbit: RelativeOrbit) -> float:
+    """Without the drift along the track that a push gives it."""
+    drift = (orbit.target.push_effect(orbit.target.period) @ orbit.push.mean)[ALONG]
+    return orbit._replace(elements=orbit.elements + np.eye(6)[HEIGHT] * drift / _DRIFT).reach()
+
+
+def _is_slow(rate: float) -> bool:
+    return slowness(math.tau / rate) >= SLOW
 
 
 def _excess(now: Array, smallest: Array, part: slice, room: float) -> float:

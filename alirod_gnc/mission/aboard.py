@@ -10,9 +10,9 @@ from alirod_gnc.arrays import Array, Vector
 from alirod_gnc.components.component import Health
 from alirod_gnc.components.values import SECOND, Anomaly, AnomalyKind, Estimate, Source
 from alirod_gnc.guidance.drift import Drift
-from alirod_gnc.guidance.relative_orbit import Drag, DragTrend
+from alirod_gnc.guidance.force_trend import ForceTrend
 from alirod_gnc.guidance.search import DWELL
-from alirod_gnc.mission.orbit_watch import drag_of
+from alirod_gnc.mission.orbit_watch import first_trend
 from alirod_gnc.mission.sight import Sight
 from alirod_gnc.mission.thrust_watch import ThrustWatch
 from alirod_gnc.navigation.ekf import Belief
@@ -34,7 +34,7 @@ class Aboard:
     def __init__(self, settings: Settings, health: Health, users_legs: UsersLegs | None = None) -> None:
         self.settings, self.health, self.sight = settings, health, Sight(settings)
         self.gravity, self.body = derived.assumed_gravity(settings), derived.body(settings)
-        self.drag_trend, self.thrust = DragTrend(Drag(0.0, 0.0)), ThrustWatch(self.gravity)
+        self.forces, self.thrust = ForceTrend(), ThrustWatch(self.gravity)
         self.users_legs = users_legs or {}
         self.corridor = cache(partial(derived.corridor, settings))  # about an order's axis
         # Only the mode manager's hold anything. The filter's anomalies come at the epoch at which each was noticed.
@@ -43,7 +43,7 @@ class Aboard:
 
     def learn_from(self, target: Vector, belief: Belief | None) -> None:
         """Start again from what IROD knows of the drag."""
-        self.drag_trend = DragTrend(drag_of(self.settings, target, belief))
+        self.forces = first_trend(self.settings, target, belief)
 
     def is_astray(self, estimate: Estimate) -> bool:
         """Whether the sightings contradict the estimate, and the filter has not found the sensor to be at fault."""

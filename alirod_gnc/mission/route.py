@@ -10,11 +10,13 @@ from typing import NamedTuple
 
 from alirod_gnc.arrays import ZERO, Vector
 from alirod_gnc.components.values import Estimate, LegOrder, Manoeuvre
+from alirod_gnc.dynamics.bodies import slowness
 from alirod_gnc.dynamics.relative_elements import ECCENTRICITY, INCLINATION
 from alirod_gnc.guidance.spiral import MOST_ECCENTRIC
 from alirod_gnc.mission.aboard import Aboard
 from alirod_gnc.mission.itinerary import CLEAR_OF_THE_SPHERE, CUSTOM, Goal
 from alirod_gnc.mission.orbit_watch import relative_orbit
+from alirod_gnc.mission.pace import stretch
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import TABLE, Settings
 
@@ -35,6 +37,7 @@ _ADRIFT = (Manoeuvre.ACQUIRE, Manoeuvre.SPIRAL, Manoeuvre.ORBIT)
 class Route(NamedTuple):
     orders: list[LegOrder]
     duration: float  # s in all, as far as that can be foreseen
+    stretch: int = 1  # on the time that is allowed besides
 
     @property
     def spirals(self) -> bool:
@@ -53,7 +56,7 @@ def to_goal(aboard: Aboard, goal: Goal, estimate: Estimate, previous: LegOrder, 
         if order.manoeuvre in (Manoeuvre.SPIRAL, Manoeuvre.ORBIT):
             pace, spiralling = router.pace_within(elapsed, duration)
             orders[index], duration = order._replace(pace=pace), duration + spiralling
-    return Route(orders, duration)
+    return Route(orders, duration, stretch(settings, estimate.target))
 
 
 def to_a_stop(aboard: Aboard, estimate: Estimate, previous: LegOrder) -> Route:
@@ -150,7 +153,7 @@ class _Router:
             math.inf if approach.automatic else approach.duration,
             math.inf if mission.automatic_timeout else 0.8 * (mission.timeout - elapsed),
         )
-        orbit = relative_orbit(self._settings, self._estimate, self._aboard.drag_trend.drag)
+        orbit = relative_orbit(self._settings, self._estimate, self._aboard.forces)
         paces = [pace for pace in _PACES if pace >= 1 or not approach.automatic] if allowed < math.inf else [1.0]
         durations = [derived.spiral(self._settings, pace).duration(orbit) for pace in paces]
         soon_enough = allowed - other_time if min(durations) <= allowed - other_time else 1.1 * min(durations)
@@ -180,7 +183,7 @@ class _Router:
 
     def _on_the_ellipse(self, side: float) -> Vector:
         """The end of the smallest safe ellipse's long axis. From nearby, the spiral's burns could cut the sphere."""
-        orbit = relative_orbit(self._settings, self._estimate, self._aboard.drag_trend.drag)
+        orbit = relative_orbit(self._settings, self._estimate, self._aboard.forces)
         elements = derived.spiral(self._settings).safe.smallest(orbit._replace(elements=0 * orbit.elements), 0.0)
         radial, across = math.hypot(*elements[ECCENTRICITY]), math.hypot(*elements[INCLINATION])
         return (
@@ -210,7 +213,7 @@ class _Router:
         duration, effort = approach.duration - approach.final_duration, self._least_effort
         if start is None:
             usual = TABLE["approach.duration"].default - TABLE["approach.final_duration"].default
-            duration = max(usual, 0.8 * math.tau / self._rate)
+            duration = max(usual, 0.8 * math.tau / self._rate / slowness(math.tau / self._rate))
         elif approach.automatic and math.dist(start, end[:3]) > _FARTHEST_DIRECT:
             duration *= math.ceil(2 * math.dist(start, end[:3]) / _FARTHEST_DIRECT)
         if start is not None and self._previous.manoeuvre is Manoeuvre.ACQUIRE:

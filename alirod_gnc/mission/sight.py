@@ -5,6 +5,7 @@ from collections import deque
 
 from alirod_gnc.arrays import Vector
 from alirod_gnc.components.values import SECOND, Estimate, IrodSolution, Update
+from alirod_gnc.mission import pace
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 
@@ -22,6 +23,10 @@ class Sight:
         self._gravity, self._lighting = derived.assumed_gravity(settings), derived.expected_lighting(settings)
         self._patience = min(_PATIENCE, settings.safety.lost_timeout / 4)
         self.may_search = settings.excitation.search and settings.camera.field_of_view_deg < 360
+        self._settings, self.stretch = (
+            settings,
+            1,
+        )  # that of `pace`, for the limits on how long the target may be missing
         self.restart()
 
     def restart(self) -> None:
@@ -57,6 +62,7 @@ class Sight:
         stamp, (seen, direction) = value.stamp, self._sighting_of(value)
         if self._stamp is None:
             self._stamp = self._since = stamp
+            self.stretch = pace.stretch(self._settings, value.target)
         if is_new := seen is not None and seen != self.last_seen:
             self._take_sighting(seen or 0, value.target)
         was_in_gap, self.is_in_gap = self.is_in_gap, False

@@ -38,7 +38,7 @@ def along(fit: Fit, forces: Forces) -> Disturbances:
     h = duration / count
     times = h * (np.arange(count) + 0.5)
     orbit, ranges = trial.arc.orbit_at(times), np.linalg.norm(trial.arc.at(times)[0][:, :3], axis=1)
-    weights = pressures(trial.problem.observations.body, orbit) / forces.mean_pressure
+    weights = forces.drag_weight(pressures(trial.problem.observations.body, orbit))
     drag = forces.drag_size(fit.initial[DRAG], fit.initial_covariance[DRAG, DRAG])
 
     lasting = math.sqrt(CORRELATION / rate * h)  # the σ of an impulse, for a brief acceleration of unit σ

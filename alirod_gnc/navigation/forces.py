@@ -27,6 +27,7 @@ BALLISTIC_DIFFERENCE = 0.01  # σ of the difference in Cd·A/m, m²/kg
 SOLAR_PRESSURE = 4e-8  # m/s² on each axis: 0.01 m²/kg in the 4.6 µPa of sunlight at 1 AU, and less farther out
 SOLAR_DIFFERENCE = 0.02  # m²/kg, σ of the difference in Cr·A/m above the air, where spacecraft have large arrays
 THIN_AIR = 1e-8  # m/s² of usual drag, under which sunlight is the greater force by far: about 830 km above the Earth
+RECOIL = 0.1  # of sunlight's push: the σ of a steady force along the track there, from radiators and antennas
 DAY_TO_NIGHT = 0.4  # the swing of drag, as a fraction of its mean
 DRAG_WALK = 0.05 / math.sqrt(3600)  # of drag, as a fraction of it, in √s
 STEADIEST_DRAG = 0.05  # of the prior: spacecraft that are alike on average still differ from minute to minute
@@ -39,9 +40,12 @@ _UNEVEN_SUNLIGHT = 0.05  # of the push above the air: what the spacecraft's shap
 UNEVEN_DRAG = 0.15  # of drag: what neither the altitude nor the swing accounts for
 
 
-def unmodelled_gradient(body: Body, radius: Components) -> Components:
-    """m/s² of differential gravity beyond J2 for each metre of range, at these distances from the body's centre."""
-    field = body.unmodelled.field_gradient * body.mu / radius**3 * (body.radius / radius) ** 3
+def unmodelled_gradient(body: Body, radius: Components, roughest: float = math.inf) -> Components:
+    """m/s² of differential gravity beyond J2 for each metre of range, at these distances from the body's centre.
+
+    `roughest` limits the body's `field_gradient`.
+    """
+    field = min(body.unmodelled.field_gradient, roughest) * body.mu / radius**3 * (body.radius / radius) ** 3
     return (field**2 + body.unmodelled.tidal_gradient**2) ** 0.5
 
 
@@ -86,6 +90,10 @@ class Forces:
         """Above the air, the share of a coast in which sunlight pushes."""
         return self.sun.lit_share(time, orbit, duration) if self.sun else None
 
+    def drag_weight(self, pressure: Components) -> Components:
+        """Drag at this ½·ρ·v², over its mean. With no air, β stands for a force that is the same all round."""
+        return pressure / self.mean_pressure if self.mean_pressure else 0 * pressure + 1
+
     def drag_size(self, mean: float, variance: float) -> float:
         """How large β may be, given its estimate. All that varies in drag is in proportion to this."""
         return math.sqrt(mean**2 + abs(variance) + (STEADIEST_DRAG * self.drag_sigma) ** 2)
@@ -102,7 +110,7 @@ class Forces:
         """
         radius, speed = math.hypot(*orbit[:3]), math.hypot(*orbit[3:])
         rate = math.sqrt(body.mu / radius**3)
-        weight = float(body.air_density(radius)) * speed**2 / 2 / self.mean_pressure
+        weight = self.drag_weight(float(body.air_density(radius)) * speed**2 / 2)
         drag = self.drag_size(mean[DRAG], variances[DRAG])
         gravity = self.gravity_error * math.hypot(*mean[POSITION])
         brief = math.hypot(gravity, self.brief_push)

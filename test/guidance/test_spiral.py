@@ -8,9 +8,9 @@ import pytest
 from alirod_gnc.dynamics import cw
 from alirod_gnc.dynamics.relative_elements import MeanOrbit
 from alirod_gnc.guidance.firings import Thrusters
-from alirod_gnc.guidance.relative_orbit import Drag, DragTrend, RelativeOrbit
+from alirod_gnc.guidance.relative_orbit import DAY, Drag, RelativeOrbit
 from alirod_gnc.guidance.safe_ellipse import PLANS_AN_ORBIT, SafeEllipse
-from alirod_gnc.guidance.separation import DAY, clearance
+from alirod_gnc.guidance.separation import clearance
 from alirod_gnc.guidance.spiral import Spiral
 
 RATE = 1.1e-3
@@ -76,13 +76,3 @@ def test_it_settles_safely_in_about_the_time_and_the_delta_v_that_it_should(acce
     assert time == pytest.approx(expected, rel=0.4)
     assert orbit.reach() < 200
     assert spent < RATE * (1.3 * highest + 250)  # starting and stopping the drift costs n·δa, and the rest the ellipse
-
-
-def test_the_drag_is_learned_from_the_spells_between_burns():
-    trend, random, height = DragTrend(Drag(0.0, 1e-6)), np.random.default_rng(2), 0.0
-    for k in range(60):
-        burned = k % 4 == 0
-        height += 2 * 3e-7 * 1400 / RATE + burned * random.normal(0, 50)
-        drag = trend.add(1400.0 * k, height + random.normal(0, 0.3), 0.3, RATE, burned)
-    assert drag.mean == pytest.approx(3e-7, rel=0.15)
-    assert drag.sigma < 1e-7

@@ -4,7 +4,7 @@ import math
 
 from alirod_gnc.arrays import ZERO
 from alirod_gnc.components.values import Estimate, Mode, Source
-from alirod_gnc.guidance.separation import DAY
+from alirod_gnc.guidance.relative_orbit import DAY
 from alirod_gnc.mission import route
 from alirod_gnc.mission.aboard import Step
 from alirod_gnc.mission.legs.base import BaseLeg, done
@@ -31,5 +31,5 @@ class Depart(BaseLeg):
 
     def _gain(self) -> float:
         """The least that each orbit must add to the range. A drag d takes 1.5·d·t² back in the time t, here a day."""
-        drag, period = self.aboard.drag_trend.drag, self.aboard.body.period(self.first.target)
+        drag, period = self.aboard.forces.drag, self.aboard.body.period(self.first.target)
         return period * (route.departure_speed(self.order.range) / 2 + 1.5 * (abs(drag.mean) + drag.sigma) * DAY)

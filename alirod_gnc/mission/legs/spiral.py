@@ -5,11 +5,13 @@ from dataclasses import replace
 from functools import cached_property
 
 from alirod_gnc.components.values import Estimate, LegOrder, Mode, Phase, Reason, Stage
+from alirod_gnc.dynamics.bodies import SLOW, slowness
 from alirod_gnc.dynamics.relative_elements import ALONG
 from alirod_gnc.guidance.relative_orbit import RelativeOrbit
 from alirod_gnc.guidance.safe_ellipse import PLANS_AN_ORBIT
 from alirod_gnc.guidance.uncertainty import position_sigma
 from alirod_gnc.mission.aboard import Aboard, Step
+from alirod_gnc.mission.force_limits import ForceLimits, nearest_goal
 from alirod_gnc.mission.legs.base import BaseLeg, done
 from alirod_gnc.mission.orbit_watch import OrbitWatch
 from alirod_gnc.mission.pilots.spiral import SpiralPilot
@@ -17,6 +19,10 @@ from alirod_gnc.settings import derived
 
 _ROOM = 0.4  # of an order's range, for δe. The ellipse is twice as long, and the rest is for its centre to wander.
 _PATIENCE = 6 * PLANS_AN_ORBIT  # looks, after which an ellipse that will not settle or will not fit is taken as it is
+_NEAR = 10.0  # keep-out radii along the track, within which looks count toward that
+_NEARLY_LEAST = 1.5  # times the least reach that a strong force allows: such an ellipse has settled
+_NEXT_TIME = 1.15  # times the least reach that was flown, which another flight may not match
+_CONFIRMATIONS = 3  # looks in a row that must find the goal impossible
 
 
 class SpiralIn(BaseLeg):
@@ -25,28 +31,50 @@ class SpiralIn(BaseLeg):
     def __init__(self, aboard: Aboard, order: LegOrder, first: Estimate) -> None:
         super().__init__(aboard, order, first)
         self._spiral = replace(derived.spiral(self.settings, order.pace), room=_ROOM * order.range)
-        self._watch, self._looks_within_range = OrbitWatch(self.settings), 0
+        self._watch, self._limits = OrbitWatch(self.settings), ForceLimits(self._spiral)
+        self._patience = _PATIENCE if slowness(aboard.body.period(first.target)) < SLOW else _PATIENCE // 2
+        self._has_settled, self._looks_near, self._looks_impossible = False, 0, 0
 
     def opening(self) -> str:
         return "spiralling in"
 
     def decide(self, mode: Mode, estimate: Estimate) -> Mode:
-        orbit = self._watch.look(estimate, self.aboard.drag_trend)
+        orbit = self._watch.look(estimate, self.aboard.forces)
         if orbit is None:
             return mode
         self.is_passively_safe = self._spiral.safe.is_safe(orbit)
+        self._limits.follow(orbit, self.aboard.forces)
+        objection = self._limits.objection(self._allowed_range())
+        self._looks_impossible = self._looks_impossible + 1 if objection else 0
+        is_impossible = self._looks_impossible >= _CONFIRMATIONS
+        if is_impossible and self.is_passively_safe:
+            return mode.become(Phase.ABORTED, Reason.NO_SAFE_PLAN, f"{objection}; stayed on a passively safe orbit")
         if mode.reason is Reason.NOT_YET_SAFE and not self.is_passively_safe:
-            return mode
-        is_within_range = self.is_passively_safe and orbit.reach() < self.settings.approach.orbit_range
-        self._looks_within_range = self._looks_within_range + 1 if is_within_range else 0
-        has_settled = self.is_on_station or self._spiral.has_settled(orbit, self._OFF_CENTRE)
-        if has_settled or self._looks_within_range > _PATIENCE:
+            return mode.become(mode.phase, mode.reason, objection) if objection and is_impossible else mode
+        if objection and is_impossible:
+            return mode.become(Phase.TRANSFER, Reason.NO_SAFE_PLAN, f"{objection}; making the drift safe first")
+        self._has_settled = self._has_settled or self._settles(orbit)
+        if self._has_settled:
             return self._on_the_last_ellipse(mode, estimate, orbit)
-        return mode.become(Phase.TRANSFER, Reason.NOMINAL, f"spiralling in, {abs(orbit.elements[ALONG]):.0f} m out")
+        against = self._limits.name and f", against {self._limits.name}"
+        detail = f"spiralling in, {abs(orbit.elements[ALONG]):.0f} m out{against}"
+        return mode.become(Phase.TRANSFER, Reason.NOMINAL, detail)
 
     def steer(self, estimate: Estimate) -> Step:
         is_kept = self.order.stage is not Stage.ON_THE_WAY and self.order.range > 0
         return self._pilot.steer(estimate, replace(self._spiral, room=math.inf) if is_kept else self._spiral)
+
+    def _allowed_range(self) -> float:
+        return math.inf
+
+    def _settles(self, orbit: RelativeOrbit) -> bool:
+        """The looks near the target need not be in a row, so no cycle can go on for ever."""
+        reach, least = orbit.reach(), self._limits.usual_reach
+        is_abreast = abs(orbit.elements[ALONG]) < _NEAR * self.settings.safety.keep_out_radius + 2 * least
+        self._looks_near += is_abreast or reach < self.settings.approach.orbit_range
+        if self.is_passively_safe and (reach < _NEARLY_LEAST * least or self._looks_near > self._patience):
+            return True
+        return self._spiral.has_settled(orbit, self._OFF_CENTRE)
 
     def _on_the_last_ellipse(self, mode: Mode, estimate: Estimate, orbit: RelativeOrbit) -> Mode:
         return done(mode, "on the smallest safe ellipse")
@@ -61,12 +89,16 @@ class Orbit(SpiralIn):
 
     _OFF_CENTRE = 0.5
     _due = math.inf  # s into the manoeuvre
-    _looks_too_large = 0
+    _looks_too_large, _least_too_large = 0, math.inf
+
+    def _allowed_range(self) -> float:
+        return self.settings.approach.orbit_range
 
     def _on_the_last_ellipse(self, mode: Mode, estimate: Estimate, orbit: RelativeOrbit) -> Mode:
-        allowed, sigmas = self.settings.approach.orbit_range, self.settings.safety.sigmas
-        ahead = orbit.after(orbit.target.period)
-        farthest = orbit.reach() + sigmas * math.hypot(position_sigma(estimate.covariance), ahead.sigma(ALONG))
+        allowed, period, forces = self._allowed_range(), orbit.target.period, self.aboard.forces
+        ahead = orbit._replace(drag=forces.drag.for_the_coming(period)).after(period)
+        doubt = math.hypot(position_sigma(estimate.covariance), ahead.sigma(ALONG))
+        farthest = orbit.reach() + self.settings.safety.sigmas * doubt
         if farthest < allowed and self.is_passively_safe:
             self.is_on_station = self.is_stationary = True
             self._due, self._looks_too_large = min(self._due, self.elapsed(estimate) + self.order.duration), 0
@@ -74,9 +106,14 @@ class Orbit(SpiralIn):
             is_over = self.elapsed(estimate) >= self._due
             return done(mode, detail) if is_over else mode.become(Phase.TRANSFER, Reason.NOMINAL, detail)
         self._looks_too_large += 1
+        if self.is_passively_safe:
+            self._least_too_large = min(self._least_too_large, farthest)
         detail = f"the smallest safe ellipse reaches {farthest:.0f} m, and approach.orbit_range is {allowed:g} m"
         if farthest < allowed:
             detail = "the ellipse is no longer passively safe"
-        if self._looks_too_large > _PATIENCE:
-            return mode.become(Phase.ABORTED, Reason.NO_SAFE_PLAN, f"{detail}; stayed on that ellipse")
+        if self._limits.name:
+            detail = f"under {self._limits.name}, {detail}"
+        if self._looks_too_large > self._patience and self.is_passively_safe:
+            nearest = nearest_goal(_NEXT_TIME * max(self._least_too_large, allowed))
+            return mode.become(Phase.ABORTED, Reason.NO_SAFE_PLAN, f"{detail}: {nearest}; stayed on that ellipse")
         return mode.become(Phase.TRANSFER, Reason.POSITION_UNCERTAIN, detail)

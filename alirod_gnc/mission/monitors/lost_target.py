@@ -26,7 +26,7 @@ class LostTargetMonitor:
     def alarm(self, mode: Mode, estimate: Estimate, order: LegOrder) -> Mode | None:
         safety, rejected = self._safety, self._sight.rejected
         near = mode.phase is Phase.FINAL_APPROACH or math.hypot(*estimate.state[:3]) < safety.keep_out_radius
-        timeout = safety.corridor_lost_timeout if near else safety.lost_timeout
+        timeout = safety.corridor_lost_timeout if near else safety.lost_timeout * self._sight.stretch
         if self._sight.missing <= timeout:
             return None
         detail = f"the target was lost: no usable line_of_sight from the sensor for {timeout:g} s"

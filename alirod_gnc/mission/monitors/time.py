@@ -28,7 +28,7 @@ class Schedule:
                 self.announcement += f", and cannot be flown in the {approach.duration:g} s of approach.duration"
         shortage = f"{needs}, and mission.timeout leaves {mission.timeout - elapsed:.0f} s"
         if mission.automatic_timeout:
-            self._allowed = elapsed + 2 * chosen.duration + mission.timeout
+            self._allowed = elapsed + 2 * chosen.duration + chosen.stretch * mission.timeout
         elif elapsed + chosen.duration > mission.timeout and chosen.spirals:
             self.refusal = shortage
         elif elapsed + chosen.duration > mission.timeout and approach.fit_thrusters and is_planned:

@@ -8,6 +8,7 @@ from alirod_gnc.arrays import ZERO, Array
 from alirod_gnc.components.values import SECOND, Estimate, Source, nanoseconds
 from alirod_gnc.guidance.safe_ellipse import PLANS_AN_ORBIT
 from alirod_gnc.guidance.spiral import Spiral
+from alirod_gnc.mission import pace
 from alirod_gnc.mission.aboard import Aboard, Step
 from alirod_gnc.mission.orbit_watch import OrbitWatch
 from alirod_gnc.mission.pointing import dwell
@@ -36,8 +37,8 @@ class SpiralPilot:
 
     def steer(self, estimate: Estimate, spiral: Spiral) -> Step:
         """The step to the next epoch is cut short to meet a burn or a plan."""
-        step, longest = self._aboard.settings.mission.step, self._longest_step()
-        if orbit := self._watch.look(estimate, self._aboard.drag_trend):
+        step, longest = self._aboard.settings.mission.step, self._longest_step(estimate)
+        if orbit := self._watch.look(estimate, self._aboard.forces):
             self._horizon = 0.0 if spiral.safe.is_safe(orbit) else orbit.target.period / PLANS_AN_ORBIT
             self._firings = [
                 _Firing(estimate.stamp + nanoseconds(start - start % step), duration, delta_v)
@@ -53,10 +54,10 @@ class SpiralPilot:
             burn, source = (kept, cause) if cause is Source.AVOIDANCE else (burn, source)
         return burn, source, coast
 
-    def _longest_step(self) -> float:
+    def _longest_step(self, estimate: Estimate) -> float:
         settings, sight, mission = self._aboard.settings, self._aboard.sight, self._aboard.settings.mission
-        longest = mission.far_step if settings.lockstep else mission.step
+        longest = mission.far_step * pace.stretch(settings, estimate.target) if settings.lockstep else mission.step
         is_firing = any(0 < firing.made < 1 for firing in self._firings)
         if sight.is_in_gap and longest > mission.step and not is_firing:
-            return _DARK_STEPS * longest
+            return max(_DARK_STEPS * mission.far_step, longest)
         return min(longest, max(dwell(settings), mission.step)) if sight.calls_for_search else longest

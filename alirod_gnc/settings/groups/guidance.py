@@ -14,7 +14,8 @@ class Mission:
     goal: str = setting(
         "contact",
         "Without `mission.legs`, the one leg to fly: to touch the target, to dock at its port, to settle at the hold "
-        "point, or to circle it on a safe ellipse. With `sensor:=images` the default is `hold`.",
+        "point, or to circle it on a safe ellipse. With `sensor:=images` or a `target.shape` the default "
+        "is `hold`.",
         choices=("contact", "dock", "hold", "orbit"),
         readers=TIMELINE,
     )
@@ -60,6 +61,12 @@ class Mission:
         at_least=0.01,
         at_most=300,
         readers=("guidance",),
+    )
+    automatic_pace: bool = setting(
+        True,
+        "In an orbit of over two hours, `mission.far_step`, `safety.lost_timeout`, `approach.max_hold` and the "
+        "automatic timeout grow in proportion to its period.",
+        unless=("mission.far_step", "safety.lost_timeout", "approach.max_hold"),
     )
     automatic_timeout: bool = setting(
         True,

@@ -2,7 +2,7 @@
 
 from alirod_gnc.components.values import SECOND, IrodSolution, Mode, Phase, Reason
 from alirod_gnc.mission.acquisition import as_estimate
-from alirod_gnc.mission.orbit_watch import drag_of, relative_orbit
+from alirod_gnc.mission.orbit_watch import first_trend, relative_orbit
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 
@@ -29,8 +29,8 @@ class SafeStart:
         waiting = decided.become(Phase.IROD, Reason.NOT_YET_SAFE, "making the drift passively safe before the handover")
         if time < self._check_due:
             return waiting
-        drag = drag_of(self._settings, solution.target, decided.handover)
-        orbit = relative_orbit(self._settings, as_estimate(solution, decided.handover), drag)
+        trend = first_trend(self._settings, solution.target, decided.handover)
+        orbit = relative_orbit(self._settings, as_estimate(solution, decided.handover), trend)
         if derived.spiral(self._settings).safe.is_safe(orbit, _FORESIGHT, _SPARE):
             return decided
         self._check_due = time + orbit_time / _CHECKS_AN_ORBIT

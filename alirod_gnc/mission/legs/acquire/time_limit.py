@@ -17,12 +17,16 @@ class TimeLimit:
         self._settings, self._sight, self._body = aboard.settings, aboard.sight, aboard.body
         intervals = self._settings.handover.max_sightings - 1
         self._deadline = began + intervals * nanoseconds(self._settings.excitation.interval)
+        self._began = self._latest = began
         self._last_burn, self._least_sigma, self._has_seen = NEVER, 1.0, False
 
     def is_reached(self, solution: IrodSolution) -> bool:
         settings, excitation = self._settings, self._settings.excitation
         is_first, self._has_seen = bool(solution.sightings and not self._has_seen), solution.sightings > 0
         by_orbit = acquisition.is_paced_by_the_orbit(settings, solution.target)
+        if self._sight.is_in_gap and not by_orbit:
+            self._wait_out_the_gap(solution)
+        self._latest = solution.stamp
         has_burned = by_orbit and excitation.adaptive and solution.last_burn > self._last_burn
         has_learned = solution.scale_sigma < _PROGRESS * self._least_sigma
         self._last_burn = solution.last_burn
@@ -43,6 +47,12 @@ class TimeLimit:
             patience += max(needed - (solution.stamp - solution.first_sighting) / SECOND, 0.0)
         if settings.handover.automatic_limit:
             self._deadline = max(self._deadline, solution.stamp + nanoseconds(patience))
+
+    def _wait_out_the_gap(self, solution: IrodSolution) -> None:
+        """In a slow orbit a gap of glare outlasts the limit. Only the first orbit's gaps are excused."""
+        is_early = solution.stamp - self._began < nanoseconds(self._body.period(solution.target))
+        if self._settings.handover.automatic_limit and is_early:
+            self._deadline += solution.stamp - self._latest
 
     def cause(self, solution: IrodSolution, reason: Reason, detail: str) -> tuple[Reason, str]:
         """Why there is no handover, given IROD's own objection."""
