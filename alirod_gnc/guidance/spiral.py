@@ -28,6 +28,7 @@ _TAPER = 1.3  # orbits to go, at the least, at the δa that is flown
 _HOP = 0.9  # of the distance, that an orbit covers when it is slow. The rest is for the error of the range.
 _WIDEST = 1 / 12  # of the distance: a larger ellipse is shrunk
 _OVERSIZE = 1.15  # an ellipse within this of the smallest is left alone
+_TIGHT_OVERSIZE = 1.04  # the same for one that may not fit its range
 _HEIGHT_TOLERANCE = 0.15  # of δa
 _SHARES = (1.0, 0.5, 0.25, 0.125)  # of a burn, tried in turn until it is safe
 _FAILURES = (1.0, 0.75, 0.5, 0.25)  # the shares of a burn after which a failure is tried
@@ -39,9 +40,8 @@ class Spiral:
     thrusters: Thrusters
     enforced: bool  # whether a burn is withheld if a failure during it would be unsafe
     pace: float = 1.0  # on the cruising δa
-    room: float = (
-        0.0  # m: a δe or δi up to this is never shrunk. Shrinking takes a δa, which moves the ellipse's centre.
-    )
+    room: float = 0.0  # m: a δe or δi up to this is never shrunk. That would take a δa, which moves the centre.
+    tight: float = math.inf  # m: one over this is shrunk even if it is nearly the smallest
 
     def has_settled(self, orbit: RelativeOrbit, off_centre: float) -> bool:
         """Whether it circles the target on the smallest safe ellipse, whose centre is within this share of its size."""
@@ -110,7 +110,7 @@ class Spiral:
         way = smallest - now
         in_plane, across = math.hypot(*way[ECCENTRICITY]), math.hypot(*way[INCLINATION])
         free = min(abs(way[HEIGHT]) / max(in_plane, 1e-9), 1.0)  # a change of δa moves δe as far at no cost
-        excess = [_excess(now, smallest, part, self.room) for part in (ECCENTRICITY, INCLINATION)]
+        excess = [self._excess(now, smallest, part) for part in (ECCENTRICITY, INCLINATION)]
         least = max(free, excess[0]), excess[1]
         options = set(itertools.product(*([max(share, each) for share in (0.0, 0.5, 1.0)] for each in least)))
         for first, second in sorted(options, key=lambda pair: (pair[0] * in_plane + 2 * pair[1] * across, pair)):
@@ -118,6 +118,15 @@ class Spiral:
             if self.safe.clearance_of(goal, orbit) >= self.safe.slack / 2:
                 break
         return goal
+
+    def _excess(self, now: Array, smallest: Array, part: slice) -> float:
+        """The share of the way to the smallest ellipse that δe or δi must go, to be small enough for this distance."""
+        size, least, widest = math.hypot(*now[part]), math.hypot(*smallest[part]), _WIDEST * abs(now[ALONG])
+        is_last = abs(now[ALONG]) < 2 * self.tight
+        nearly_least = min(_OVERSIZE * least, max(self.tight, _TIGHT_OVERSIZE * least) if is_last else math.inf)
+        if size <= max(widest, nearly_least, self.room):
+            return 0.0
+        return (size - max(0.7 * widest, least)) / (size - least)
 
     def _counter(self, orbit: RelativeOrbit) -> tuple[list[Firing], Thrusters]:
         """The firing that cancels the forces, if any does, and the thrust that is left for the others."""
@@ -229,11 +238,3 @@ def _centred_reach(orbit: RelativeOrbit) -> float:
 
 def _is_slow(rate: float) -> bool:
     return slowness(math.tau / rate) >= SLOW
-
-
-def _excess(now: Array, smallest: Array, part: slice, room: float) -> float:
-    """The share of the way to the smallest ellipse that δe or δi must go, to be small enough for this distance."""
-    size, least, widest = math.hypot(*now[part]), math.hypot(*smallest[part]), _WIDEST * abs(now[ALONG])
-    if size <= max(widest, _OVERSIZE * least, room):
-        return 0.0
-    return (size - max(0.7 * widest, least)) / (size - least)

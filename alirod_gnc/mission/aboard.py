@@ -1,4 +1,4 @@
-"""What outlasts any one leg: the models, the watch on the target, and what has been learned of the drag."""
+"""What outlasts any one leg: the models, the watch on the target, and what has been learned of the forces."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -42,7 +42,7 @@ class Aboard:
         self.noticed: list[Anomaly] = []  # by the mission itself: the mode manager publishes what is appended
 
     def learn_from(self, target: Vector, belief: Belief | None) -> None:
-        """Start again from what IROD knows of the drag."""
+        """Start again from what IROD knows of the forces."""
         self.forces = first_trend(self.settings, target, belief)
 
     def is_astray(self, estimate: Estimate) -> bool:

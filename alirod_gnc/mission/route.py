@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from alirod_gnc.arrays import ZERO, Vector
 from alirod_gnc.components.values import Estimate, LegOrder, Manoeuvre
-from alirod_gnc.dynamics.bodies import slowness
+from alirod_gnc.dynamics.bodies import SLOW, slowness
 from alirod_gnc.dynamics.relative_elements import ECCENTRICITY, INCLINATION
 from alirod_gnc.guidance.spiral import MOST_ECCENTRIC
 from alirod_gnc.mission.aboard import Aboard
@@ -28,6 +28,7 @@ _NEAR = 1e3  # m: a goal within this lies at the end of a spiral, and an ellipse
 _LONGEST_BURN = 80  # ticks of full thrust that a plan of impulses can spend on one burn
 _PACES = (0.25, 0.35, 0.5, 0.7, 1.0, 1.4, 2.0, 2.8, 4.0)  # of the spiral, tried in turn to fit a time that is given
 _SHORTEST_MOVE = 10  # ticks, along the corridor
+_SETTLING = 2400.0  # s of sightings on each side of a transfer's last burn, to find its error before a long gap
 _DEPARTURE = 3.7e-3  # m/s for the square root of the range in metres: the spiral's own drift in a low orbit
 
 _IN_CORRIDOR = (Manoeuvre.GATE, Manoeuvre.CORRIDOR, Manoeuvre.CONTACT, Manoeuvre.HOLD)
@@ -114,6 +115,7 @@ class _Router:
         # Leaving the last ellipse takes about 3·n times its size, and that is about twice the keep-out radius.
         self._least_effort = 6 * self._rate * self._settings.safety.keep_out_radius
         self._weak = self._are_weak_for(4 * self._least_effort)
+        self._is_slow = slowness(math.tau / self._rate) >= SLOW
 
     def orders(self) -> list[LegOrder]:
         goal, position, orders = self._goal, self._estimate.state[:3], []
@@ -125,10 +127,12 @@ class _Router:
             orders.append(self._along(position, self._gate_of(axis), axis))
             position = orders[-1].point
         entry = self._entry(position)
-        if spirals := goal.type != "orbit" and self._spirals(entry):
-            orders.append(LegOrder(manoeuvre=Manoeuvre.SPIRAL))
-        if entry is not None:
-            orders.append(self._transfer(None if spirals else position, entry))
+        spirals = goal.type != "orbit" and self._spirals(entry)
+        transfer = None if entry is None else self._transfer(None if spirals else position, entry)
+        if spirals:
+            orders.append(self._spiral_before(transfer))
+        if transfer is not None:
+            orders.append(transfer if orders else self._ending_in_daylight(transfer))
         if goal.in_corridor:
             return orders + self._in_the_corridor(self._gate_of(goal.axis))
         own = self._own(ZERO if entry is None else entry[:3])
@@ -206,6 +210,22 @@ class _Router:
         speed = distance / (self._approach.duration - self._approach.final_duration) + math.hypot(*state[3:])
         is_weak = self._are_weak_for(speed) and (previous is Manoeuvre.ACQUIRE or distance > _NEAR)
         return is_weak or (self._approach.automatic and distance > _FARTHEST_DIRECT)
+
+    def _spiral_before(self, transfer: LegOrder | None) -> LegOrder:
+        """In a slow orbit a gap in the sightings outlasts a transfer, so the spiral waits for the light."""
+        order = LegOrder(manoeuvre=Manoeuvre.SPIRAL)
+        if transfer is None or not self._is_slow:
+            return order
+        return order._replace(point=transfer.point, duration=transfer.duration + _SETTLING)
+
+    def _ending_in_daylight(self, transfer: LegOrder) -> LegOrder:
+        """So too a transfer that starts at once is stretched, by up to half an orbit, unless its time is given."""
+        if not (self._is_slow and self._approach.automatic):
+            return transfer
+        ends = (transfer.duration + _SETTLING * k for k in range(math.ceil(math.pi / self._rate / _SETTLING)))
+        sight, inward = self._aboard.sight, _scaled(transfer.point, -1.0)
+        lit = (end for end in ends if sight.lasts(self._estimate, inward, end + _SETTLING, end - _SETTLING))
+        return transfer._replace(duration=next(lit, transfer.duration))
 
     def _transfer(self, start: Vector | None, end: Vector) -> LegOrder:
         """From the spiral's last ellipse if there is no `start`."""

@@ -3,10 +3,12 @@
 import math
 from collections import deque
 
+import numpy as np
+
 from alirod_gnc.arrays import Vector
-from alirod_gnc.components.values import SECOND, Estimate, IrodSolution, Update
+from alirod_gnc.components.values import SECOND, Estimate, IrodSolution, Update, nanoseconds
 from alirod_gnc.mission import pace
-from alirod_gnc.settings import derived
+from alirod_gnc.settings import derived, spacecraft
 from alirod_gnc.settings.mission import Settings
 
 _EDGE = math.radians(1.0)  # of a gap, on each side, that the forecast may be wrong by
@@ -22,6 +24,7 @@ class Sight:
     def __init__(self, settings: Settings) -> None:
         self._gravity, self._lighting = derived.assumed_gravity(settings), derived.expected_lighting(settings)
         self._patience = min(_PATIENCE, settings.safety.lost_timeout / 4)
+        self._turning = nanoseconds(spacecraft.longest_blindness(settings))  # for which a burn may take the camera away
         self.may_search = settings.excitation.search and settings.camera.field_of_view_deg < 360
         self._settings, self.stretch = (
             settings,
@@ -76,14 +79,15 @@ class Sight:
         elif self.misses and not self.rejected:
             self._silent_for = stamp - self._since - self._excused
         self._stamp, self.unseen = stamp, (stamp - self._since) / SECOND
-        self.missing = max(self.unseen - (self._excused + self._cadence) / SECOND, 0.0)
+        self.missing = max(self.unseen - (self._excused + max(self._cadence, self._turning)) / SECOND, 0.0)
 
-    def lasts(self, estimate: Estimate, direction: Vector, duration: float) -> bool:
-        """Whether the target stays visible along this line of sight for this long."""
+    def lasts(self, estimate: Estimate, direction: Vector, duration: float, after: float = 0.0) -> bool:
+        """Whether the target is visible along this line of sight until `duration` from now, from `after` on."""
         if self._lighting is None:
             return True
         forecast = self._lighting.forecast(self._gravity, estimate.stamp / SECOND, estimate.target, direction, duration)
-        return bool(forecast.shadow.min() > _EDGE and forecast.glare.min() > _EDGE)
+        is_asked = forecast.times >= forecast.times[0] + after
+        return bool(np.minimum(forecast.shadow, forecast.glare)[is_asked].min() > _EDGE)
 
     def _sighting_of(self, value: IrodSolution | Estimate) -> tuple[int | None, Vector]:
         """The stamp of the last sighting, and the line of sight. A user's IROD may give only a count of sightings."""
@@ -91,7 +95,8 @@ class Sight:
             return value.last_sighting, tuple(-part for part in value.state[:3])
         sighting = value.line_of_sight if any(value.line_of_sight) else (value.sightings,)
         is_new, self._irod_sighting = value.sightings and sighting != self._irod_sighting, sighting
-        return value.stamp if is_new else self.last_seen, value.line_of_sight
+        distance = self._lighting.half_lit_range if self._lighting else 1.0  # unknown, so any crescent may be too faint
+        return value.stamp if is_new else self.last_seen, [distance * part for part in value.line_of_sight]
 
     def _take_sighting(self, stamp: int, target: Vector) -> None:
         """A camera that is slower than the epochs is silent for its cadence. That is no longer than any interval."""

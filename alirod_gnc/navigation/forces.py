@@ -25,7 +25,8 @@ from alirod_gnc.navigation.state import DRAG, POSITION
 # Judgements for small spacecraft. benchmarks/passes.py checks them on passes flown through NRLMSISE-00.
 BALLISTIC_DIFFERENCE = 0.01  # σ of the difference in Cd·A/m, m²/kg
 SOLAR_PRESSURE = 4e-8  # m/s² on each axis: 0.01 m²/kg in the 4.6 µPa of sunlight at 1 AU, and less farther out
-SOLAR_DIFFERENCE = 0.02  # m²/kg, σ of the difference in Cr·A/m above the air, where spacecraft have large arrays
+SOLAR_DIFFERENCE = 0.01  # σ of the difference in Cr·A/m above the air, m²/kg
+LARGE_ARRAYS = 2.0  # times that in a slow orbit, where the spacecraft are large
 THIN_AIR = 1e-8  # m/s² of usual drag, under which sunlight is the greater force by far: about 830 km above the Earth
 RECOIL = 0.1  # of sunlight's push: the σ of a steady force along the track there, from radiators and antennas
 DAY_TO_NIGHT = 0.4  # the swing of drag, as a fraction of its mean

@@ -12,6 +12,7 @@ A small target is also lost when too thin a crescent of it is lit, so its exclus
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -53,10 +54,14 @@ class Faintness(NamedTuple):
 
     def least_elongation(self, distance: ArrayLike, from_sun: ArrayLike) -> Array:
         """The angle from the Sun at which it is just bright enough: over π if it never is. Distances are in metres."""
+        needed = np.square(np.divide(distance, self.reach(from_sun)))
+        return np.interp(needed, _PHASE_LAW, _ELONGATIONS, right=math.tau)
+
+    def reach(self, from_sun: ArrayLike) -> Array:
+        """The greatest range at which it is seen when fully lit."""
         least_share = 10 ** (0.4 * (SUN_MAGNITUDE - self.limiting_magnitude))  # of the Sun's light at 1 AU
         full = sphere.share_of_sunlight(self.albedo, self.radius, 0.0)
-        needed = least_share / full * np.square(np.multiply(distance, from_sun) / ASTRONOMICAL_UNIT)
-        return np.interp(needed, _PHASE_LAW, _ELONGATIONS, right=math.tau)
+        return np.divide(ASTRONOMICAL_UNIT * math.sqrt(full / least_share), from_sun)
 
 
 class Lighting:
@@ -75,6 +80,13 @@ class Lighting:
         """The same at many times, a row each."""
         positions = self._sun.positions(times)
         return positions / np.linalg.norm(positions, axis=1, keepdims=True)
+
+    @cached_property
+    def half_lit_range(self) -> float:
+        """The range at which the target fades when the Sun is at right angles. Any range will do if it never fades."""
+        if self._faintness is None:
+            return 1.0
+        return float(self._faintness.reach(math.hypot(*self._sun.position(0.0)))) / math.sqrt(math.pi)
 
     def margins(self, time: float, target: Vector, sight: Vector) -> tuple[float, float]:
         """The margins of shadow and glare, for the target's inertial state and a line of sight in its LVLH."""

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from alirod_gnc.arrays import Vector
-from alirod_gnc.dynamics.bodies import EARTH
+from alirod_gnc.dynamics.bodies import EARTH, SLOW, slowness
 from alirod_gnc.navigation import forces
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
@@ -33,6 +33,8 @@ def assumed_forces(settings: Settings, orbit: Vector) -> forces.Forces:
         return in_the_air
     sun = derived.sun(settings)
     push = forces.SOLAR_DIFFERENCE * sun.pressure(0.0)
+    if slowness(body.period(orbit)) >= SLOW:
+        push *= forces.LARGE_ARRAYS
     return replace(
         in_the_air, drag_sigma=math.hypot(in_the_air.drag_sigma, forces.RECOIL * push), solar_pressure=push, sun=sun
     )

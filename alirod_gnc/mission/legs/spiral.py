@@ -30,10 +30,13 @@ class SpiralIn(BaseLeg):
 
     def __init__(self, aboard: Aboard, order: LegOrder, first: Estimate) -> None:
         super().__init__(aboard, order, first)
-        self._spiral = replace(derived.spiral(self.settings, order.pace), room=_ROOM * order.range)
+        self._spiral = replace(
+            derived.spiral(self.settings, order.pace), room=_ROOM * order.range, tight=_ROOM * self._allowed_range()
+        )
         self._watch, self._limits = OrbitWatch(self.settings), ForceLimits(self._spiral)
         self._patience = _PATIENCE if slowness(aboard.body.period(first.target)) < SLOW else _PATIENCE // 2
-        self._has_settled, self._looks_near, self._looks_impossible = False, 0, 0
+        self._has_settled = False
+        self._looks_near = self._looks_impossible = self._looks_in_the_dark = 0
 
     def opening(self) -> str:
         return "spiralling in"
@@ -77,6 +80,14 @@ class SpiralIn(BaseLeg):
         return self._spiral.has_settled(orbit, self._OFF_CENTRE)
 
     def _on_the_last_ellipse(self, mode: Mode, estimate: Estimate, orbit: RelativeOrbit) -> Mode:
+        """An order with a duration needs that much daylight for the transfer to its point."""
+        sight, needed = self.aboard.sight, self.order.duration
+        lights = (
+            sight.lasts(estimate, [-part for part in end], needed) for end in (estimate.state[:3], self.order.point)
+        )
+        if needed and self._looks_in_the_dark < 2 * PLANS_AN_ORBIT and not all(lights):
+            self._looks_in_the_dark += 1
+            return mode.become(Phase.TRANSFER, Reason.AWAITING_DAYLIGHT, "waiting on the safe ellipse for daylight")
         return done(mode, "on the smallest safe ellipse")
 
     @cached_property
