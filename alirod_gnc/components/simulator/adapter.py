@@ -57,8 +57,8 @@ class OdometryAdapter(Component):
     def _start(self) -> None:
         self.stamp: int | None = None  # of the latest pair
         self.answer: Wrench | None = None  # to that pair, unless it is held back
-        self.step: Step | None = None  # that led to it, if both ends are in orbit
-        self._now: Instant | None = None
+        self.step: Step | None = None  # that led to it, unless it is the first or is unusable
+        self._now: Instant | None = None  # the latest that was usable
         self._steps: deque[float] = deque(maxlen=_STEPS_REMEMBERED)
         self._epochs: deque[int] = deque()  # those that await a command
         self._due: float = -math.inf  # the stamp of the next epoch
@@ -72,6 +72,11 @@ class OdometryAdapter(Component):
     def holds_back(self) -> bool:
         return self.stamp is not None and self.answer is None
 
+    @property
+    def may_be_late(self) -> bool:
+        """Whether a wrench may take effect later than its stamp."""
+        return self.runs_free or not self.settings.lockstep
+
     def hear(self, pair: Pair) -> list[Any]:
         if pair.stamp == self.stamp:
             return [self.answer] if self.answer else []
@@ -82,8 +87,12 @@ class OdometryAdapter(Component):
         elif self.holds_back:
             self.runs_free = True
             outputs.append(self._wrench())
-        self._move_to(pair)
-        epoch = self._open_epoch(self._now, pair.target) if self._now and self._is_epoch_due(pair.stamp) else ()
+        self.stamp, self.step = pair.stamp, None
+        if (now := self._located(pair)) is None:  # as if it had been lost, the wrench stays as it is
+            self.answer = (self.answer or Wrench(0))._replace(stamp=pair.stamp)
+            return [*outputs, self.answer]
+        self._move_to(now)
+        epoch = self._open_epoch(now, pair.target) if self._is_epoch_due(pair.stamp) else ()
         return [*outputs, *epoch] if epoch and not self.runs_free else [*outputs, self._wrench(), *epoch]
 
     def receive(self, value: Command | AttitudeCommand) -> Sequence[Any]:
@@ -110,30 +119,23 @@ class OdometryAdapter(Component):
         self._log.add(self.stamp or 0, ZERO)
         return Wrench(self.stamp or 0)
 
-    def _move_to(self, pair: Pair) -> None:
-        before, now, wrench = self._now, self._located(pair), self.answer
-        self.step = Step(before, now, wrench) if before and now and wrench else None
-        if now is not None and self._pilot is None:
-            self._pilot = Pilot(self.settings, now)
-        if self._pilot is not None and self.step is not None:
+    def _move_to(self, now: Instant) -> None:
+        self._pilot = self._pilot or Pilot(self.settings, now)
+        if self._now is not None and self.answer is not None:
+            self.step = Step(self._now, now, self.answer)
             self._steps.append(self.step.duration)
             self._pilot.held_for(self.step.duration)
             if not self._log.is_idle:
                 self._account_for(self.step)
-        self.stamp, self._now, self.answer, self._was_released = pair.stamp, now, None, False
+        self._now, self.answer, self._was_released = now, None, False
 
     def _located(self, pair: Pair) -> Instant | None:
         if pair.chaser.is_well_formed and pair.target.is_well_formed:
             target, chaser = pair.target.state, pair.chaser.state
             if self._body.is_in_orbit(target) and self._body.is_in_orbit(chaser):
                 return Instant(self._locator.orbits(pair.stamp, target, chaser), pair.chaser.rotation)
-        self.health.counts["bad_odometry"] += 1
+        self.health.note("bad_odometry", f"the odometry at {pair.stamp / SECOND:g} s gives no orbit or no attitude")
         return None
-
-    @property
-    def may_be_late(self) -> bool:
-        """Whether a wrench may take effect later than its stamp."""
-        return self.runs_free or not self.settings.lockstep
 
     def _account_for(self, step: Step) -> None:
         if self.may_be_late or self._was_released:

@@ -1,7 +1,6 @@
 """A burn as a force that is held from step to step, and the account of which force was in effect."""
 
 import math
-from itertools import pairwise
 
 from alirod_gnc.arrays import ZERO, Vector
 from alirod_gnc.components.thrusters import scaled
@@ -32,8 +31,8 @@ class ThrustLog:
     """The accelerations that have been asked for, from the one in effect to the latest.
 
     A simulator that runs free takes each up after a delay that varies, and may miss one. Its motion shows when, as the
-    telemetry of valves would. The account lies between two accelerations that were asked for one after the other, so
-    it has their size and direction, and not the real thrusters'.
+    telemetry of valves would. The account for a step lies between two accelerations that were asked for, so it has
+    their size and direction, and not the real thrusters'.
     """
 
     def __init__(self) -> None:
@@ -60,11 +59,12 @@ class ThrustLog:
         """The mean over the step that ends at this stamp, in which the chaser felt this acceleration."""
         levels = [level for _, level in self._asked]
         best, in_effect = levels[0], 0
-        for index, (old, new) in enumerate(pairwise(levels)):
-            share = _share_of_change(old, new, felt)
-            mean = new if share == 1 else tuple(a + share * (b - a) for a, b in zip(old, new))
+        changes = [(old, new) for new in range(1, len(levels)) for old in sorted({0, new - 1})]  # some may be missed
+        for old, new in changes:
+            share = _share_of_change(levels[old], levels[new], felt)
+            mean = levels[new] if share == 1 else tuple(a + share * (b - a) for a, b in zip(levels[old], levels[new]))
             if math.dist(mean, felt) < math.dist(best, felt):
-                best, in_effect = mean, index + (share > 0.5)
+                best, in_effect = mean, new if share > 0.5 else old
         overdue = sum(asked <= stamp - LONGEST_DELAY for asked, _ in self._asked[1:])
         del self._asked[: max(in_effect, overdue)]
         return best
@@ -72,5 +72,5 @@ class ThrustLog:
 
 def _share_of_change(old: Vector, new: Vector, felt: Vector) -> float:
     """The share of a step for which the new acceleration acted, by least squares."""
-    share = sum((f - a) * (b - a) for a, b, f in zip(old, new, felt)) / math.dist(old, new) ** 2
+    share = sum((f - a) * (b - a) for a, b, f in zip(old, new, felt)) / (math.dist(old, new) ** 2 or math.inf)
     return 0.0 if share < _NEGLIGIBLE else 1.0 if share > 1 - _NEGLIGIBLE else share

@@ -60,7 +60,7 @@ class OdometryCheck(Check):
             return self._unusable > _ENOUGH
         for misfits, fits in (
             (self._off_orbit, self._orbit_error(before, after) <= self._floor),
-            (self._off_rate, _rate_error(before, after) <= _LEAST_RATE_ERROR),
+            (self._off_rate, self._craft == "target" or _rate_error(before, after) <= _LEAST_RATE_ERROR),
         ):
             misfits.append((before, after))
             if fits:
@@ -70,7 +70,7 @@ class OdometryCheck(Check):
         return self._unusable > _ENOUGH or (is_suspect and self._examined <= _MOST)
 
     def slip(self, occasion: Occasion) -> str | None:
-        text = self._slip_of_orbit() or self._explained(self._off_rate, _rate_error, _RATE_SLIPS, _LEAST_RATE_ERROR)
+        text = self._slip_of_orbit() or self._slip_of_rate()
         if text is None and self._unusable > _ENOUGH:
             text = self._why_unusable()
         return text and f"the {self._craft}'s odometry {text}"
@@ -88,6 +88,12 @@ class OdometryCheck(Check):
             found = f"they advance by {stamped:.3g} s while it flies for {flown:.3g} s"
             return f"has stamps that are not simulated time: {found}. Stamp it with simulated time"
         return None
+
+    def _slip_of_rate(self) -> str | None:
+        """Only the chaser's rate is used."""
+        if len(self._off_rate) == _ENOUGH and not any(any(after.angular) for _, after in self._off_rate):
+            return "has no angular velocity, though it turns. The attitude controller needs that"
+        return self._explained(self._off_rate, _rate_error, _RATE_SLIPS, _LEAST_RATE_ERROR)
 
     def _fits_another_clock(self, before: Odometry, after: Odometry) -> bool:
         flown = math.dist(before.position, after.position) / math.hypot(*after.linear)

@@ -7,14 +7,15 @@ import numpy as np
 
 from alirod_gnc.arrays import Array
 from alirod_gnc.components.simulator.step import Step
+from alirod_gnc.components.simulator.thrust import LONGEST_DELAY
+from alirod_gnc.components.values import SECOND
 from alirod_gnc.dynamics.rotations import inverse, rotate
 from alirod_gnc.scoring.wiring.evidence import Check, Occasion
-from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 
 _ENOUGH = 3  # burns, or spans of a long one
 _THRUST_ERROR = 0.3  # of a burn: smaller errors are never put down to wiring
-_SETTLING, _LONGEST_SPAN = 3.0, 60.0  # s: a burn's span ends this long after its force, or this long after its start
+_LONGEST_SPAN = 60.0  # s of steady thrust that count as one burn
 _TOO_LIVELY = 3.0  # times the angular acceleration that was asked for, near where the attitude controller oscillates
 _NOTABLE_TORQUE = 0.1  # of the limit
 _MOST_STEPS = 100  # with such a torque
@@ -35,7 +36,7 @@ class ForceCheck(Check):
     part = "simulator"
 
     def __init__(self, settings: Settings) -> None:
-        self._mass, self._body = settings.chaser.mass, derived.body(settings)
+        self._mass = settings.chaser.mass
         self._burns: list[_Burn] = []
         self._open, self._seconds, self._quiet = np.zeros((3, 3)), 0.0, 0.0
 
@@ -47,7 +48,7 @@ class ForceCheck(Check):
         self._open += value.duration * np.array([asked, value.felt, rotate(inverse(value.attitude), asked)])
         self._seconds += value.duration
         self._quiet = 0.0 if any(force) else self._quiet + value.duration
-        if self._quiet < _SETTLING and self._seconds < _LONGEST_SPAN:
+        if self._quiet < LONGEST_DELAY / SECOND and self._seconds < _LONGEST_SPAN:
             return False
         burn, orbits = _Burn(*self._open), value.after.orbits
         # Forces that are not modelled add a little: J2's share of the gravity gradient, and 1 µm/s² besides.
@@ -55,23 +56,25 @@ class ForceCheck(Check):
         self._open, self._seconds = np.zeros((3, 3)), 0.0
         if _THRUST_ERROR * np.linalg.norm(burn.asked) < unmodelled:
             return False
+        if _agree(burn.felt, burn.asked):  # no slip leaves a burn right
+            self.finished = True
+            return False
         self._burns.append(burn)
-        self.finished = _agree(burn.felt, burn.asked) or len(self._burns) == _ENOUGH
-        return not _agree(burn.felt, burn.asked)
+        self.finished = len(self._burns) == _ENOUGH
+        return True
 
     def slip(self, occasion: Occasion) -> str | None:
-        if len(self._burns) < (_ENOUGH if occasion < Occasion.FAILED else 1):
+        if len(self._burns) < _ENOUGH:
             return None
         asked, felt, if_inertial = map(np.array, zip(*self._burns))
         gain = float(np.median(np.sum(felt * asked, axis=1) / np.sum(asked * asked, axis=1)))
-        if any(map(_agree, felt, asked)):
-            return None
         if all(map(_agree, felt, if_inertial)):
             return "it takes the force to be inertial. The wrench is along the chaser's body axes"
         if all(map(_agree, -felt, asked)):
             return "it applies the force with the sign reversed. The wrench acts on the chaser"
         if gain > 0 and all(map(_agree, felt, gain * asked)):
-            found = f"burns come out {gain:.3g} times as large as asked, as if the mass were {self._mass / gain:.3g} kg"
+            mass = float(f"{self._mass / gain:.3g}")
+            found = f"burns come out {gain:.3g} times as large as asked, as if the mass were {mass:g} kg"
             cure = "Set chaser.mass to the simulator's, and thruster.max_acceleration if it limits the force"
             return f"the mass is wrong: chaser.mass is {self._mass:g} kg, but {found}. {cure}"
         if all(_agree(each + wanted, wanted) for each, wanted in zip(felt, asked)):
