@@ -39,14 +39,16 @@ _SAG = 5e-3  # rad: the orbit's curvature, which the model leaves out, lowers a 
 _NEAREST = 500.0  # m, for ρ
 _KICKS = (3e-6, 3e-5)  # of the range a second: 1.5 and 15 cm/s at 5 km
 _JUMP, _OUTLIER = 2e-3, 1e-2  # rad
+_CIRCLE = 4e-4  # rad: 2 m at 5 km
 _FIELD = 2e-2  # rad, within which a false target lies
 _ROUGH_BURNS = 0.02  # the least noise that a burn is allowed, as a fraction of it
 _TRUST = 4.0  # ν₀: the stated σ counts for this many residuals
 _UNKNOWNS = 5  # that the sightings fix
 
 # Prior odds against, as logarithms. They set the rate of false alarms, which benchmarks/sensors.py measures.
-_AGAINST = {Cause.KICK: 11.0, Cause.JUMP: 11.0, Cause.FALSE_TARGET: 14.0, Cause.UNFIRED: 10.0}
+_AGAINST = {Cause.KICK: 10.0, Cause.JUMP: 11.0, Cause.FALSE_TARGET: 14.0, Cause.UNFIRED: 10.0}
 _AGAINST_OUTLIER = 2.0
+_AGAINST_CIRCLING = 6.0
 _PLAUSIBLE = 12.0  # behind the best cause, within which another is named
 _QUIET = 1.5  # times the usual χ²: no fault that adds less can beat its odds
 _PLAIN_NOISES = 2  # the first of `_Record.noises`, with which faults are tried
@@ -201,11 +203,20 @@ def early_fault(seen: Observations, method: Method, pixels: Array, usual: float)
             break
         outliers[outlier.index] = 1.0
     suspects.sort(key=_score_of, reverse=True)
+    if suspects[0].score > sound:
+        sound = max(sound, *(fit.best_with(_circling(record), None).score - _AGAINST_CIRCLING for fit in fits))
     return (_finding(record, suspects), usual) if suspects[0].score > sound else (None, fits[0].misfit)
 
 
 def _score_of(suspect: _Suspect) -> float:
     return suspect.score
+
+
+def _circling(record: _Record) -> Array:
+    """A centre of light that goes round, at rates from half a turn in the record to half a turn between sightings."""
+    times = record.seen.times
+    phases = np.outer(np.arange(1, 2 * record.count) * math.pi / (2 * times[-1]), times)[1:]
+    return np.kron(np.stack([np.cos(phases), np.sin(phases)], axis=2), np.eye(2)) * _CIRCLE / record.sigma
 
 
 def _sudden_changes(record: _Record, fit: _Fit) -> Iterator[_Suspect]:
