@@ -13,7 +13,7 @@ from alirod_gnc.dynamics.rigid_body import Rotation
 from alirod_gnc.dynamics.rotations import rotate
 
 _WHEEL_INERTIA = 2e-3  # of the body's least moment
-_SERVO_LAG = 2 * CONTROL_STEP  # s, about the axis of the least moment
+_SERVO_LAG = CONTROL_STEP  # s, about the axis of the least moment
 
 
 class BasiliskWheels:
@@ -34,8 +34,9 @@ class BasiliskWheels:
         self._steering, servo = mrpSteering.mrpSteering(), rateServoFullNonlinear.rateServoFullNonlinear()
         motors = rwMotorTorque.rwMotorTorque()
         # The law knows of no limit to the torque, so its time constant must leave room to brake from full speed.
-        self._time_constant = max(4 * _SERVO_LAG, 0.5 * limits.max_rate / limits.acceleration)
-        self._steering.K1, self._steering.K3 = 4 / self._time_constant, 0.0
+        slowest_lag = _SERVO_LAG * max(limits.inertia) / min(limits.inertia)  # the servo has one gain for all axes
+        time_constant = max(3 * slowest_lag, 0.5 * limits.max_rate / limits.acceleration)
+        self._steering.K1, self._steering.K3 = 4 / time_constant, 0.0
         self._steering.omega_max = limits.max_rate
         servo.P, servo.Ki = min(limits.inertia) / _SERVO_LAG, -1.0
         motors.controlAxes_B = np.eye(3).ravel().tolist()

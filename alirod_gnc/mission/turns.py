@@ -1,10 +1,12 @@
 """A chaser that has to turn to burn: how long that takes, and what guidance does meanwhile."""
 
 import math
+from collections import deque
+from statistics import fmean
 
 from alirod_gnc.arrays import ZERO, Vector
 from alirod_gnc.components.values import SECOND, Command, Estimate, IrodSolution, nanoseconds
-from alirod_gnc.dynamics.attitude_control import THRUST_AXIS
+from alirod_gnc.dynamics.attitude_control import ALIGNED, THRUST_AXIS
 from alirod_gnc.dynamics.gravity import Gravity
 from alirod_gnc.dynamics.propagation import propagate
 from alirod_gnc.dynamics.rotations import angle_between, compose, rotate, shortest_turn, turn_between, unit
@@ -13,7 +15,8 @@ from alirod_gnc.settings import derived, spacecraft
 from alirod_gnc.settings.mission import Settings
 
 _RECHECK = 10.0  # s between epochs while a turn takes longer than was foreseen
-_PATIENCE = 2.0  # times the foreseen time, after which a burn that telemetry has not shown is given up
+_REMEMBERED = 4  # turns, whose mean overrun is expected of the next
+_PATIENCE = 3.0  # times the foreseen time, after which a burn that telemetry has not shown is given up
 
 
 class Turns:
@@ -22,6 +25,16 @@ class Turns:
     def __init__(self, settings: Settings) -> None:
         self._controller, self._mount = spacecraft.attitude_controller(settings), derived.camera_mount(settings)
         self._acceleration = settings.guidance.max_acceleration or math.inf
+        self._overruns: deque[float] = deque(maxlen=_REMEMBERED)
+
+    @property
+    def overrun(self) -> float:
+        """The seconds by which this plant's turns take longer than our controller's."""
+        return fmean(self._overruns) if self._overruns else 0.0
+
+    def learn(self, lateness: float) -> None:
+        """A burn came this many seconds after `to_burn` said."""
+        self._overruns.append(self.overrun + lateness)
 
     def burn_time(self, delta_v: Vector) -> float:
         return math.hypot(*delta_v) / self._acceleration
@@ -29,32 +42,41 @@ class Turns:
     def to_burn(self, looking: Vector, delta_v: Vector) -> float:
         """The time from the command to the middle of the burn."""
         axis = rotate(attitude_for(looking, self._mount), THRUST_AXIS)
-        return self._controller.slew_time(angle_between(axis, delta_v)) + self.burn_time(delta_v) / 2
+        return self._slew_time(angle_between(axis, delta_v)) + self.burn_time(delta_v) / 2
 
     def back(self, looking: Vector, delta_v: Vector, then_looking: Vector) -> float:
         """The time from the middle of the burn until the camera is back."""
         first, last = attitude_for(looking, self._mount), attitude_for(then_looking, self._mount)
         burning = compose(shortest_turn(rotate(first, THRUST_AXIS), delta_v), first)
-        return self.burn_time(delta_v) / 2 + self._controller.slew_time(math.hypot(*turn_between(burning, last)))
+        return self.burn_time(delta_v) / 2 + self._slew_time(math.hypot(*turn_between(burning, last)))
+
+    def _slew_time(self, angle: float) -> float:
+        return max(self._controller.slew_time(angle) + self.overrun, 0.0) if angle > ALIGNED else 0.0
 
 
 class BlindSpells:
     """Any manoeuvre's burn is followed by a coast that lasts until the camera is back, with no other burn in it."""
 
-    def __init__(self, settings: Settings) -> None:
-        self._settings, self._turns, self._gravity = settings, Turns(settings), derived.assumed_gravity(settings)
+    def __init__(self, settings: Settings, turns: Turns) -> None:
+        self._settings, self._turns, self._gravity = settings, turns, derived.assumed_gravity(settings)
         self._looking: Vector = ZERO
         self._commanded = self._back = self._given_up = 0  # stamps, of the last burn's spell
-        self._return = 0  # ns from its middle until the camera is back
+        self._expected: int | None = None  # the stamp of its middle, until the plant has reported that
 
     def is_busy(self, value: IrodSolution | Estimate) -> bool:
         """The plant says when it has burnt, which may be later than was foreseen."""
         if value.stamp >= self._given_up:
             return False
-        return value.last_burn < self._commanded or value.stamp < max(self._back, value.last_burn + self._return)
+        if value.last_burn < self._commanded:
+            return True
+        lateness = 0 if self._expected is None else max(value.last_burn - self._expected, 0)
+        return value.stamp < self._back + 2 * lateness  # the turn back will overrun as much
 
     def allowed_for(self, command: Command, value: IrodSolution | Estimate) -> Command:
         """The command, with the coast and the pointing that its turns need."""
+        if self._expected is not None and value.last_burn >= self._commanded and not self.is_busy(value):
+            self._turns.learn((value.last_burn - self._expected) / SECOND)
+            self._expected, self._given_up = None, 0
         looking = self._looking if any(self._looking) else command.pointing
         if any(command.delta_v):
             command = self._with_turns(command, value, looking if any(looking) else [-v for v in command.delta_v])
@@ -73,7 +95,7 @@ class BlindSpells:
             coast = max(back, command.coast - there)
             pointing = unit([-p for p in propagate(self._gravity, target, state, coast)[1][:3]])
             back = self._turns.back(looking, delta_v, pointing)
-        self._commanded, self._return = command.stamp, nanoseconds(back)
+        self._commanded, self._expected = command.stamp, command.stamp + nanoseconds(there)
         self._back = command.stamp + nanoseconds(there + back)
         self._given_up = command.stamp + nanoseconds(_PATIENCE * (there + back) + _RECHECK)
         return command._replace(coast=max(command.coast, self._in_steps(there + back)), pointing=pointing)
@@ -83,8 +105,8 @@ class BlindSpells:
         return step * math.ceil(duration / step) if self._settings.lockstep else step
 
 
-def blind_spells(settings: Settings) -> BlindSpells | None:
-    return BlindSpells(settings) if spacecraft.turns_to_burn(settings) else None
+def blind_spells(settings: Settings, turns: Turns | None = None) -> BlindSpells | None:
+    return BlindSpells(settings, turns or Turns(settings)) if spacecraft.turns_to_burn(settings) else None
 
 
 def later(estimate: Estimate, gravity: Gravity, stamp: int) -> Estimate:
