@@ -1,7 +1,7 @@
 """Missions from far out: python benchmarks/missions.py [--runs N] [STUDY or SCENARIO ...]
 
-The studies are `safety`, `starts`, `cases`, `fuel` and `near`. Any other word is a scenario, as in `avanti` or
-`avanti:brahe`.
+The studies are `safety`, `starts`, `cases`, `fuel`, `near` and `collision`. Any other word is a scenario, as in
+`avanti` or `avanti:brahe`.
 """
 
 import argparse
@@ -17,6 +17,7 @@ import numpy as np
 
 import alirod_gnc
 from alirod_gnc.components.values import Estimate, Mode, Truth
+from alirod_gnc.dynamics.arc import burn_to
 from alirod_gnc.dynamics.relative_elements import mean_relative_elements
 from alirod_gnc.runs import loop
 from alirod_gnc.settings import derived
@@ -83,21 +84,33 @@ def spread_start(seed, farthest=1e5):
     return changes | {"chaser.initial_state": state.tolist()}
 
 
-def least_range_before_handover(seed):
-    """From a start 1 to 5 km out. Epochs are far apart, so the scoring's own search gives it, with the cone shut."""
+def collision_start(seed):
+    """From 1 to 5 km, in any direction, on a drift that hits the target in 10 to 60 minutes."""
+    random, settings = np.random.default_rng([seed, 4]), alirod_gnc.load()
+    position = random.standard_normal(3) * [3, 1, 1]
+    position *= random.uniform(1e3, 5e3) / np.linalg.norm(position)
+    gravity, target = derived.true_gravity(settings), derived.target_state(settings)
+    state, duration = np.append(position, np.zeros(3)), random.uniform(600, 3600)
+    for _ in range(3):
+        state[3:] += burn_to(gravity, target, state.tolist(), np.zeros(3), duration)
+    return {"seed": seed, "chaser.initial_state": state.tolist()}
+
+
+def least_range_before_handover(start):
+    """Epochs are far apart, so the scoring's own search gives it, with the cone shut."""
     modes, shut = [], {"safety.cone_half_angle_deg": 1, "safety.axis": [1, 1, 1]}
 
     def watch(value):
         if isinstance(value, Mode):
             modes.append(value)
 
-    settings = settings_of(spread_start(seed, 5e3) | shut)
+    settings = settings_of(start | shut)
     summary = loop.fly(settings, watch=watch, stop=lambda: "handed over" if modes and modes[-1].phase else None)
-    return summary.closest_approach_m or math.inf, summary.handover_time_s is not None, seed
+    return summary.closest_approach_m or math.inf, summary.handover_time_s is not None, start["seed"]
 
 
-def print_near(pool, seeds):
-    flown = sorted(pool.map(least_range_before_handover, seeds, 1))
+def print_near(pool, starts):
+    flown = sorted(pool.map(least_range_before_handover, starts, 1))
     radius = alirod_gnc.load().safety.keep_out_radius
     print(f"Of {len(flown)} starts, {sum(each[1] for each in flown)} handed over,", end=" ")
     print(f"and {sum(each[0] < radius for each in flown)} entered the sphere first.")
@@ -157,8 +170,12 @@ if __name__ == "__main__":
     print("|---" * 8 + "|")
     with Pool(options.workers) as workers:
         for chosen in options.studies:
-            if chosen in ("fuel", "near"):
-                (print_fuel if chosen == "fuel" else print_near)(workers, all_seeds)
-                continue
-            for row, cases in rows_of(chosen, all_seeds).items():
-                print_row(row, workers.map(fly, cases, 1))
+            if chosen == "fuel":
+                print_fuel(workers, all_seeds)
+            elif chosen == "near":
+                print_near(workers, [spread_start(seed, 5e3) for seed in all_seeds])
+            elif chosen == "collision":
+                print_near(workers, [collision_start(seed) for seed in all_seeds])
+            else:
+                for row, cases in rows_of(chosen, all_seeds).items():
+                    print_row(row, workers.map(fly, cases, 1))

@@ -43,6 +43,7 @@ class Ekf(Estimator):
         self._findings = findings.Findings()
         self._watch = DivergenceWatch()
         self._last_sighting = self._rejected_in_a_row = self._calibration_due = 0
+        self._settled_sighting = 0  # the last that was used, of those that can no longer be filtered again
 
     def _take_over(self, mode: Mode) -> Sequence[Estimate]:
         if mode.handover is None:  # it started too late to hear the handover
@@ -57,6 +58,7 @@ class Ekf(Estimator):
         if self._guarded and isinstance(self._filter.kalman, FilterBank):
             self._finder = FaultFinder(self._max_latency, needs_a_point_target(settings))
         self._last_sighting, self._calibration_due = mode.stamp, mode.stamp + _CALIBRATION_INTERVAL
+        self._settled_sighting = mode.stamp
         return [self._estimate(None)]
 
     def _navigate(self, epoch: Measurements) -> Sequence[Value]:
@@ -95,7 +97,10 @@ class Ekf(Estimator):
             if self._finder is not None:
                 self._earlier.append(step)
         while self._finder is not None and self._earlier and len(self._earlier) + len(self._steps) > HISTORY:
-            self._earlier.popleft()
+            innovations = self._earlier.popleft().innovations
+            self._settled_sighting = max(
+                [self._settled_sighting, *(at for at in innovations if innovations[at].accepted)]
+            )
             self._finder.settle((self._earlier or self._steps)[0].epoch.stamp)
 
     def _supposes_a_fault(self) -> bool:
@@ -125,7 +130,7 @@ class Ekf(Estimator):
     def _recount(self, steps: list[Step], finder: FaultFinder) -> None:
         """A false target is no sighting of the true one, and says nothing against the filter either."""
         self._watch, self._rejected_in_a_row = DivergenceWatch(), 0
-        self._last_sighting = min(self._last_sighting, steps[0].epoch.stamp)
+        self._last_sighting = self._settled_sighting
         for step in steps:
             for stamp, innovation in step.innovations.items():
                 if not finder.supposed.get(step.epoch.stamp, NO_FAULT).blind:

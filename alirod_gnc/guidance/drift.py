@@ -17,7 +17,7 @@ DIRECTIONS = np.array([d for d in itertools.product((-1.0, 0.0, 1.0), repeat=3) 
 DIRECTIONS /= np.linalg.norm(DIRECTIONS, axis=1, keepdims=True)
 
 _SAMPLES = 160
-_CHANGES = (np.geomspace(1e-3, 10.0, 42)[:, None, None] * DIRECTIONS).reshape(-1, 3)  # the smallest first
+CHANGES = (np.geomspace(1e-3, 10.0, 42)[:, None, None] * DIRECTIONS).reshape(-1, 3)  # the smallest first
 
 
 def closest_between(starts: Array, ends: Array) -> Array:
@@ -77,5 +77,5 @@ class Drift:
         """The burn nearest to the wanted one that has no shortfall, or else the least."""
         if self.shortfall(wanted[None], radius, final_range)[0] == 0:
             return wanted
-        candidates = wanted + _CHANGES
+        candidates = wanted + CHANGES
         return candidates[np.argmin(self.shortfall(candidates, radius, final_range))]

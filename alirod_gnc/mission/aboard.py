@@ -14,7 +14,6 @@ from alirod_gnc.guidance.force_trend import ForceTrend
 from alirod_gnc.guidance.search import DWELL
 from alirod_gnc.mission.orbit_watch import first_trend
 from alirod_gnc.mission.sight import Sight
-from alirod_gnc.mission.thrust_watch import ThrustWatch
 from alirod_gnc.navigation.ekf import Belief
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
@@ -24,6 +23,7 @@ Step = tuple[Vector, Source, float]  # a burn, where it comes from, and the time
 Turns = Callable[[Estimate, float], tuple[Vector, float, bool]]
 UsersLegs = Mapping[str, Callable[[], Turns]]  # what starts each of them afresh, by the leg's name
 
+UNEXPLAINED = 0.1  # m/s: the change of velocity that an estimate in doubt is taken to have missed
 _STEP_SHARE = 0.1  # of the time to go: the longest step worth taking
 _BUFFER = 1.1  # on the guarded radius, for the error of the burn that dodges it
 
@@ -34,16 +34,25 @@ class Aboard:
     def __init__(self, settings: Settings, health: Health, users_legs: UsersLegs | None = None) -> None:
         self.settings, self.health, self.sight = settings, health, Sight(settings)
         self.gravity, self.body = derived.assumed_gravity(settings), derived.body(settings)
-        self.forces, self.thrust = ForceTrend(), ThrustWatch(self.gravity)
+        self.forces = ForceTrend()
         self.users_legs = users_legs or {}
         self.corridor = cache(partial(derived.corridor, settings))  # about an order's axis
         # Only the mode manager's hold anything. The filter's anomalies come at the epoch at which each was noticed.
         self.anomalies: list[Anomaly] = []
+        self.handed_over = 0  # the stamp of the last handover
         self.noticed: list[Anomaly] = []  # by the mission itself: the mode manager publishes what is appended
 
     def learn_from(self, target: Vector, belief: Belief | None) -> None:
         """Start again from what IROD knows of the forces."""
         self.forces = first_trend(self.settings, target, belief)
+
+    @property
+    def thrusters_dead_since(self) -> int | None:
+        """The stamp, unless the filter has taken that back since, or burns have given IROD another handover."""
+        for anomaly in reversed(self.anomalies):
+            if anomaly.stamp > self.handed_over and (anomaly.finds_thrusters_dead or anomaly.revises):
+                return anomaly.began if anomaly.finds_thrusters_dead else None
+        return None
 
     def is_astray(self, estimate: Estimate) -> bool:
         """Whether the sightings contradict the estimate, and the filter has not found the sensor to be at fault."""

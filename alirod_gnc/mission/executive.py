@@ -21,6 +21,7 @@ from alirod_gnc.mission.monitors import Monitor
 from alirod_gnc.mission.monitors.accuracy import AccuracyMonitor
 from alirod_gnc.mission.monitors.collision import CollisionMonitor
 from alirod_gnc.mission.monitors.divergence import DivergenceMonitor
+from alirod_gnc.mission.monitors.early_collision import EarlyCollisionMonitor
 from alirod_gnc.mission.monitors.lost_target import LostTargetMonitor
 from alirod_gnc.mission.monitors.thrusters import ThrusterMonitor
 from alirod_gnc.mission.monitors.time import Schedule
@@ -38,7 +39,7 @@ class Executive:
         self._goals, self._index = itinerary.with_safe_ending(settings), 0
         self._handover, self._operator = HandoverRule(aboard, began), operator
         self._schedule, self._thrusters = Schedule(settings, began), ThrusterMonitor(aboard)
-        self._lost_target = LostTargetMonitor(aboard)
+        self._lost_target, self._early_collision = LostTargetMonitor(aboard), EarlyCollisionMonitor(aboard)
         self._monitors: list[Monitor] = [
             self._schedule,
             DivergenceMonitor(aboard),
@@ -78,7 +79,8 @@ class Executive:
         if decided.phase is Phase.NO_HANDOVER and self._setback:
             return decided._replace(detail=f"{self._setback}; then, {decided.detail}")
         if decided.handover is None:
-            return decided
+            return (decided.phase is Phase.IROD and self._early_collision.alarm(decided, solution)) or decided
+        self._aboard.handed_over = mode.stamp
         self._aboard.learn_from(solution.target, decided.handover)
         estimate = as_estimate(solution, decided.handover)
         self._set_out(mode, estimate)
@@ -86,7 +88,6 @@ class Executive:
         return decided._replace(detail=decided.detail + self._schedule.announcement + warning)
 
     def _after_estimate(self, mode: Mode, estimate: Estimate, command: OperatorCommand) -> Mode:
-        self._aboard.thrust.follow(estimate, next(reversed(self._aboard.anomalies), None))
         if given_up := self._thrusters.give_up(mode):
             return given_up
         if self._recovery is not None:

@@ -5,8 +5,8 @@ import math
 from alirod_gnc.components.values import SECOND, AnomalyKind, Estimate, Mode, Phase, Reason
 from alirod_gnc.mission.aboard import Aboard
 from alirod_gnc.mission.monitors.divergence import nearest_restart
-from alirod_gnc.mission.thrust_watch import CONFIRMATION
 
+CONFIRMATION = 120.0  # s of sightings after a burn. By then the Coriolis force has turned an eighth of it sideways.
 _MEMORY = 1800.0  # s before an alarm, in which an anomaly may be its cause: about the last third of a transfer
 _LONGEST_SEARCH = 2.0  # orbits
 _FINAL = (Reason.OPERATOR, Reason.THRUSTERS_UNFIT)  # another try would not help
@@ -35,7 +35,7 @@ class Recovery:
         if self.may_retry and is_sure and not (sight.misses or sight.is_in_gap) and waited >= CONFIRMATION:
             return mode.become(Phase.TRANSFER, Reason.NOMINAL, "navigation is sound again")
         if self.may_retry and self._must_start_again(estimate):
-            return mode.become(Phase.IROD, self._alarm.reason, f"{detail}; navigation starts again")
+            return mode.become(Phase.IROD, Reason.FILTER_DIVERGED, f"{detail}; navigation starts again")
         if self.may_retry:
             patience = _LONGEST_SEARCH * self._aboard.body.period(estimate.target)
         else:  # with no sightings there is nothing to wait for
@@ -56,10 +56,10 @@ class Recovery:
         is_seen = estimate.last_sighting - estimate.last_burn >= CONFIRMATION * SECOND
         has_burned = estimate.last_burn >= self._alarm.stamp
         has_failed = any(
-            each.kind is AnomalyKind.BURN_FAILED and each.stamp > estimate.last_burn
+            each.kind is AnomalyKind.BURN_FAILED and each.stamp > estimate.last_burn and any(each.delta_v)
             for each in self._aboard.anomalies[-1:]
         )
-        is_borne_out = not has_burned or (is_seen and not has_failed and self._aboard.thrust.dead_since is None)
+        is_borne_out = not has_burned or (is_seen and not has_failed and self._aboard.thrusters_dead_since is None)
         return is_borne_out and not self._aboard.is_astray(estimate)
 
     def _claim(self, is_sure: bool) -> str:

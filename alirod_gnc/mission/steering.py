@@ -39,7 +39,11 @@ class Steering:
             aboard.learn_from(value.target, value.current)
             command = self._fly(order, as_estimate(value, value.current), may_burn)
         else:
-            command = Command(value.stamp) if is_turning else self._excitation.command(value)
+            command = (
+                Command(value.stamp)
+                if is_turning
+                else self._excitation.command(value, must_dodge=order.manoeuvre is Manoeuvre.ESCAPE)
+            )
         command = command._replace(delta_v=self._fireable(command.delta_v))
         if self._blind is not None:
             command = self._blind.allowed_for(command, value)

@@ -13,7 +13,9 @@ _ON_A_SAFE_ELLIPSE = (Manoeuvre.SPIRAL, Manoeuvre.ORBIT)
 
 
 def before_handover(mode: Mode, entry: int) -> LegOrder:
-    """While the handover waits for a safe drift, the spiral's law makes it safe."""
+    """While the handover waits for a safe drift, the spiral's law makes it safe. A dodge is an escape."""
+    if mode.reason is Reason.LEFT_CORRIDOR:
+        return LegOrder(manoeuvre=Manoeuvre.ESCAPE, entry=entry)
     if mode.reason is Reason.NOT_YET_SAFE:
         return LegOrder(manoeuvre=Manoeuvre.SPIRAL, entry=entry, pace=1.0)
     return ACQUISITION._replace(entry=entry)

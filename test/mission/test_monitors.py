@@ -3,7 +3,7 @@
 import pytest
 from leg_support import aboard, estimate, mode, order
 
-from alirod_gnc.components.values import Manoeuvre, Phase, Reason
+from alirod_gnc.components.values import Manoeuvre, Phase, Reason, Update
 from alirod_gnc.mission.monitors.accuracy import AccuracyMonitor
 from alirod_gnc.mission.monitors.collision import CollisionMonitor
 from alirod_gnc.mission.monitors.divergence import DivergenceMonitor
@@ -89,6 +89,15 @@ def test_a_diverged_filter_starts_again_only_far_out_and_only_once():
 def test_a_collision_is_foreseen_while_there_is_still_time_to_stop(state, sigma, is_alarmed):
     alarm = CollisionMonitor(aboard()).alarm(mode(0), estimate(0, state, sigma), order(Manoeuvre.TRANSFER))
     assert (alarm is not None) == is_alarmed
+
+
+@pytest.mark.parametrize(("miss", "is_alarmed"), [(1e-3, False), (0.2, True)])
+def test_sightings_that_contradict_the_estimate_tell_how_near_the_sphere_may_be(miss, is_alarmed):
+    shared = aboard()
+    for time in range(0, 50, 10):
+        now = estimate(time, (60, 0, 0), seen=0)._replace(status=Update.REJECTED, innovation=(0.0, miss, 0.0))
+        shared.sight.follow(now)
+    assert (CollisionMonitor(shared).alarm(mode(40), now, order(Manoeuvre.TRANSFER)) is not None) == is_alarmed
 
 
 def test_the_pauses_of_a_slow_camera_are_learned_and_an_outage_is_not():

@@ -9,6 +9,7 @@ from alirod_gnc.components.values import SECOND, Anomaly, AnomalyKind, Phase, Re
 from alirod_gnc.mission.recovery import Recovery
 
 OUTAGES = {"camera__outages": [6900, 7000, 8000, 8100], "mission__goal": "contact"}
+UNFIRED = Anomaly(95 * SECOND, 0, AnomalyKind.BURN_FAILED, "none", delta_v=(-0.1, 0.0, 0.0))
 
 
 def ending(seen, burned, anomalies=(), diverged=False):
@@ -31,7 +32,7 @@ def ending(seen, burned, anomalies=(), diverged=False):
         ({"seen": -600, "burned": -900}, True),
         ({"seen": -600, "burned": 90}, False),
         ({"seen": 1000, "burned": 90, "diverged": True}, False),
-        ({"seen": 1000, "burned": 90, "anomalies": [Anomaly(95 * SECOND, 0, AnomalyKind.BURN_FAILED, "none")]}, False),
+        ({"seen": 1000, "burned": 90, "anomalies": [UNFIRED]}, False),
     ],
     ids=["seen to work", "no burn was needed", "blind", "diverged", "a burn failed"],
 )

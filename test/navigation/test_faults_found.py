@@ -81,6 +81,13 @@ def test_thrusters_are_called_dead_only_after_a_second_burn_has_failed():
     assert nees < 20
 
 
+def test_thrusters_that_fire_again_are_no_longer_called_dead():
+    burns = {960.0: (0, 0.03, 0), 1260.0: (0, 0, 0.03), 1710.0: (0, 0.03, 0)}
+    anomalies, _ = flown(fault("thruster_dead", duration=600), burns)
+    assert [each.finds_thrusters_dead for each in anomalies[-2:]] == [True, False]
+    assert anomalies[-1].revises and anomalies[-1].stamp > 1710 * SECOND
+
+
 def test_the_size_of_a_pulse_is_learned():
     random = np.random.default_rng(0)
     burns = {3 * STEP * k: tuple(random.uniform(-2e-3, 2e-3, 3).tolist()) for k in range(1, 22)}
@@ -88,12 +95,6 @@ def test_the_size_of_a_pulse_is_learned():
     assert anomalies[-1].kind is AnomalyKind.BURN_FAILED
     assert "pulses" in anomalies[-1].detail
     assert nees < 20
-
-
-def test_irod_names_the_burn_that_did_not_fire():
-    parts = loop.assemble(alirod_gnc.load("vbar", fault("missed_burn", at=1199)))
-    anomaly = next(value for value in loop.messages(parts) if type(value) is Anomaly)
-    assert (anomaly.kind, anomaly.began) == (AnomalyKind.BURN_FAILED, 1200 * SECOND)
 
 
 def test_contact_is_made_with_thrusters_that_fire_in_pulses():

@@ -52,6 +52,9 @@ class Findings:
             return blank._replace(detail=detail, revises=True)
 
         index, plausible = len(best.episodes) - 1, inquest.plausible
+        if self._said_dead and not any(story.failures for story in plausible):
+            self._said_dead, detail = False, "a burn has shown in the sightings again, so the thrusters are working"
+            return blank._replace(kind=AnomalyKind.BURN_FAILED, detail=detail, revises=True)
         cause = best.episodes[-1].cause
         rivals = [story for story in plausible if story.episodes and story.episodes[-1].cause is not cause]
         rivals = [story for story in rivals if len(story.episodes) > index]
@@ -62,6 +65,7 @@ class Findings:
         revises = index < len(said)
         if revises and cause in said[index] and len(named) >= len(said[index]) and is_dead <= self._said_dead:
             return None
+        is_dead |= self._said_dead and best.failures >= _DEAD
         said[index:], self._said_dead = [named] * (1 + max(index - len(said), 0)), is_dead
         return _described(blank._replace(revises=revises), stories, steps, is_dead)
 

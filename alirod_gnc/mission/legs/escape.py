@@ -8,14 +8,13 @@ from alirod_gnc.arrays import ZERO, Array
 from alirod_gnc.components.values import Estimate, Mode, Phase, Source
 from alirod_gnc.dynamics.rotations import unit
 from alirod_gnc.guidance.uncertainty import position_sigma
-from alirod_gnc.mission.aboard import Aboard, Step
+from alirod_gnc.mission.aboard import UNEXPLAINED, Aboard, Step
 from alirod_gnc.mission.itinerary import CLEAR_OF_THE_SPHERE
 from alirod_gnc.mission.legs.base import BaseLeg, done
 from alirod_gnc.mission.route import corridor_time
 from alirod_gnc.settings import derived
 
 _CRUISE = 0.1  # m/s, the fastest way out of the sphere
-_UNEXPLAINED = 0.1  # m/s: the change of velocity that an estimate in doubt is taken to have missed
 
 
 def leaving_burn(aboard: Aboard, estimate: Estimate) -> Array:
@@ -29,7 +28,7 @@ def _demands(aboard: Aboard, estimate: Estimate) -> tuple[float, float]:
     state drifts at 3·Δv, so the escape must outrun it. A filter that believes its sensor has no such doubt.
     """
     is_in_doubt = aboard.settings.navigation.adaptive and aboard.is_astray(estimate)
-    return aboard.guarded_radius(estimate), is_in_doubt * 3 * _UNEXPLAINED * aboard.body.period(estimate.target)
+    return aboard.guarded_radius(estimate), is_in_doubt * 3 * UNEXPLAINED * aboard.body.period(estimate.target)
 
 
 class Escape(BaseLeg):

@@ -17,7 +17,7 @@ class ThrusterMonitor:
 
     def __init__(self, aboard: Aboard) -> None:
         self._settings, self._body = aboard.settings, aboard.body
-        self._thrust = aboard.thrust
+        self._aboard = aboard
         self._goals, self._entry = itinerary.with_safe_ending(aboard.settings), 0
 
     def warning(self, goal: Goal, estimate: Estimate) -> str:
@@ -27,7 +27,7 @@ class ThrusterMonitor:
 
     def give_up(self, mode: Mode) -> Mode | None:
         """Dead thrusters allow no escape. Guidance goes on trying for as long as an escape may take."""
-        since, approach = self._thrust.dead_since, self._settings.approach
+        since, approach = self._aboard.thrusters_dead_since, self._settings.approach
         if since is None or (mode.stamp - since) / SECOND <= approach.max_hold + 2 * approach.final_duration:
             return None
         detail = (

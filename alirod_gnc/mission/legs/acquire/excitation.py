@@ -16,6 +16,7 @@ from alirod_gnc.guidance.search import DWELL
 from alirod_gnc.mission import acquisition
 from alirod_gnc.mission.aboard import Aboard
 from alirod_gnc.mission.legs.acquire.parallax import ParallaxBurns
+from alirod_gnc.mission.monitors.early_collision import EarlyCollisionMonitor
 from alirod_gnc.navigation.ekf import Belief
 from alirod_gnc.navigation.status import Status
 from alirod_gnc.settings import derived
@@ -32,6 +33,7 @@ class ExcitationController:
         self._settings = settings = aboard.settings
         self._health, self._sight, self._gravity, self._body = aboard.health, aboard.sight, aboard.gravity, aboard.body
         self._corridor, self._parallax = derived.corridor(settings), ParallaxBurns(settings)
+        self._collision = EarlyCollisionMonitor(aboard)
         self._sequence = np.reshape(settings.excitation.delta_v, (-1, 3))
         self._interval = nanoseconds(settings.excitation.interval)
         self._origin = self._next = 0
@@ -40,7 +42,7 @@ class ExcitationController:
         self._owed: Array = np.zeros(3)  # what weak thrusters have still to fire of the last one
         self._source = Source.COAST
 
-    def command(self, solution: IrodSolution) -> Command:
+    def command(self, solution: IrodSolution, must_dodge: bool = False) -> Command:
         """Its pointing is where the target is expected at the next epoch."""
         settings, sight = self._settings, self._sight
         is_awaited = sight.last_seen is None and (sight.may_search or settings.camera.sun)
@@ -51,6 +53,8 @@ class ExcitationController:
         index, into = divmod(solution.stamp - self._origin, self._interval)
         if index >= self._next and not is_awaited:
             self._begin_interval(index, solution, belief)
+        if must_dodge and solution.current is not None:
+            self._owed, self._source = self._collision.dodge(solution), Source.AVOIDANCE
 
         follows_orbit = index >= len(self._sequence) and acquisition.is_paced_by_the_orbit(settings, solution.target)
         coast = self._coast(solution, (self._interval - into) / SECOND)

@@ -57,9 +57,10 @@ class TimeLimit:
     def cause(self, solution: IrodSolution, reason: Reason, detail: str) -> tuple[Reason, str]:
         """Why there is no handover, given IROD's own objection."""
         settings, sight = self._settings, self._sight
-        is_gone = not solution.sightings or sight.missing > self._body.period(solution.target) / 4
-        what = f"was lost {sight.unseen:.0f} s ago" if solution.sightings else "was never seen"
-        if settings.camera.sun and not solution.sightings and not sight.missing:
+        was_seen = sight.last_seen is not None
+        is_gone = not was_seen or sight.missing > self._body.period(solution.target) / 4
+        what = f"was lost {sight.unseen:.0f} s ago" if was_seen else "was never seen"
+        if settings.camera.sun and not was_seen and not sight.missing:
             return Reason.TARGET_LOST, f"the target {what}: it was in shadow, or too near the Sun, all the time"
         if is_gone and sight.may_search:
             return Reason.TARGET_LOST, (
