@@ -29,6 +29,7 @@ _HOP = 0.9  # of the distance, that an orbit covers when it is slow. The rest is
 _WIDEST = 1 / 12  # of the distance: a larger ellipse is shrunk
 _OVERSIZE = 1.15  # an ellipse within this of the smallest is left alone
 _TIGHT_OVERSIZE = 1.04  # the same for one that may not fit its range
+_SLOWEST = 0.5  # of the cruising δa: a chaser that dawdles loses the parallax that would shrink its ellipse
 _HEIGHT_TOLERANCE = 0.15  # of δa
 _SHARES = (1.0, 0.5, 0.25, 0.125)  # of a burn, tried in turn until it is safe
 _FAILURES = (1.0, 0.75, 0.5, 0.25)  # the shares of a burn after which a failure is tried
@@ -189,7 +190,7 @@ class Spiral:
         budget = max(at_no_cost, 1.4 * abs(height) + 3 * self.safe.keep_out_radius)
         excess = math.hypot(*smallest[ECCENTRICITY]) - budget
         side = math.copysign(1.0, height)
-        slower = max(abs(height) - excess, 0.3 * abs(height), side * orbit.elements[HEIGHT])
+        slower = max(abs(height) - excess, _SLOWEST * abs(height), side * orbit.elements[HEIGHT])
         return self.safe.smallest(orbit, side * slower) if slower < abs(height) else smallest
 
     def _height(self, along: float, height: float, rate: float, hurry: bool, lead: float = 0.5) -> float:

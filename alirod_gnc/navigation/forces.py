@@ -115,8 +115,8 @@ class Forces:
         drag = self.drag_size(mean[DRAG], variances[DRAG])
         gravity = self.gravity_error * math.hypot(*mean[POSITION])
         brief = math.hypot(gravity, self.brief_push)
-        along = CORRELATION * (UNEVEN_DRAG * weight * drag) ** 2 / rate
         second_order = 1.5 * rate**2 * sum(variances[POSITION]) / radius
-        white = self.white_density + (CORRELATION * brief**2 + second_order**2) / rate
+        along = (CORRELATION * (UNEVEN_DRAG * weight * drag) ** 2 + (second_order / 2) ** 2) / rate
+        white = self.white_density + CORRELATION * brief**2 / rate
         lasting = _SUNLIGHT_TIME if self.sun else _SWING_TIME
         return Disturbance(weight, (DRAG_WALK * drag) ** 2, self.push_sigma(drag), lasting, along, white)
