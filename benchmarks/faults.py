@@ -14,6 +14,7 @@ from collections import defaultdict
 from functools import cache, partial
 from itertools import takewhile
 from multiprocessing import Pool
+from pathlib import Path
 from typing import NamedTuple
 
 from alirod_gnc.process import use_one_thread
@@ -43,6 +44,7 @@ TRUE_KINDS = {
     "false_target": "sensor_fault",
     "boresight_jump": "sensor_fault",
 }
+PARTS = Path(__file__).with_name("foreign_parts.py")
 HOLD = {"mission.goal": "hold"}
 
 
@@ -153,6 +155,7 @@ NAMED = {
     ),
     "pulses of 1 mm/s": lambda r: {"thruster.pulse": 1e-3},
     "tail of 0.3 mm/s": lambda r: {"thruster.tail": 3e-4},
+    "a picture every 120 s": lambda r: HOLD | {"sensor": f"{PARTS}:Slow", "camera.field_of_view_deg": 12},
     "jumps after eclipses": jumps_after_eclipses,
 }
 
@@ -160,6 +163,8 @@ NAMED = {
 def fly_named(row, seed):
     changes = NAMED[row](np.random.default_rng([seed, 3])) | {"seed": seed}
     kind = changes.get("fault.f.type") or changes.get("fault.j0.type") or "missed_burn"
+    if "sensor" in changes:  # a slow camera is no fault
+        return fly(row, changes)[0]
     return fly(row, changes)[0]._replace(kind=TRUE_KINDS[kind], began=changes.get("fault.f.at"))
 
 

@@ -82,6 +82,18 @@ class Late(Pinhole):
         return stamp + int(self.random.integers(1_000_000, 3_000_001))
 
 
+class Slow(Pinhole):
+    """It takes a picture every two minutes, as StarFOX's did."""
+
+    due = 0
+
+    def receive(self, truth):
+        (sighting,) = super().receive(truth)
+        is_due = truth.stamp >= self.due
+        self.due = truth.stamp + 120 * 10**9 if is_due else self.due
+        return [sighting._replace(valid=sighting.valid and is_due)]
+
+
 class Webcam(Pinhole):
     """Pixels of 0.8 mrad, which it states as a tenth of one, behind a lens whose focal length is 2 % off."""
 

@@ -15,6 +15,8 @@ from alirod_gnc.mission.itinerary import needs_a_point_target
 from alirod_gnc.navigation.bank import FilterBank
 from alirod_gnc.navigation.divergence import DivergenceWatch
 from alirod_gnc.navigation.ekf import Innovation
+from alirod_gnc.navigation.gap_watch import GapWatch
+from alirod_gnc.navigation.state import POSITION
 from alirod_gnc.navigation.stories import NEW_FAULT, NO_FAULT, compiled
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
@@ -82,6 +84,11 @@ class Ekf(Estimator):
             if self._finder.is_wanted:
                 anomaly = self._inquire(self._finder)
                 latest = self._latest_of(fresh) or latest
+            if self._finder.gaps.is_raised and anomaly is None:
+                anomaly, self._finder.gaps = (
+                    findings.after_gaps(epoch.stamp, self._timeline, self._finder.gaps),
+                    GapWatch(),
+                )
             if self._watch.diverged and not had_diverged:
                 anomaly = findings.divergence(epoch.stamp, self._timeline)
         self._age(epoch.stamp)
@@ -97,10 +104,8 @@ class Ekf(Estimator):
             if self._finder is not None:
                 self._earlier.append(step)
         while self._finder is not None and self._earlier and len(self._earlier) + len(self._steps) > HISTORY:
-            innovations = self._earlier.popleft().innovations
-            self._settled_sighting = max(
-                [self._settled_sighting, *(at for at in innovations if innovations[at].accepted)]
-            )
+            used = [stamp for stamp, innovation in self._earlier.popleft().innovations.items() if innovation.accepted]
+            self._settled_sighting = max([self._settled_sighting, *used])
             self._finder.settle((self._earlier or self._steps)[0].epoch.stamp)
 
     def _supposes_a_fault(self) -> bool:
@@ -181,7 +186,8 @@ class Ekf(Estimator):
             self._watch.add(innovation)
         if self._finder is not None:
             follows_burn = self.synchroniser.last_burn >= self._last_sighting
-            self._finder.count(innovation, stamp - self._last_sighting, follows_burn)
+            distance = math.hypot(*self._steps[-1].bank.centre()[0][POSITION])
+            self._finder.count(innovation, stamp - self._last_sighting, follows_burn, distance)
         if innovation.accepted:
             self._last_sighting, self._rejected_in_a_row = max(self._last_sighting, stamp), 0
         else:

@@ -10,6 +10,7 @@ from alirod_gnc.components.navigation.measurements import Measurements
 from alirod_gnc.components.values import SECOND
 from alirod_gnc.dynamics.rotations import inverse, rotate
 from alirod_gnc.navigation.ekf import Innovation
+from alirod_gnc.navigation.gap_watch import GapWatch
 from alirod_gnc.navigation.inquest import Inquest, Suspicion
 from alirod_gnc.navigation.stories import Cause, Evidence, Fault, Story
 
@@ -17,6 +18,7 @@ HISTORY = 96  # epochs that can be filtered again: a bank takes 100 kB
 _WINDOW_SIGHTINGS, _WINDOW_TIME = 12, 600 * SECOND  # an inquest looks back over both
 _FOLLOW_UP = 30  # sightings after a fault, in which another story may yet win
 _GAP = 300 * SECOND  # with no sighting. In one, a fault may begin only this often.
+_SPOT_SHOWS = 600.0  # m: nearer than this, a bright spot that moves in a gap is as large as a jump of the boresight
 
 
 class Step(NamedTuple):
@@ -35,7 +37,7 @@ class FaultFinder:
     def __init__(self, max_latency: int, is_point: bool) -> None:
         """`is_point` tells whether the filter takes the target for a point."""
         self._max_latency, self._is_point = max_latency, is_point
-        self._suspicion = Suspicion()
+        self._suspicion, self.gaps = Suspicion(), GapWatch()
         self._heard: deque[_Heard] = deque()  # as far back as late data may change an epoch; empty with no inquest
         self._opened, self._has_jumped = 0, False
         self.supposed: dict[int, Fault] = {}  # by the stamp of the epoch
@@ -48,8 +50,11 @@ class FaultFinder:
     def is_wanted(self) -> bool:
         return bool(self._heard) or self._suspicion.is_raised
 
-    def count(self, innovation: Innovation, gap: int, follows_burn: bool) -> None:
-        """Take each new sighting's innovation, and the time since the last that was used."""
+    def count(self, innovation: Innovation, gap: int, follows_burn: bool, distance: float) -> None:
+        """Take each new sighting's innovation, the time since the last that was used, and the estimated range."""
+        if gap > _GAP and innovation.accepted and distance > _SPOT_SHOWS and not self._has_jumped:
+            self.gaps = self.gaps.after(innovation.nis, math.hypot(*innovation.vector))
+            self._has_jumped = self.gaps.is_raised
         self._suspicion = self._suspicion.after(innovation, follows_burn or gap > _GAP)
         if self._has_jumped and gap > _GAP:
             self._suspicion = self._suspicion._replace(is_primed=True)

@@ -9,6 +9,7 @@ from alirod_gnc.arrays import ZERO, Vector
 from alirod_gnc.components.navigation.fault_finder import Step
 from alirod_gnc.components.values import DEAD_THRUSTERS, NEVER, SECOND, Anomaly, AnomalyKind, Burn, Observer
 from alirod_gnc.navigation.early_faults import Finding
+from alirod_gnc.navigation.gap_watch import GapWatch
 from alirod_gnc.navigation.inquest import Inquest
 from alirod_gnc.navigation.state import BORESIGHT, VELOCITY
 from alirod_gnc.navigation.stories import Cause, Episode, Fault, Story, compiled
@@ -73,6 +74,16 @@ class Findings:
 def divergence(stamp: int, timeline: int) -> Anomaly:
     detail = "most of the recent sightings contradict the estimate, and no fault that was tried accounts for them"
     return Anomaly(stamp, timeline, AnomalyKind.UNEXPLAINED, detail, NEVER, noticed_by=Observer.FILTER)
+
+
+def after_gaps(stamp: int, timeline: int, gaps: GapWatch) -> Anomaly:
+    detail = (
+        f"after each of the last {gaps.gaps} gaps the sightings have missed the prediction by about "
+        f"{1e3 * gaps.miss:.1g} mrad, which is more than it allows; the cause may be a boresight that jumps in each "
+        "gap, or else a force that navigation does not model"
+    )
+    kind, other = AnomalyKind.SENSOR_FAULT, AnomalyKind.VELOCITY_CHANGE
+    return Anomaly(stamp, timeline, kind, detail, NEVER, other, Observer.FILTER, angle=gaps.miss)
 
 
 def before_handover(blank: Anomaly, finding: Finding, last_sound: int, burns: Sequence[Burn]) -> Anomaly:
