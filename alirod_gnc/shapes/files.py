@@ -2,6 +2,7 @@
 
 import importlib.util
 import io
+import json
 import warnings
 from pathlib import Path
 from typing import Any
@@ -31,7 +32,7 @@ def read(path: Path, size: float) -> Shape:
     longest = float((high - low).max())
     if not (size or _SMALLEST <= longest <= _LARGEST):
         raise InputError(f"{path}: it is {longest:.4g} long, which cannot be in metres: give target.size")
-    side = min(*(high - low)[1:], _WIDEST_PORT_FACE * longest / (size or longest))
+    side = min(max((high - low)[1:].min(), longest / 20), _WIDEST_PORT_FACE * longest / (size or longest))
     return Shape(mesh, Panel((high[0], *((low + high) / 2)[1:]), (1, 0, 0), (0, 0, 1), side), size=size)
 
 
@@ -45,6 +46,8 @@ def _triangles(path: Path) -> Array:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
+            if kind == "gltf":
+                json.loads(content)  # which says where it is broken, as trimesh does not
             scene: Any = trimesh.load_scene(io.BytesIO(content), kind, beside, skip_materials=True, process=False)
             placed = [scene.graph[node] for node in scene.graph.nodes_geometry]
             parts = [

@@ -21,21 +21,19 @@ from alirod_gnc.shapes.shape import Shape
 AMBIENT = 0.03  # of sunlight, from all sides: it stands for the light of the planet
 _PATCHES = 2048  # that are summed
 _POINTS = 16 * _PATCHES  # that make a depth map
-_CELLS = 56  # across a depth map, which leaves about ten points in each
+_IN_A_CELL = 8  # points of a face that is square on to a depth map, so that no cell is left empty
 _GRID = 4  # directions from the middle of a cube's face to its edge: about 11° apart
-_EVEN_STEPS = 1.2207440846057595 ** -np.arange(1.0, 4.0)  # multiples of these fill a cube evenly: g⁴ = g + 1
+_GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 class Light:
     def __init__(self, shape: Shape) -> None:
-        mesh = shape.mesh
-        pick, u, v = (np.arange(_POINTS)[:, None] * _EVEN_STEPS + 0.5).T % 1
-        totals = np.cumsum(np.linalg.norm(area_vectors(mesh.triangles), axis=1))
-        faces, root = np.searchsorted(totals, pick * totals[-1]), np.sqrt(u)
-        shares = np.column_stack([1 - root, root * (1 - v), root * v])
-        self._points = np.einsum("nk,nki->ni", shares, mesh.triangles[faces])
-        self._normals, self._albedo = shape.normals[faces], mesh.albedo[faces[:_PATCHES]]
-        self._radius, self._area = shape.radius * 1.001, totals[-1] / _POINTS
+        areas = np.linalg.norm(area_vectors(shape.mesh.triangles), axis=1)
+        scattered = [_scattered(shape.mesh.triangles, areas, count) for count in (_PATCHES, _POINTS)]
+        faces, self._points = map(np.concatenate, zip(*scattered))
+        self._normals, self._albedo = shape.normals[faces], shape.mesh.albedo[faces[:_PATCHES]]
+        self._width = math.sqrt(_IN_A_CELL * areas.sum() / len(faces))  # of a cell
+        self._half = math.ceil(1.001 * shape.radius / self._width)  # cells from the middle of a depth map to its edge
         self._maps: dict[tuple[int, ...], Array] = {}
 
     def centre(self, camera: Vector, sun: Vector) -> Vector:
@@ -57,17 +55,27 @@ class Light:
 
     def _map(self, node: tuple[int, ...]) -> Array:
         if node not in self._maps:
-            toward, width = unit(node), 2 * self._radius / _CELLS
-            x, y, height = np.array([*across(toward), toward]) @ self._points.T / width
-            cells = (x + _CELLS / 2).astype(int) * _CELLS + (y + _CELLS / 2).astype(int)
-            highest = np.full(_CELLS**2, -math.inf)
+            toward, half = unit(node), self._half
+            x, y, height = np.array([*across(toward), toward]) @ self._points.T / self._width
+            cells = (x + half).astype(int) * 2 * half + (y + half).astype(int)
+            highest = np.full(cells.max() + 1, -math.inf)
             np.maximum.at(highest, cells, height)
             cosines = np.abs(self._normals @ toward)
             is_open = highest[cells] - height < 0.1 + 1.5 * np.sqrt(np.abs(1 - cosines**2)) / np.maximum(cosines, 0.2)
             # Both sides of a thin plate pass that test, but together they cannot fill more than the cell.
-            filled = np.bincount(cells, is_open * cosines, _CELLS**2) * self._area / width**2
+            filled = np.bincount(cells, is_open * cosines) / _IN_A_CELL
             self._maps[node] = (is_open / np.maximum(filled[cells], 1.0))[:_PATCHES]
         return self._maps[node]
+
+
+def _scattered(triangles: Array, areas: Array, count: int) -> tuple[Array, Array]:
+    """Points that are spread evenly over a surface, as a Fibonacci lattice on each face: their faces, and places."""
+    totals, steps = np.cumsum(areas), np.arange(count) + 0.5
+    along = steps / count * totals[-1]
+    faces = np.searchsorted(totals, along)
+    out, round_ = np.sqrt(np.clip(1 - (totals[faces] - along) / areas[faces], 0, 1)), steps * _GOLDEN % 1
+    shares = np.column_stack([1 - out, out * (1 - round_), out * round_])
+    return faces, np.einsum("nk,nki->ni", shares, triangles[faces])
 
 
 @lru_cache(maxsize=8)
