@@ -68,10 +68,10 @@ class Aboard:
     def coast(self, estimate: Estimate, shortened: Callable[[float], float] = float) -> float:
         """The time to the next epoch. A pilot gets the longest that is allowed, and may return it `shortened`.
 
-        Long steps suit a far target, but only while the sensor keeps to the epochs, or is known to see nothing.
+        Long steps suit a far target, but only while each epoch brings a sighting, however late, or none is expected.
         """
         settings, mission = self.settings, self.settings.mission
-        is_in_step = estimate.last_sighting == estimate.stamp or self.sight.is_in_gap or settings.sensor == "images"
+        is_in_step = not self.sight.misses or settings.sensor == "images"
         if not (settings.lockstep and (is_in_step or self.sight.is_lost)):
             return mission.step
         time_to_go = math.hypot(*estimate.state[:3]) / max(math.hypot(*estimate.state[3:]), 1e-9)

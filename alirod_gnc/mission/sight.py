@@ -67,11 +67,13 @@ class Sight:
             self._stamp = self._since = stamp
             self.stretch = pace.stretch(self._settings, value.target)
         if is_new := seen is not None and seen != self.last_seen:
+            is_later = (seen or 0) > (self.last_seen or 0)
             self._take_sighting(seen or 0, value.target)
+            self._excused = is_later * (stamp - max(self._stamp, self._since))  # a late one can come only at an epoch
         was_in_gap, self.is_in_gap = self.is_in_gap, False
         if self._lighting and seen != stamp:
             self.is_in_gap = min(self._lighting.margins(stamp / SECOND, value.target, direction)) < _EDGE
-            if self.is_in_gap or was_in_gap:
+            if (self.is_in_gap or was_in_gap) and not is_new:
                 self._excused += stamp - max(self._stamp, self._since)
         self.misses = 0 if is_new or self.is_in_gap else self.misses + 1
         if isinstance(value, Estimate) and value.status is Update.REJECTED and not is_new:

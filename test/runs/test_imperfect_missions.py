@@ -118,3 +118,9 @@ def test_steps_are_long_far_out_unless_the_user_gives_the_step():
 
     assert max(coasts()) == alirod_gnc.load().mission.max_step > 10
     assert coasts(**{"mission.step": 1}) == {1.0}
+
+
+def test_a_camera_that_is_late_does_not_force_short_steps():
+    prompt, late = (loop.fly(alirod_gnc.load("vbar", {"mission.goal": "hold", "camera.latency": s})) for s in (0, 2))
+    assert (late.outcome, late.anomalies) == ("arrived", [])
+    assert late.steps < 1.2 * prompt.steps

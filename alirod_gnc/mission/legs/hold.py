@@ -39,7 +39,8 @@ class _AtAPoint(BaseLeg):
                 return mode.become(Phase.RETREAT, Reason.AWAITING_DAYLIGHT, f"in two orbits the Sun left {darkness}")
             return mode.become(Phase.HOLD, Reason.AWAITING_DAYLIGHT, "waiting at the hold point for daylight")
         lack = self._lack(estimate)
-        if not lack and sight.unseen > self.settings.safety.corridor_lost_timeout / 2:
+        is_unseen = sight.misses or sight.is_in_gap
+        if not lack and is_unseen and sight.unseen > self.settings.safety.corridor_lost_timeout / 2:
             lack = Reason.TARGET_LOST, "waiting for a sighting before going on"
         if not lack and self._is_done(estimate):
             return done(mode, "the estimate is settled at the hold point")
