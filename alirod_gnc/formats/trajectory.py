@@ -21,6 +21,7 @@ TARGET_ATTITUDE = [f"target_{name}" for name in ATTITUDE]
 COLUMNS = [
     "time_s", "mode", *STATE, *ESTIMATE, *BURN, *SIGMA,
     "nees", "lambda_max_position", "lambda_max_velocity", "command", "reason", "leg", *ATTITUDE, *TARGET_ATTITUDE,
+    "burn_lag_s",
 ]  # fmt: skip
 TEXT = ("mode", "command", "reason", "leg")
 

@@ -31,8 +31,8 @@ def _at_their_nearest(run: Run) -> Chart:
     path = columns(run.trajectory, STATE[:3])
     ranges = np.linalg.norm(path, axis=1)
     row = int(np.nanargmin(ranges))
-    attitudes = (columns(run.trajectory, names)[row] for names in (ATTITUDE, TARGET_ATTITUDE))
-    lines = Bodies.of(run.settings).placed(path[row], *attitudes, _LEAST_CHASER * ranges[row])
+    attitude, target_attitude = (columns(run.trajectory, names)[row] for names in (ATTITUDE, TARGET_ATTITUDE))
+    lines = Bodies.of(run.settings).placed(path[row], attitude, target_attitude, _LEAST_CHASER * ranges[row])
     plots = []
     for up in (2, 1):
         series = [_drawn("target", lines["hull"], up, BLACK), _drawn("chaser", lines["chaser"], up, BLUE)]

@@ -191,7 +191,7 @@ class Scorer:
             sigmas = np.sqrt(np.abs(np.diagonal(covariances, axis1=1, axis2=2)))
             numbers = np.hstack([states, estimated, burns, sigmas, _attitudes(truths), _attitudes(bodies)])
             part: Trajectory = dict(zip(STATE + ESTIMATE + BURN + SIGMA + ATTITUDE + TARGET_ATTITUDE, numbers.T))
-            part |= {"time_s": times, "nees": nees, "leg": np.array(legs, dtype=object)}
+            part |= {"time_s": times, "burn_lag_s": firings[:, 0], "nees": nees, "leg": np.array(legs, dtype=object)}
             part |= self._other_columns(modes, solutions, commands)
             if self._logs is not None:
                 part |= self._logs.take(until, stamps, np.where(np.isfinite(states), states, estimated))

@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
+from support import TARGET
 
 import alirod_gnc
-from alirod_gnc.components.values import SECOND, Command, LineOfSight, Truth
+from alirod_gnc.components.values import SECOND, Command, Estimate, LineOfSight, Truth, Update
+from alirod_gnc.mission.late_burns import LateBurns
 from alirod_gnc.mission.turns import Turns
 from alirod_gnc.runs import loop
 
@@ -33,3 +35,16 @@ def test_it_allows_for_a_plant_whose_turns_overrun():
     for _ in range(3):
         turns.learn(150 - turns.to_burn(*quarter_turn))
     assert turns.to_burn(*quarter_turn) == pytest.approx(150)
+
+
+def test_a_burn_that_a_late_plant_has_yet_to_make_is_counted_on():
+    late, kick, state = LateBurns(alirod_gnc.load()), (0.0, 0.01, 0.0), (100.0, 0, 0, 0, 0, 0)
+
+    def estimate(time, last_burn):
+        return Estimate(time * SECOND, 0, state, None, Update.UPDATED, (0, 0), 0, False, 0, last_burn * SECOND, TARGET)
+
+    late.follow(estimate(0, -1), Command(0, kick))
+    assert late.ahead(estimate(10, -1)).state == state
+    late.follow(estimate(60, 25), Command(60 * SECOND, kick))
+    assert late.ahead(estimate(70, 25)).state == pytest.approx((100, 0.1, 0, 0, 0.01, 0), abs=1e-3)
+    assert late.ahead(estimate(90, 85)).state == pytest.approx(state, abs=1e-3)
