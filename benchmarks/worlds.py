@@ -100,9 +100,7 @@ if __name__ == "__main__":
     parser.add_argument("--seed", type=int, default=1000, help="that of the first run")
     parser.add_argument("--workers", type=int)
     options = parser.parse_args()
-    print(
-        "| Row | Arrived | Unsafe | Mean NEES | Δv: median, worst (m/s) | Days: median, worst | CPU: median, worst (s) |"
-    )
+    print("| Row | Arrived | Unsafe | Mean NEES | Δv: median, worst (m/s) | Days: median, worst | CPU (s), likewise |")
     print("|---" * 7 + "|")
     with Pool(options.workers) as workers:
         for study in options.studies:

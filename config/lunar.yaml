@@ -26,5 +26,4 @@
     navigation.camera_bias: 1.0e-3    # its default, which would otherwise copy camera.bias
     camera.bias_swing: 1.0e-4
     camera.spot_offset: 0.3
-    camera.spot_period: 7070.0
-    camera.bias_period: 7070.0        # both go round with the Sun
+    camera.spot_period: 5570.0

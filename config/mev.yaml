@@ -10,6 +10,7 @@
     safety.axis: [-1.0, 0.0, 0.0]
     target.solar_coefficient: 0.045   # large arrays, and empty tanks
     chaser.solar_coefficient: 0.025
+    excitation.delta_v: []            # cross-track burns alone, sized for the range
     truth.model: j2
     navigation.model: j2
     thruster.noise: 0.01
@@ -26,5 +27,4 @@
     navigation.camera_bias: 1.0e-3    # its default, which would otherwise copy camera.bias
     camera.bias_swing: 1.0e-4
     camera.spot_offset: 0.3
-    camera.spot_period: 86164.0
-    camera.bias_period: 86164.0       # both go round with the Sun
+    camera.spot_period: 5570.0

@@ -16,11 +16,11 @@ import cmath
 import math
 
 from alirod_gnc.arrays import Vector
-from alirod_gnc.dynamics.bodies import Body
+from alirod_gnc.dynamics.bodies import Body, slowness
 from alirod_gnc.navigation.handover import leniency
 
 _PARALLAX = 0.012  # rad: a camera good to 0.2 mrad then fixes a near range to the 2 % that a handover asks
-_LEAST_SWING = 25.0  # m
+_LEAST_SWING = 25.0  # m. In a slow orbit, the first is as much larger as it is cheaper.
 _LARGEST_FIRST_SWING = 300.0  # m
 _WIDEST_PARALLAX = 0.15  # rad
 _KNOWN = 0.25  # σ of the range over the range
@@ -50,7 +50,7 @@ def next_size(n: float, spent: float, distance: float, spread: float) -> float:
     nearest = distance / (1 + 2 * spread) if is_known else 0.0
     needed, swing = _PARALLAX * nearest / leniency(nearest), spent / n
     if not spent:
-        return n * min(max(needed, _LEAST_SWING), _LARGEST_FIRST_SWING)
+        return n * min(max(needed, _LEAST_SWING * slowness(math.tau / n)), _LARGEST_FIRST_SWING)
     wanted = max(needed, 1.5 * swing) if is_known else 3 * swing
     widest = max(_WIDEST_PARALLAX * distance, _LEAST_SWING) if is_known else math.inf
     return max(min(n * min(wanted, widest), _BUDGET) - spent, 0.0)

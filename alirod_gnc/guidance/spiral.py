@@ -26,6 +26,7 @@ _CRUISE = 2.2  # δa in metres, for the square root of the distance in metres: 1
 _DRIFT = 3 * math.pi  # along the track in an orbit, for each metre of δa
 _TAPER = 1.3  # orbits to go, at the least, at the δa that is flown
 _HOP = 0.9  # of the distance, that an orbit covers when it is slow. The rest is for the error of the range.
+_JUST_MADE = 1 / 8  # of an orbit, for which a hop still counts as the present one: a burn may be made that late
 _WIDEST = 1 / 12  # of the distance: a larger ellipse is shrunk
 _OVERSIZE = 1.15  # an ellipse within this of the smallest is left alone
 _TIGHT_OVERSIZE = 1.04  # the same for one that may not fit its range
@@ -145,7 +146,8 @@ class Spiral:
     def _until_the_hop(self, orbit: RelativeOrbit) -> float:
         """The share of an orbit until it is nearest to the target's path, where one burn changes δa and δe alike."""
         line = ellipse(orbit, 0.0, 1.0, 1.0)[ECCENTRICITY] * math.copysign(1.0, orbit.elements[HEIGHT])
-        return (math.atan2(line[1], line[0]) - orbit.target.phase) / math.tau % 1.0
+        share = (math.atan2(line[1], line[0]) - orbit.target.phase) / math.tau
+        return (share + _JUST_MADE) % 1.0 - _JUST_MADE
 
     def _waypoint(self, orbit: RelativeOrbit, goal: Array) -> Array:
         """The goal, if the way there is safe. Or else an ellipse to open out first, while the chaser is not closing.
@@ -183,12 +185,13 @@ class Spiral:
     def _affordable(self, orbit: RelativeOrbit, height: float) -> Array:
         """The smallest ellipse at this δa, or at a slower drift if poor navigation would make that one much larger.
 
-        The margins shrink as the sightings come in, and an ellipse costs Δv both to grow and to shrink.
+        The margins shrink as the sightings come in, and an ellipse costs Δv both to grow and to shrink, but little
+        in a slow orbit.
         """
         smallest = self.safe.smallest(orbit, height)
         at_no_cost = math.hypot(*orbit.elements[ECCENTRICITY]) - abs(height - orbit.elements[HEIGHT])
         budget = max(at_no_cost, 1.4 * abs(height) + 3 * self.safe.keep_out_radius)
-        excess = math.hypot(*smallest[ECCENTRICITY]) - budget
+        excess = 0.0 if _is_slow(orbit.target.rate) else math.hypot(*smallest[ECCENTRICITY]) - budget
         side = math.copysign(1.0, height)
         slower = max(abs(height) - excess, _SLOWEST * abs(height), side * orbit.elements[HEIGHT])
         return self.safe.smallest(orbit, side * slower) if slower < abs(height) else smallest

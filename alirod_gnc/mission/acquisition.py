@@ -2,7 +2,6 @@
 
 from alirod_gnc.arrays import ZERO, Vector
 from alirod_gnc.components.values import Estimate, IrodSolution, Update
-from alirod_gnc.dynamics.bodies import SLOW, slowness
 from alirod_gnc.navigation.ekf import Belief
 from alirod_gnc.navigation.handover import Tolerance
 from alirod_gnc.settings import derived
@@ -16,11 +15,10 @@ def tolerance(settings: Settings) -> Tolerance:
 def is_paced_by_the_orbit(settings: Settings, target: Vector) -> bool:
     """Whether burns wait for their place on the orbit.
 
-    In a slow orbit, or after a sequence that took a small part of an orbit, active learning keeps up its pace instead.
+    After a sequence that took a small part of an orbit, as in a high one, active learning keeps up its pace instead.
     """
-    excitation, period = settings.excitation, derived.body(settings).period(target)
-    has_quicker_burns = excitation.delta_v or (excitation.adaptive and slowness(period) >= SLOW)
-    return excitation.automatic and (not has_quicker_burns or period < 20 * excitation.interval)
+    excitation, body = settings.excitation, derived.body(settings)
+    return excitation.automatic and (not excitation.delta_v or body.period(target) < 20 * excitation.interval)
 
 
 def as_estimate(solution: IrodSolution, belief: Belief) -> Estimate:

@@ -37,7 +37,7 @@ CORRELATION = 0.25  # rad of orbit: white noise of density σ²·CORRELATION/n s
 _LEAST_DRAG = 1e-10  # m/s²: less moves a spacecraft by a metre a day, and is not worth a state
 _SWING_TIME = 2 * 86400.0  # s for which the swing keeps its size and its place in the orbit
 _SUNLIGHT_TIME = 1000 * 86400.0  # s: the push then changes by 4.5 % in a day, in which the Sun moves by 1.7 %
-_UNEVEN_SUNLIGHT = 0.05  # of the push above the air: what the spacecraft's shapes add as they turn
+_UNEVEN_SUNLIGHT = 0.02  # of the push above the air: what the spacecraft's shapes add as they turn
 UNEVEN_DRAG = 0.15  # of drag: what neither the altitude nor the swing accounts for
 
 
@@ -107,7 +107,8 @@ class Forces:
         """For a coast at this inertial state, given the mean and the variances of the state `HANDOVER`.
 
         A filter is linearised about its estimate, and so also lacks gravity's second order in its own error δ. That is
-        1.5·n²·δ²/r, and it lasts for about a radian of orbit.
+        1.5·n²·δ²/r, and it lasts for about a radian of orbit. It is radial, and so acts in the orbit's plane as half as
+        much along the track would.
         """
         radius, speed = math.hypot(*orbit[:3]), math.hypot(*orbit[3:])
         rate = math.sqrt(body.mu / radius**3)

@@ -21,12 +21,14 @@ _ROOM = 0.4  # of an order's range, for δe. The ellipse is twice as long, and t
 _PATIENCE = 6 * PLANS_AN_ORBIT  # looks, after which an ellipse that will not settle or will not fit is taken as it is
 _NEAR = 10.0  # keep-out radii along the track, within which looks count toward that
 _NEARLY_LEAST = 1.5  # times the least reach that a strong force allows: such an ellipse has settled
+_SHORT_TRANSFER = 1500.0  # m, from which a transfer saves a slow orbit's last turns for about 0.5 m/s
 _NEXT_TIME = 1.15  # times the least reach that was flown, which another flight may not match
 _CONFIRMATIONS = 3  # looks in a row that must find the goal impossible
 
 
 class SpiralIn(BaseLeg):
     _OFF_CENTRE = 1.0  # of the last ellipse's size, by which it may miss being centred on the target
+    _may_leave_early = True
 
     def __init__(self, aboard: Aboard, order: LegOrder, first: Estimate) -> None:
         super().__init__(aboard, order, first)
@@ -34,7 +36,8 @@ class SpiralIn(BaseLeg):
             derived.spiral(self.settings, order.pace), room=_ROOM * order.range, tight=_ROOM * self._allowed_range()
         )
         self._watch, self._limits = OrbitWatch(self.settings), ForceLimits(self._spiral)
-        self._patience = _PATIENCE if slowness(aboard.body.period(first.target)) < SLOW else _PATIENCE // 2
+        self._is_slow = slowness(aboard.body.period(first.target)) >= SLOW
+        self._patience = _PATIENCE // 2 if self._is_slow else _PATIENCE
         self._has_settled = False
         self._looks_near = self._looks_impossible = self._looks_in_the_dark = 0
 
@@ -56,7 +59,7 @@ class SpiralIn(BaseLeg):
             return mode.become(mode.phase, mode.reason, objection) if objection and is_impossible else mode
         if objection and is_impossible:
             return mode.become(Phase.TRANSFER, Reason.NO_SAFE_PLAN, f"{objection}; making the drift safe first")
-        self._has_settled = self._has_settled or self._settles(orbit)
+        self._has_settled = self._has_settled or self._settles(estimate, orbit)
         if self._has_settled:
             return self._on_the_last_ellipse(mode, estimate, orbit)
         against = self._limits.name and f", against {self._limits.name}"
@@ -70,12 +73,15 @@ class SpiralIn(BaseLeg):
     def _allowed_range(self) -> float:
         return math.inf
 
-    def _settles(self, orbit: RelativeOrbit) -> bool:
+    def _settles(self, estimate: Estimate, orbit: RelativeOrbit) -> bool:
         """The looks near the target need not be in a row, so no cycle can go on for ever."""
         reach, least = orbit.reach(), self._limits.usual_reach
         is_abreast = abs(orbit.elements[ALONG]) < _NEAR * self.settings.safety.keep_out_radius + 2 * least
         self._looks_near += is_abreast or reach < self.settings.approach.orbit_range
-        if self.is_passively_safe and (reach < _NEARLY_LEAST * least or self._looks_near > self._patience):
+        is_near_enough = self._is_slow and self._may_leave_early and math.hypot(*estimate.state[:3]) < _SHORT_TRANSFER
+        if self.is_passively_safe and (
+            is_near_enough or reach < _NEARLY_LEAST * least or self._looks_near > self._patience
+        ):
             return True
         return self._spiral.has_settled(orbit, self._OFF_CENTRE)
 
@@ -98,7 +104,7 @@ class SpiralIn(BaseLeg):
 class Orbit(SpiralIn):
     """Its time counts from when the ellipse lies within `approach.orbit_range`."""
 
-    _OFF_CENTRE = 0.5
+    _OFF_CENTRE, _may_leave_early = 0.5, False
     _due = math.inf  # s into the manoeuvre
     _looks_too_large, _least_too_large = 0, math.inf
 

@@ -65,8 +65,9 @@ class Mission:
     automatic_pace: bool = setting(
         True,
         "In an orbit of over two hours, `mission.far_step`, `safety.lost_timeout`, `approach.max_hold` and the "
-        "automatic timeout grow in proportion to its period.",
+        "automatic timeout grow in proportion to its period, as does the hour of `navigation.camera_drift`.",
         unless=("mission.far_step", "safety.lost_timeout", "approach.max_hold"),
+        readers=TIMELINE,
     )
     automatic_timeout: bool = setting(
         True,

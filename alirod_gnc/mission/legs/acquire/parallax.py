@@ -5,14 +5,15 @@ import math
 import numpy as np
 
 from alirod_gnc.components.values import SECOND, IrodSolution
+from alirod_gnc.dynamics.bodies import SLOW, slowness
 from alirod_gnc.guidance import cross_track
 from alirod_gnc.navigation.status import Status
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 
-_WATCH = 1.6  # rad of orbit in sight of the target, before a burn and after it
+_WATCH = 1.6  # rad of orbit in sight of the target, before a burn and after it. A slow orbit's larger swings need less.
 _NARROWEST_ARC = math.radians(2)
-_WIDEST_ARC = math.radians(65)  # on each side of a node: beyond it weak thrust is mostly wasted
+_WIDEST_ARC = math.radians(65)  # on each side of a node: beyond it a burn is mostly wasted
 
 
 class ParallaxBurns:
@@ -26,7 +27,8 @@ class ParallaxBurns:
     def burn(self, solution: IrodSolution, watched: float, coast: float) -> float:
         """The Δv along y for this epoch. `watched` is how long the target has been in sight so far."""
         n, now = self._body.mean_motion(solution.target), solution.stamp / SECOND
-        if not self._owed and n * (watched - self._watched_before) < _WATCH:
+        slow = slowness(math.tau / n)
+        if not self._owed and n * (watched - self._watched_before) < _WATCH / math.sqrt(slow):
             return 0.0
         node = self._node if self._node is not None else now - self._phase(solution) / n
         angle = n * (now - node)
@@ -34,6 +36,7 @@ class ParallaxBurns:
         if not self._owed:
             size = self._size(solution, n)
             self._arc = max(min(n * size / (2 * self._acceleration), _WIDEST_ARC), _NARROWEST_ARC, n * coast)
+            self._arc = _WIDEST_ARC if slow >= SLOW else self._arc
             if from_node > self._arc or size < max(self._least, 1e-6):
                 return 0.0
             self._node, self._owed = node, size
