@@ -10,7 +10,8 @@ import numpy as np
 from alirod_gnc.arrays import ZERO, Vector
 from alirod_gnc.components.component import Component, random_streams
 from alirod_gnc.components.faults import FaultSchedule
-from alirod_gnc.components.helm import Helm, IdealWheels, RigidHelm, Wheels
+from alirod_gnc.components.helm import Helm, RigidHelm
+from alirod_gnc.components.plant_models import flight_of, rigid_helm
 from alirod_gnc.components.target_motion import TargetMotion
 from alirod_gnc.components.thrusters import Firing, ThrustErrors, impulse_stamps, scaled, steady_thrust
 from alirod_gnc.components.values import (
@@ -27,12 +28,10 @@ from alirod_gnc.components.values import (
     nanoseconds,
 )
 from alirod_gnc.dynamics import own_orbit
-from alirod_gnc.dynamics.flight import BuiltinFlight, Flight
 from alirod_gnc.dynamics.gravity import Gravity, gravity_model
 from alirod_gnc.dynamics.propagation import coast_paths
 from alirod_gnc.dynamics.rigid_body import Rotation
 from alirod_gnc.dynamics.rotations import compose, from_axes, inverse, rotate, unit
-from alirod_gnc.dynamics.time import start_of_run
 from alirod_gnc.sensing.camera import attitude_for, deflect
 from alirod_gnc.sensing.gnss import GnssError
 from alirod_gnc.settings import derived, spacecraft
@@ -63,7 +62,7 @@ class Dynamics(Component):
 
     def __init__(self, settings: Settings) -> None:
         super().__init__()
-        self._flight = _flight(settings)
+        self._flight = flight_of(settings)
         self._thruster, self._mount = settings.thruster, derived.camera_mount(settings)
         constants, cue, noise, gnss = random_streams(settings.seed, self.name, 4)
         self._errors = ThrustErrors(settings.thruster, constants, noise)
@@ -72,7 +71,7 @@ class Dynamics(Component):
         self._gnss = GnssError(settings.chaser.gnss_sigma, gnss) if settings.chaser.knows == "own_orbit" else None
         self._faults = FaultSchedule(settings.fault.values(), OF_THE_PLANT)
         target_burns = any(fault.type == "target_burn" for fault in self._faults.faults)
-        self._as_known = _flight(settings) if target_burns and self._gnss is None else self._flight
+        self._as_known = flight_of(settings) if target_burns and self._gnss is None else self._flight
         self._has_force = type(self).extra_acceleration is not Dynamics.extra_acceleration
 
         error = math.radians(settings.chaser.pointing_error_deg) * cue.standard_normal()
@@ -81,7 +80,7 @@ class Dynamics(Component):
             toward_target = rotate(inverse(self._measure(self._gnss, 0)[1]), toward_target)
         boresight = deflect(toward_target, error, math.tau * cue.random())
         attitude = attitude_for(boresight, self._mount)
-        self._rigid = _rigid_helm(settings, attitude, self._frame(0)) if settings.chaser.attitude == "rigid" else None
+        self._rigid = rigid_helm(settings, attitude, self._frame(0)) if settings.chaser.attitude == "rigid" else None
         self._helm = self._rigid or Helm(attitude)
         self._turns_to_burn = self._rigid if settings.thruster.layout == "single" else None
         self._awaited: Vector | None = None  # the burn that the chaser is turning for
@@ -197,10 +196,8 @@ class Dynamics(Component):
         return truth, Telemetry(stamp, own, attitude, commanded, missed, CHASER_LVLH)
 
     def _attitude_for(self, command: Command) -> Vector | None:
-        docking = self._docking
-        return (
-            docking.attitude if docking and (docking.stamp, command.source) == (command.stamp, Source.DOCKING) else None
-        )
+        docking = self._docking if command.source is Source.DOCKING else None
+        return docking.attitude if docking and docking.stamp == command.stamp else None
 
     def _turn_to(self, attitude: Vector, lead: float) -> None:
         if abs(math.hypot(*attitude) - 1) < 1e-6:
@@ -330,18 +327,6 @@ def plant_gravity(settings: Settings) -> Gravity:
     )
 
 
-def _rigid_helm(settings: Settings, attitude: Vector, frame: Rotation) -> RigidHelm:
-    """It starts at rest in the frame of the commands."""
-    controller = spacecraft.attitude_controller(settings)
-    start = Rotation(compose(frame.attitude, attitude), rotate(inverse(attitude), frame.rate))
-    wheels: Wheels = IdealWheels(controller, start)
-    if settings.dynamics == "basilisk":
-        from alirod_gnc.dynamics.basilisk_attitude import BasiliskWheels
-
-        wheels = BasiliskWheels(controller, settings.chaser.mass, start)
-    return RigidHelm(attitude, wheels, controller.max_rate)
-
-
 def _vector(returned: Any, hook: str) -> Vector:
     """What a hook returned, as plain numbers."""
     try:
@@ -351,20 +336,3 @@ def _vector(returned: Any, hook: str) -> Vector:
     if not math.isfinite(x + y + z):
         raise ValueError(f"{hook} must return three finite numbers, not {returned!r}")
     return x, y, z
-
-
-def _flight(settings: Settings) -> Flight:
-    """The propagator that `dynamics` names. The optional ones are imported only when chosen."""
-    target, state = derived.target_state(settings), derived.initial_state(settings)
-    sunlight = derived.true_sunlight(settings)
-    if settings.dynamics == "brahe":
-        from alirod_gnc.dynamics.brahe import BraheFlight
-
-        ballistic_coefficients = settings.target.ballistic_coefficient, settings.chaser.ballistic_coefficient
-        return BraheFlight(start_of_run(settings.mission.start_utc), ballistic_coefficients, target, state, sunlight)
-    gravity, drag = derived.true_gravity(settings), derived.true_drag(settings)
-    if settings.dynamics == "basilisk":
-        from alirod_gnc.dynamics.basilisk import BasiliskFlight
-
-        return BasiliskFlight(gravity, drag, target, state, sunlight)
-    return BuiltinFlight(gravity, drag, target, state, sunlight)

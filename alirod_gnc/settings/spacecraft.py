@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from alirod_gnc.dynamics.attitude_control import AttitudeController
 from alirod_gnc.errors import InputError
+from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 from alirod_gnc.settings.section_checks import Refusal
 from alirod_gnc.shapes.catalogue import POINT, is_file, shape_named
@@ -78,6 +79,9 @@ def cautions(settings: Settings) -> Iterator[str]:
         yield "thruster.layout is single, but the turn to burn takes no time unless chaser.attitude is rigid"
     if has_target_attitude(settings) and "contact" in _leg_types(settings):
         yield "contact aims at the target's centre of mass, which is inside the hull of target.shape: hold, or dock"
+    orbit_rate_deg = math.degrees(derived.body(settings).mean_motion(derived.target_state(settings)))
+    if settings.chaser.attitude == "rigid" and settings.chaser.max_slew_rate_deg < 2 * orbit_rate_deg:
+        yield f"chaser.max_slew_rate_deg leaves little to turn with: LVLH itself turns at {orbit_rate_deg:.2g}°/s"
     if settings.target.size and settings.target.shape == POINT:
         yield "target.size does nothing while target.shape is point"
 
