@@ -21,6 +21,8 @@ _SHORTEST_PLAN = {False: 20, True: 2}  # ticks, outside the corridor and in it
 _PLAN_REST = 10  # ticks between plans, unless the tracker cannot follow
 _STANDOFF_ENDS = 150  # ticks before the end of the transfer
 _MISS = 0.01  # of the range: a deviation that is worth a new transfer plan
+# Near the end less is allowed, because a chaser that stops 0.3 m too low drifts 11 m in an orbit.
+_LAST_MISS, _LAST_TICKS = 0.002, 40
 
 
 class PlanPilot:
@@ -124,7 +126,8 @@ class PlanPilot:
         lead = min(self._end - self._tick, 100) * self._seconds
         miss = np.linalg.norm(error[:3] + lead * error[3:])
         noise = position_sigma(self._split.shape)
-        return bool(miss > max(_MISS * math.hypot(*estimate.state[:3]), noise))
+        share = _MISS if self._end - self._tick > _LAST_TICKS else _LAST_MISS
+        return bool(miss > max(share * math.hypot(*estimate.state[:3]), noise))
 
     def _standoff(self, estimate: Estimate) -> float:
         """How much farther out to aim while the range is in doubt, so that a thruster failure stays harmless.
