@@ -3,12 +3,15 @@
 A command's module has a function `help_lines`, which returns what follows its usage and its job.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 
 from alirod_gnc.formats.parameter_file import literal
+from alirod_gnc.settings.common import COMMON
 from alirod_gnc.settings.declaration import Setting, declared
 from alirod_gnc.settings.design import DesignOptions
 from alirod_gnc.settings.mission import TABLE
+from alirod_gnc.settings.readers import NODES
 
 # The settings whose value is chosen in flight unless they are given, each with the switch that they then turn off
 _AUTOMATIC = {name: switch for switch, setting in TABLE.items() for name in setting.unless}
@@ -35,7 +38,18 @@ def options_help(kind: type) -> list[str]:
 
 
 def flight_help() -> list[str]:
-    return [SCENARIO, SEQUENCE, OUT, "", *settings_help()]
+    lines = [SCENARIO, SEQUENCE, OUT]
+    for title, table in _common().items():
+        lines += ["", f"{title}:", *_listing(table)]
+    return [*lines, "", "Tuning, and the settings that are seldom changed:", *_listing(_uncommon())]
+
+
+def _common() -> dict[str, dict[str, Setting]]:
+    return {title: {name: TABLE[name] for name in names} for title, names in COMMON.items()}
+
+
+def _uncommon() -> dict[str, Setting]:
+    return {name: setting for name, setting in TABLE.items() if not any(name in names for names in COMMON.values())}
 
 
 def manual() -> str:
@@ -46,31 +60,40 @@ def manual() -> str:
         "# Parameters",
         "",
         "Give any of these as `name:=value`, or in a [scenario file](scenarios.md). Units are SI unless the name says",
-        "otherwise. A node sees only the settings that list it, which keeps the truth from navigation and guidance.",
+        "otherwise. The first four tables have the settings that most users change. The rest follow by their prefix,",
+        "and are mostly tuning. A node reads only some settings, which keeps the truth from navigation and guidance.",
         "",
         "This page is generated: `python -m alirod_gnc.cli.help > docs/parameters.md`.",
     ]
-    groups: dict[str, dict[str, Setting]] = {}
-    for name, setting in TABLE.items():
-        title = f"`{name.partition('.')[0]}`" if "." in name else "The run"
+    groups = _common()
+    for name, setting in _uncommon().items():
+        title = f"`{name.partition('.')[0]}`" if "." in name else "More of the run"
         groups.setdefault(title, {})[name] = setting
     groups |= {"`alirod design`": declared(DesignOptions), "`alirod campaign`": declared(CampaignOptions)}
     for title, table in groups.items():
-        lines += ["", f"## {title}", "", "| Name | Default | Unit | Allowed | Meaning | Nodes |", "|---" * 6 + "|"]
-        lines += [_row(name, setting) for name, setting in table.items()]
+        ((usual, _),) = Counter(setting.readers for setting in table.values()).most_common(1)
+        lines += ["", f"## {title}", ""]
+        if any(setting.readers for setting in table.values()):
+            lines += [f"These are read by {_nodes(usual)}, unless the row says otherwise.", ""]
+        lines += ["| Name | Default | Allowed | Meaning |", "|---" * 4 + "|"]
+        lines += [_row(name, setting, usual) for name, setting in table.items()]
     return "\n".join(lines)
 
 
-def _row(name: str, setting: Setting) -> str:
-    default = f"`{literal(setting.default)}`"
+def _nodes(readers: tuple[str, ...]) -> str:
+    return "every node" if set(readers) >= set(NODES) else ", ".join(readers) or "no node"
+
+
+def _row(name: str, setting: Setting, usual_readers: tuple[str, ...]) -> str:
+    default = f"`{literal(setting.default)}` {setting.unit}".strip()
     if setting.follows:
         default = f"as `{setting.follows}` if that is given, or else {default}"
     if setting.unless:
         default += f", unless `{'` or `'.join(setting.unless)}` is given"
     if name in _AUTOMATIC:
         default = f"automatic, from {default}: any value turns `{_AUTOMATIC[name]}` off"
-    allowed, readers = ", ".join(_allowed(setting)), ", ".join(setting.readers)
-    return f"| `{name}` | {default} | {setting.unit} | {allowed} | {setting.meaning} | {readers} |"
+    readers = "" if setting.readers == usual_readers else f" Read by {_nodes(setting.readers)}."
+    return f"| `{name}` | {default} | {', '.join(_allowed(setting))} | {setting.meaning}{readers} |"
 
 
 def _allowed(setting: Setting) -> Iterable[str]:
