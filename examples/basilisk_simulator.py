@@ -14,8 +14,9 @@ from Basilisk.simulation import extForceTorque, gravityEffector, spacecraft
 from Basilisk.utilities import RigidBodyKinematics, SimulationBaseClass, orbitalMotion
 from geometry_msgs.msg import WrenchStamped
 from nav_msgs.msg import Odometry
-from rclpy.executors import ExternalShutdownException, SingleThreadedExecutor
+from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
 
 MU, RADIUS = 3.986004418e14, 6378137.0  # m³/s² and m, of the Earth
 MASS, INERTIA = 150.0, (15.0, 20.0, 18.0)  # kg and kg m²
@@ -129,6 +130,6 @@ def put(field, values) -> None:
 
 
 if __name__ == "__main__":
-    rclpy.init()
-    with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)  # rclpy's own would shut ROS down in mid-step
+    with contextlib.suppress(KeyboardInterrupt):
         Simulator().fly()

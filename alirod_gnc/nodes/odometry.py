@@ -73,7 +73,7 @@ class OdometryNode(BaseNode):
         if self._adapter.stamp is None:
             pairs = pairs[-1:]  # the others are from before the run
         elif len({pair.stamp for pair in pairs if pair.stamp > self._adapter.stamp}) > 1:
-            self._adapter.runs_free = True
+            self._adapter.note_free_running()
         for pair in pairs:
             self._hear(pair)
 
@@ -136,7 +136,7 @@ class OdometryNode(BaseNode):
         if self._paced is not None:
             if not is_new:
                 return
-            self._adapter.runs_free = True
+            self._adapter.note_free_running()
             self._send(self._paced)
         self._pass_on(self._adapter.hear(pair))
         self._wiring.add(pair)

@@ -9,9 +9,9 @@ import rclpy
 from bsk_msgs.msg import CmdForceBodyMsgPayload, CmdTorqueBodyMsgPayload, SCStatesMsgPayload
 from geometry_msgs.msg import Point, Quaternion, Vector3, WrenchStamped
 from nav_msgs.msg import Odometry
-from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
+from rclpy.signals import SignalHandlerOptions
 
 
 class Translator(Node):
@@ -51,6 +51,8 @@ def named(vector: np.ndarray) -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    rclpy.init()
-    with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):
-        rclpy.spin(Translator())
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)  # rclpy's own would shut ROS down in mid-message
+    translator = Translator()
+    translator.create_timer(0.5, lambda: None)  # so that Ctrl-C is heard while the bridge is silent
+    with contextlib.suppress(KeyboardInterrupt):
+        rclpy.spin(translator)

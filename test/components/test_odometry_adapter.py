@@ -127,6 +127,17 @@ def test_a_simulator_that_does_not_wait_has_each_pair_answered_and_late_commands
     assert epochs == [(0, 0), (4, 0), (6, 1), (8, 2)]
 
 
+def test_in_lockstep_a_late_burn_is_made_before_the_next_epoch():
+    adapter, simulator, outputs = adapter_for(), Simulator(), []
+    for second in range(20):
+        outputs += adapter.hear(simulator.pair())
+        outputs += adapter.receive(Command(0, BURN, 2.0)) if second == 9 else ()
+        simulator.advance(adapter.answer or Wrench(0))
+    _, second_epoch = (each for each in outputs if type(each) is Telemetry)
+    assert second_epoch.burns[0].delta_v == pytest.approx(BURN, abs=1e-4)
+    assert adapter.health.counts == {"runs_free": 1}
+
+
 def test_the_last_command_ends_the_burn_and_the_torque():
     adapter, simulator = adapter_for(thruster__max_acceleration=1e-3), Simulator()
     _, telemetry, wrenches = next_epoch(adapter, simulator, Command(0, BURN, 3.0, (0, 1, 0)))

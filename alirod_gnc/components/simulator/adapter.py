@@ -85,7 +85,7 @@ class OdometryAdapter(Component):
             self.health.note("time_reset", f"the simulator's time jumped back to {pair.stamp / SECOND:g} s")
             self._start()
         elif self.holds_back:
-            self.runs_free = True
+            self.note_free_running()
             outputs.append(self._wrench())
         self.stamp, self.step = pair.stamp, None
         if (now := self._located(pair)) is None:  # as if it had been lost, the wrench stays as it is
@@ -112,6 +112,12 @@ class OdometryAdapter(Component):
             pass
         self._obey(value)
         return [self._wrench()] if self.holds_back else ()
+
+    def note_free_running(self) -> None:
+        """A pair has come before the one before it had its answer."""
+        if self.settings.lockstep and not self.runs_free:
+            self.health.note("runs_free", "the simulator does not wait for its answers, so give lockstep:=false")
+        self.runs_free = True
 
     def release(self) -> Wrench:
         """The zero wrench for a simulator that has fallen silent, or is being left."""
@@ -170,10 +176,14 @@ class OdometryAdapter(Component):
         return epoch
 
     def _obey(self, command: Command) -> None:
-        self.finished = command.last
-        if self._due == math.inf:
-            coast = command.coast if self.settings.lockstep else self.settings.mission.step
-            self._due = command.stamp + nanoseconds(coast)
+        """In lockstep, guidance takes each burn to be made by the next epoch, so a late command puts that off."""
+        self.finished, step = command.last, self.settings.mission.step
+        if self.settings.lockstep:
+            self._due = command.stamp + nanoseconds(command.coast)
+            if self.runs_free and self.stamp is not None and any(command.delta_v):
+                self._due = max(self._due, self.stamp + nanoseconds(2 * step))
+        elif self._due == math.inf:
+            self._due = command.stamp + nanoseconds(step)
         if self._pilot is not None:
             self._pilot.obey(command, self._attitudes.pop(command.stamp, None))
 
