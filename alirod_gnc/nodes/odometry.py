@@ -24,7 +24,7 @@ from alirod_gnc.runs import node_reports
 from alirod_gnc.scoring.wiring.check import WiringCheck, simulator_checks
 
 _SILENCE, _SILENT_STEPS = 2.0, 3  # the input has stopped after this many s, and this many of the simulator's steps
-_NOTICE = 3.0  # s of silence that are worth a line
+_NOTICE = 3.0  # s with no new pair that are worth a line
 _FAREWELL = Duration(seconds=0.5)  # for the last wrench to be delivered
 
 
@@ -53,6 +53,7 @@ class OdometryNode(BaseNode):
         self._origin: float | None = None  # the monotonic time of stamp 0, in a paced run
         self._arrivals = deque([time.monotonic()], maxlen=3)  # of the latest pairs
         self._last_exchange = time.monotonic()
+        self._last_progress = self._last_exchange  # the last exchange that was no repeat
 
     def run(self) -> int:
         super().run()
@@ -78,7 +79,7 @@ class OdometryNode(BaseNode):
             self._hear(pair)
 
     def on_start(self, now: float) -> None:
-        self._last_exchange = now
+        self._last_exchange = self._last_progress = now
 
     def on_value(self, value: Any) -> None:
         self._pass_on(self._adapter.receive(value))
@@ -92,15 +93,15 @@ class OdometryNode(BaseNode):
             topic.match_publishers()
         if not self.started or self._adapter.holds_back or self._paced is not None:
             return
-        silence = now - self._last_exchange
+        silence, stall = now - self._last_exchange, now - self._last_progress
         steps = [after - before for before, after in pairwise(self._arrivals)]
         if silence > max(_SILENCE, _SILENT_STEPS * min(steps, default=0.0)) and any(map(any, self._in_effect[1:])):
             self.health.note("odometry_stopped", "the odometry has stopped, so the wrench is now zero")
             self._in_effect = self._adapter.release()
             self._wrenches.publish(encode_wrench(self._in_effect, self._body_frame))
-        if self.supervisor and silence > self.settings.patience:
-            self._fail(f"gave up after waiting {silence:.0f} s for {self._lack()}")
-        elif silence > _NOTICE:
+        if self.supervisor and stall > self.settings.patience:
+            self._fail(f"gave up after waiting {stall:.0f} s for {self._lack()}")
+        elif stall > _NOTICE:
             self.warn("waiting", f"waiting for {self._lack()}")
 
     def _connects(self) -> bool:
@@ -166,7 +167,10 @@ class OdometryNode(BaseNode):
 
     def _send(self, wrench: Wrench) -> None:
         self._wrenches.publish(encode_wrench(wrench, self._body_frame))
-        self._in_effect, self._paced, self._last_exchange = wrench, None, time.monotonic()
+        self._last_exchange = time.monotonic()
+        if wrench is not self._in_effect:
+            self._last_progress = self._last_exchange
+        self._in_effect, self._paced = wrench, None
 
     def _fail(self, reason: str) -> None:
         self._failure, self.done = self._failure or reason, True

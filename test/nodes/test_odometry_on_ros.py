@@ -85,6 +85,13 @@ def test_a_best_effort_simulator_that_runs_free_and_then_stops_gets_a_zero_wrenc
     assert "/chaser/odometry from the simulator (it has sent nothing new)" in summary_in("out")["reason"]
 
 
+def test_a_simulator_that_repeats_its_pair_because_it_listens_elsewhere_is_named():
+    with Peer() as peer, run("dynamics:=odometry", "odometry.wrench_topic:=push", "patience:=3") as flight:
+        peer.node.create_timer(0.2, Bridge(peer, Simulator(), KEPT).report)
+        assert peer.until_end_of(flight) == 1
+    assert "it does not subscribe to /push" in summary_in("out")["reason"]
+
+
 def test_a_slip_ends_the_run_with_its_name_and_a_zero_wrench():
     """This simulator starts first, keeps its history, and sends each pair once."""
     with Peer() as peer:
