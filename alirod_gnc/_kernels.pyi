@@ -1,5 +1,7 @@
 """The types of the compiled module. src/module.cpp binds it, and the headers beside that say what each part does."""
 
+from enum import Enum
+
 from alirod_gnc.arrays import Array, Vector
 
 BLOCKS: dict[str, int]
@@ -65,8 +67,17 @@ def fly_paths(
 class NoiseShape:
     def __init__(self, correlated_share: float, correlation_time: float, /) -> None: ...
 
+class Spot(Enum):
+    SMOOTH = 0
+    MIMIC = 1
+    SUNLIT = 2
+    TUMBLING = 3
+    ROUGH = 4
+
 class Spacecraft:
-    def __init__(self, spot_rate: float | None, burn_noise: float, mimic: bool, /) -> None: ...
+    def __init__(
+        self, spot_rate: float | None, burn_noise: float, spot: Spot = ..., spot_size: float = 0.0
+    ) -> None: ...
 
 class Model:
     def __init__(
@@ -74,7 +85,6 @@ class Model:
         gate: float,
         most_noise: float = 1.0,
         camera_drift: float = 0.0,
-        target_size: float = 0.0,
         position_noise: float = 0.0,
         swing_sigma: float = 0.0,
         adaptive: bool = True,
@@ -126,6 +136,7 @@ class Bank:
     def update_range(self, distance: float, variance: float, /) -> bool: ...
     def estimate(self) -> tuple[Array, Array]: ...
     def handed_over(self) -> tuple[Array, Array]: ...
+    def extent(self) -> tuple[float, float, float]: ...
     def learned(self) -> tuple[Array, Array, float, float, float, float, float]: ...
 
 def smooth_wander(rate: float, duration: float, /) -> tuple[Array, Array]: ...

@@ -109,11 +109,19 @@ void bind_dynamics(py::module_& module) {
 void bind_navigation(py::module_& module) {
   using namespace py::literals;
   py::class_<NoiseShape>(module, "NoiseShape").def(py::init<double, double>());
-  py::class_<Spacecraft>(module, "Spacecraft").def(py::init<std::optional<double>, double, bool>());
+  py::enum_<Spot>(module, "Spot")
+      .value("SMOOTH", Spot::SMOOTH)
+      .value("MIMIC", Spot::MIMIC)
+      .value("SUNLIT", Spot::SUNLIT)
+      .value("TUMBLING", Spot::TUMBLING)
+      .value("ROUGH", Spot::ROUGH);
+  py::implicitly_convertible<bool, Spot>();
+  py::class_<Spacecraft>(module, "Spacecraft")
+      .def(py::init<std::optional<double>, double, Spot, double>(), "spot_rate"_a, "burn_noise"_a,
+           "spot"_a = Spot::SMOOTH, "spot_size"_a = 0.0);
   py::class_<Model>(module, "Model")
-      .def(py::init<double, double, double, double, double, double, bool>(), "gate"_a, "most_noise"_a = 1.0,
-           "camera_drift"_a = 0.0, "target_size"_a = 0.0, "position_noise"_a = 0.0, "swing_sigma"_a = 0.0,
-           "adaptive"_a = true);
+      .def(py::init<double, double, double, double, double, bool>(), "gate"_a, "most_noise"_a = 1.0,
+           "camera_drift"_a = 0.0, "position_noise"_a = 0.0, "swing_sigma"_a = 0.0, "adaptive"_a = true);
   py::class_<Disturbance>(module, "Disturbance").def(py::init<double, double, double, double, double, double>());
   py::class_<Valves>(module, "Valves").def(py::init<double, double, double>());
   py::class_<Fault>(module, "Fault").def(py::init<double, double, double, bool, bool, std::optional<Valves>>());
@@ -159,6 +167,10 @@ void bind_navigation(py::module_& module) {
         const Filter& centre = bank.centre();
         return py::make_tuple(centre.mean.head<HANDED_OVER>().eval(),
                               centre.covariance.topLeftCorner<HANDED_OVER, HANDED_OVER>().eval());
+      })
+      .def("extent", [](const Bank& bank) {
+        const auto [sigma, tumble, reach] = bank.extent();
+        return py::make_tuple(sigma, tumble, reach);
       })
       .def("learned", [](const Bank& bank) {
         const Learned learned = bank.learned();

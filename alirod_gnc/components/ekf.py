@@ -10,7 +10,19 @@ from alirod_gnc.components.navigation.estimator import Estimator
 from alirod_gnc.components.navigation.fault_finder import HISTORY, FaultFinder, Step
 from alirod_gnc.components.navigation.measurements import Carried, Measurements, carry
 from alirod_gnc.components.navigation.tuned_filter import TunedFilter, oblate_settings
-from alirod_gnc.components.values import SECOND, Anomaly, Calibration, Estimate, Mode, Phase, Update, Value, nanoseconds
+from alirod_gnc.components.sync.target_gate import period_of
+from alirod_gnc.components.values import (
+    SECOND,
+    Anomaly,
+    Calibration,
+    Estimate,
+    Mode,
+    Phase,
+    TargetEstimate,
+    Update,
+    Value,
+    nanoseconds,
+)
 from alirod_gnc.mission.itinerary import needs_a_point_target
 from alirod_gnc.navigation.bank import FilterBank
 from alirod_gnc.navigation.divergence import DivergenceWatch
@@ -22,6 +34,7 @@ from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 
 _DOUBT = 3  # rejections in a row that cast doubt on the sighting before: one in 1000 at 10 % outliers
+_TUMBLE_RUN = 3  # further sightings that a tumble keeps on one side, where noise would not
 _CALIBRATION_INTERVAL = 60 * SECOND  # for people to read: nothing is steered by it
 
 
@@ -33,7 +46,11 @@ class Ekf(Estimator):
         self._settings, ekf = settings, settings.ekf
         self._guarded, self._variance_scale = ekf.guarded, ekf.variance_scale
         self._max_latency = nanoseconds(ekf.max_latency)
+        self._tells_of_target, self._told = False, -1  # the period in which it last did
         super().__init__(settings)
+
+    def use_target_topic(self) -> None:
+        self.writes, self._tells_of_target = (*self.writes, TargetEstimate), True
 
     def _navigates_after(self, phase: Phase) -> bool:
         return phase.is_filtered
@@ -47,7 +64,7 @@ class Ekf(Estimator):
         self._last_sighting = self._rejected_in_a_row = self._calibration_due = 0
         self._settled_sighting = 0  # the last that was used, of those that can no longer be filtered again
 
-    def _take_over(self, mode: Mode) -> Sequence[Estimate]:
+    def _take_over(self, mode: Mode) -> Sequence[Value]:
         if mode.handover is None:  # it started too late to hear the handover
             self._active = False
             return ()
@@ -61,7 +78,7 @@ class Ekf(Estimator):
             self._finder = FaultFinder(self._max_latency, needs_a_point_target(settings))
         self._last_sighting, self._calibration_due = mode.stamp, mode.stamp + _CALIBRATION_INTERVAL
         self._settled_sighting = mode.stamp
-        return [self._estimate(None)]
+        return self._with_target(self._estimate(None))
 
     def _navigate(self, epoch: Measurements) -> Sequence[Value]:
         is_late = epoch.earliest <= self._steps[-1].epoch.stamp
@@ -96,7 +113,13 @@ class Ekf(Estimator):
         if anomaly is not None:
             self._notice(anomaly)
             estimate = estimate._replace(innovation=ZERO, nis=max(estimate.nis, 2 * NEW_FAULT))  # this announces it
-        return [*self._calibration(latest), estimate]
+        return [*self._calibration(latest), *self._with_target(estimate)]
+
+    def _with_target(self, estimate: Estimate) -> list[Value]:
+        if not self._tells_of_target or (period := period_of(estimate, self._settings)) == self._told:
+            return [estimate]
+        self._told = period
+        return [TargetEstimate(estimate.stamp, estimate.timeline, self._steps[-1].bank.extent()[2]), estimate]
 
     def _age(self, now: int) -> None:
         while len(self._steps) > 1 and self._steps[1].epoch.stamp < now - self._max_latency:
@@ -187,6 +210,8 @@ class Ekf(Estimator):
         if self._finder is not None:
             follows_burn = self.synchroniser.last_burn >= self._last_sighting
             distance = math.hypot(*self._steps[-1].bank.centre()[0][POSITION])
+            tumble = self._steps[-1].bank.extent()[1] if innovation.nis > 1 else 0.0
+            innovation = innovation._replace(nis=innovation.nis / (1 + _TUMBLE_RUN * tumble))
             self._finder.count(innovation, stamp - self._last_sighting, follows_burn, distance)
         if innovation.accepted:
             self._last_sighting, self._rejected_in_a_row = max(self._last_sighting, stamp), 0

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from alirod_gnc.components.component import Component
 from alirod_gnc.components.sync.joiner import Joined, Joiner
+from alirod_gnc.components.sync.target_gate import TargetGate
 from alirod_gnc.components.values import (
     NEVER,
     SECOND,
@@ -14,6 +15,7 @@ from alirod_gnc.components.values import (
     Manoeuvre,
     Mode,
     Phase,
+    TargetEstimate,
 )
 from alirod_gnc.mission.aboard import Aboard
 from alirod_gnc.mission.mode_reader import ModeReader
@@ -33,19 +35,26 @@ class Guidance(Component):
         super().__init__()
         self._settings, self._timeline, self._phase = settings, -1, Phase.IROD
         self._joiner, self._awaits_orders = Joiner(Mode, [LegOrder, IrodSolution, Estimate]), False
+        self._targets: TargetGate | None = None
 
     def use_leg_topic(self) -> None:
         """Wait for the `LegOrder` that goes with each mode. Without one, the mode alone says what to fly."""
         self._awaits_orders = not self._settings.is_external("mode_manager")
         self.reads = (*self.reads, LegOrder) if self._awaits_orders else self.reads
 
-    def receive(self, value: Mode | LegOrder | IrodSolution | Estimate) -> Sequence[Command]:
-        self._joiner.add(value)
+    def use_target_topic(self) -> None:
+        if self._settings.nodes.ekf == "builtin":
+            self.reads, self._targets = (*self.reads, TargetEstimate), TargetGate(self._settings)
+
+    def receive(self, value: Mode | LegOrder | IrodSolution | Estimate | TargetEstimate) -> Sequence[Command]:
+        for admitted in self._targets.admit(value) if self._targets else [value]:
+            self._joiner.add(admitted)
         return [command for epoch in self._joiner.epochs(self._needs) if (command := self._answer(epoch))]
 
     def waiting_for(self) -> type | None:
         is_over = self._phase.is_last and self._joiner.open_epoch is None
-        return None if is_over else self._joiner.waiting_for(self._needs)
+        kind = None if is_over else self._joiner.waiting_for(self._needs)
+        return TargetEstimate if kind is Estimate and self._targets and self._targets.is_waiting else kind
 
     def _needs(self, mode: Mode) -> list[type]:
         if mode.phase.is_last:
@@ -56,7 +65,8 @@ class Guidance(Component):
 
     def _start(self, mode: Mode) -> None:
         self._timeline, self._began, self._last_burn = mode.timeline, mode.stamp, NEVER
-        self._steering, self._order = Steering(Aboard(self._settings, self.health)), ACQUISITION
+        self._aboard = Aboard(self._settings, self.health)
+        self._steering, self._order = Steering(self._aboard), ACQUISITION
         self._reader: ModeReader | None = None
 
     def _answer(self, epoch: Joined) -> Command | None:
@@ -68,6 +78,8 @@ class Guidance(Component):
             return None  # navigation has passed over this epoch
         if mode.timeline > self._timeline:
             self._start(mode)
+        if self._targets and isinstance(value, Estimate):
+            self._aboard.target = self._targets.known_at(value)
         # Free-running, a burn may still be on its way. Until navigation has seen it, it must not be made twice.
         in_flight = value.last_burn < self._last_burn and mode.stamp - self._last_burn < _BURN_REPORT
         # Nor is a burn worked out for an epoch that a later one has overtaken: that would fall further behind.

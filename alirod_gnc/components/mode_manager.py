@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from alirod_gnc.components.component import Component
 from alirod_gnc.components.plugin.legs import load_legs
 from alirod_gnc.components.sync.anomaly_gate import AnomalyGate
-from alirod_gnc.components.values import Anomaly, Estimate, IrodSolution, LegOrder, Mode, Phase, Reason
+from alirod_gnc.components.sync.target_gate import TargetGate
+from alirod_gnc.components.values import Anomaly, Estimate, IrodSolution, LegOrder, Mode, Phase, Reason, TargetEstimate
 from alirod_gnc.mission.aboard import Aboard
 from alirod_gnc.mission.executive import Executive
 from alirod_gnc.mission.operator import Operator
@@ -23,6 +24,7 @@ class ModeManager(Component):
         self.operator = Operator(settings, self.health)
         self.decision: tuple[Mode, LegOrder] | None = None  # the last
         self._gate: AnomalyGate | None = None
+        self._targets: TargetGate | None = None
         self._heard: list[Anomaly] = []  # from the filter, for epochs that are yet to be decided
 
     def use_leg_topic(self) -> None:
@@ -34,7 +36,15 @@ class ModeManager(Component):
         self.reads, self.writes = (*self.reads, Anomaly), (*self.writes, Anomaly)
         self._gate = AnomalyGate(self._settings)
 
-    def receive(self, value: IrodSolution | Estimate | Anomaly) -> Sequence[Mode | LegOrder | Anomaly]:
+    def use_target_topic(self) -> None:
+        if self._settings.nodes.ekf == "builtin":
+            self.reads, self._targets = (*self.reads, TargetEstimate), TargetGate(self._settings)
+
+    def receive(self, value: IrodSolution | Estimate | Anomaly | TargetEstimate) -> Sequence[Mode | LegOrder | Anomaly]:
+        admitted = self._targets.admit(value) if self._targets else [value]
+        return [answer for each in admitted for answer in self._answer(each)]
+
+    def _answer(self, value: IrodSolution | Estimate | Anomaly) -> Sequence[Mode | LegOrder | Anomaly]:
         if self._gate is None:
             return self._take(value)
         answers = [answer for each in self._gate.admit(value) for answer in self._take(each)]
@@ -58,6 +68,8 @@ class ModeManager(Component):
         while self._heard and (self._heard[0].timeline, self._heard[0].stamp) <= (value.timeline, stamp):
             if (anomaly := self._heard.pop(0)).timeline == value.timeline:
                 self._aboard.anomalies.append(anomaly)
+        if self._targets and isinstance(value, Estimate):
+            self._aboard.target = self._targets.known_at(value)
         self.decision = self._executive.decide(mode._replace(stamp=stamp, handover=None), value)
         for anomaly in self._aboard.noticed[self._reported :]:
             self._notice(anomaly)
@@ -68,6 +80,8 @@ class ModeManager(Component):
         phase = self.decision[0].phase if self.decision else Phase.IROD
         if phase.is_last:
             return None
+        if self._targets and self._targets.is_waiting:
+            return TargetEstimate
         if self._gate is not None and self._gate.is_waiting:
             return Anomaly
         return Estimate if phase.is_filtered else IrodSolution

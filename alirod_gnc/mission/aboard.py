@@ -8,10 +8,12 @@ import numpy as np
 
 from alirod_gnc.arrays import Array, Vector
 from alirod_gnc.components.component import Health
-from alirod_gnc.components.values import SECOND, Anomaly, AnomalyKind, Estimate, Source
+from alirod_gnc.components.values import SECOND, Anomaly, AnomalyKind, Estimate, Source, TargetEstimate
 from alirod_gnc.guidance.drift import Drift
 from alirod_gnc.guidance.force_trend import ForceTrend
 from alirod_gnc.guidance.search import DWELL
+from alirod_gnc.mission import turns
+from alirod_gnc.mission.cadence import Cadence
 from alirod_gnc.mission.orbit_watch import first_trend
 from alirod_gnc.mission.sight import Sight
 from alirod_gnc.navigation.ekf import Belief
@@ -37,6 +39,8 @@ class Aboard:
         self.forces = ForceTrend()
         self.users_legs = users_legs or {}
         self.corridor = cache(partial(derived.corridor, settings))  # about an order's axis
+        self.target, self._cadence = TargetEstimate(), Cadence(settings)  # the filter's latest word on its body
+        self.turns = turns.Turns(settings)
         # Only the mode manager's hold anything. The filter's anomalies come at the epoch at which each was noticed.
         self.anomalies: list[Anomaly] = []
         self.handed_over = 0  # the stamp of the last handover
@@ -63,7 +67,12 @@ class Aboard:
         return Drift.of(self.gravity, estimate.target, estimate.state, duration)
 
     def guarded_radius(self, estimate: Estimate) -> float:
-        return self.corridor().guarded_radius(estimate.state, estimate.covariance)
+        """The sphere grows by the target's size."""
+        return self.corridor().guarded_radius(estimate.state, estimate.covariance) + self.target.size
+
+    def suited(self, step: float, estimate: Estimate) -> float:
+        """This step or a shorter one, as the target's tumble calls for."""
+        return self._cadence.limited(step, math.hypot(*estimate.state[:3]), self.target)
 
     def coast(self, estimate: Estimate, shortened: Callable[[float], float] = float) -> float:
         """The time to the next epoch. A pilot gets the longest that is allowed, and may return it `shortened`.
@@ -75,7 +84,8 @@ class Aboard:
         if not (settings.lockstep and (is_in_step or self.sight.is_lost)):
             return mission.step
         time_to_go = math.hypot(*estimate.state[:3]) / max(math.hypot(*estimate.state[3:]), 1e-9)
-        longest = shortened(min(mission.max_step, _STEP_SHARE * time_to_go, math.inf if is_in_step else DWELL))
+        allowed = min(self.suited(mission.max_step, estimate), _STEP_SHARE * time_to_go)
+        longest = shortened(allowed if is_in_step else min(allowed, DWELL))
         return mission.step * max(math.floor(longest / mission.step + 1e-9), 1)
 
     def within_thrust(self, burn: Array, coast: float) -> tuple[Vector, bool]:

@@ -16,6 +16,7 @@ CUSTOM = "custom"  # the type of a leg that is a user's class
 
 # The margin for a bright spot, 3σ over its three axes, is 5 times its σ on one. The tracker needs room besides.
 _NARROWEST_CONE = 8.0  # the cone's half-width over `navigation.target_size`
+_WANDER_TIME = 100.0  # s: a wander of the target's size leaves a velocity σ of about a third of it in this time
 
 
 class Goal(NamedTuple):
@@ -67,9 +68,18 @@ def corridors(settings: Settings) -> list[Corridor]:
     return [derived.corridor(settings, axis) for axis in axes or [ZERO]]
 
 
-def speed_tolerance(settings: Settings, distance: float) -> float:
-    """The speed that counts as rest. Errors of bearings grow with the range, and beyond the hold range so does this."""
-    return settings.mission.velocity_tolerance * max(distance / settings.approach.hold_range, 1.0)
+def speed_tolerance(settings: Settings, distance: float, size: float = 0.0) -> float:
+    """The speed that counts as rest. Errors of bearings grow with the range, and beyond the hold range so does this.
+
+    They also grow with the target's `size`, by which its centre of light wanders.
+    """
+    growth = max(distance / settings.approach.hold_range, 1.0)
+    return settings.mission.velocity_tolerance * growth + size / _WANDER_TIME
+
+
+def position_tolerance(settings: Settings, distance: float, size: float = 0.0) -> float:
+    """How far a hold or a fly-around at this range may stray, round a target of this size."""
+    return settings.approach.hold_tolerance * distance + 2 * size
 
 
 def needs_a_point_target(settings: Settings) -> bool:

@@ -23,7 +23,7 @@ class Steering:
         self._aboard, self._settings = aboard, aboard.settings
         self._pointing, self._excitation = Pointing(aboard.settings, aboard.sight), ExcitationController(aboard)
         self._leg: BaseLeg | None = None
-        self._has_handed_over, self._blind = False, blind_spells(aboard.settings)
+        self._has_handed_over, self._blind = False, blind_spells(aboard.settings, aboard.turns)
 
     def command(self, mode: Mode, order: LegOrder, value: IrodSolution | Estimate, may_burn: bool) -> Command:
         aboard = self._aboard

@@ -6,18 +6,30 @@ moves on the target, and how noisy the chaser's burns are.
 
 from typing import NamedTuple
 
-from alirod_gnc._kernels import Bank, Disturbance, Model, NoiseShape, Spacecraft
+from alirod_gnc._kernels import Bank, Disturbance, Model, NoiseShape, Spacecraft, Spot
 from alirod_gnc.arrays import Vector
 from alirod_gnc.dynamics.gravity import Gravity
 from alirod_gnc.navigation.calibration import Calibration, calibration_of
 from alirod_gnc.navigation.ekf import Belief, Filter
 from alirod_gnc.navigation.forces import Forces
-from alirod_gnc.navigation.hypotheses import NOISE_SHAPES, SPOT_RATES, WHITE, WORST_UNDERSTATEMENT, Allowances
+from alirod_gnc.navigation.hypotheses import (
+    LARGE_SPOT,
+    NOISE_SHAPES,
+    ROUGH_RATE,
+    TUMBLE_RATES,
+    WHITE,
+    WORST_UNDERSTATEMENT,
+    Allowances,
+    spot_rates,
+)
 from alirod_gnc.navigation.state import DRAG, FILTER
 
 _ROUGH_BURNS = 0.04  # the burn noise that is tried beside a much smaller stated one: that of a poor thruster
 _SMOOTH_BURNS = 0.1  # of the stated burn noise, tried too because what is stated is usually a bound
 _UNSTATED_ODDS = 0.2  # of each model against the stated one: the five other noise shapes together are as likely as it
+# A large spot that is steady or follows the Sun looks like the relative orbit until the target is near. Its odds are
+# what the covariance allows for until then. A tumble shows from far, and needs no such favour.
+_HIDDEN_ODDS, _TUMBLE_ODDS = 0.5, 0.05
 
 
 class Assumptions(NamedTuple):
@@ -30,7 +42,7 @@ class Assumptions(NamedTuple):
 class _Target(NamedTuple):
     spot_rate: float | None  # rad/s; None for a point
     odds: float
-    mimic: bool = False  # it is a point, and it is the camera's noise that wanders like such a spot
+    spot: Spot = Spot.SMOOTH
 
 
 class FilterBank(Filter):
@@ -51,13 +63,14 @@ class FilterBank(Filter):
             gate=self._gate,
             most_noise=WORST_UNDERSTATEMENT,
             camera_drift=self._allowances.drift_density,
-            target_size=self._allowances.target_size,
             position_noise=self._position_noise,
             swing_sigma=self._forces.push_sigma(self._forces.drag_size(mean[DRAG], covariance[DRAG, DRAG])),
         )
         shapes = [(NoiseShape(*shape), 1.0 if shape == WHITE else _UNSTATED_ODDS) for shape in NOISE_SHAPES]
         mean_motion = self._gravity.body.mean_motion(target)
-        return Bank(model, shapes, self._spacecraft_models(), self._presume_point, mean, covariance, mean_motion)
+        return Bank(
+            model, shapes, self._spacecraft_models(mean_motion), self._presume_point, mean, covariance, mean_motion
+        )
 
     def learned(self, bank: Bank) -> Calibration:
         mean, variances, stated_sigma, noise_sigma, share, correlation_time, extended_probability = bank.learned()
@@ -71,25 +84,32 @@ class FilterBank(Filter):
     def _sunlit(self, time: float, target: Vector, duration: float) -> float | None:
         return self._forces.sunlit(time, target, duration)
 
-    def _spacecraft_models(self) -> list[tuple[Spacecraft, float]]:
+    def _spacecraft_models(self, mean_motion: float) -> list[tuple[Spacecraft, float]]:
         """Each with its odds. The bank starts from the first."""
         burn_noises = {self._burn_noise: 1.0}
         if self._burn_noise:
             burn_noises[_SMOOTH_BURNS * self._burn_noise] = _UNSTATED_ODDS
         if 0 < self._burn_noise < _ROUGH_BURNS / 2:
             burn_noises[_ROUGH_BURNS] = _UNSTATED_ODDS
-        return [
-            (Spacecraft(target.spot_rate, burn_noise, target.mimic), target.odds * odds)
-            for target in self._targets()
+        size = self._allowances.target_size
+        stated = [
+            (Spacecraft(target.spot_rate, burn_noise, target.spot, size), target.odds * odds)
+            for target in self._targets(spot_rates(mean_motion))
             for burn_noise, odds in burn_noises.items()
         ]
+        # So large a spot hides the noise of the burns, and only the stated one is tried with it.
+        large = [_Target(0.0, _HIDDEN_ODDS), _Target(mean_motion, _HIDDEN_ODDS, Spot.SUNLIT)]
+        large += [_Target(rate, _TUMBLE_ODDS, Spot.TUMBLING) for rate in TUMBLE_RATES]
+        large.append(_Target(ROUGH_RATE, _TUMBLE_ODDS, Spot.ROUGH))
+        size = size and max(size, LARGE_SPOT)
+        return stated + [(Spacecraft(rate, self._burn_noise, spot, size), odds) for rate, odds, spot in large if size]
 
-    def _targets(self) -> list[_Target]:
+    def _targets(self, rates: tuple[float, ...]) -> list[_Target]:
         point = _Target(None, 1.0)
         if not self._allowances.target_size:
             return [point]
-        spots = [_Target(rate, 1 / len(SPOT_RATES)) for rate in SPOT_RATES]
+        spots = [_Target(rate, 1 / len(rates)) for rate in rates]
         if not self._presume_point:
             return [*spots, point]
-        mimics = [_Target(rate, _UNSTATED_ODDS / len(SPOT_RATES), mimic=True) for rate in SPOT_RATES if rate]
+        mimics = [_Target(rate, _UNSTATED_ODDS / len(rates), Spot.MIMIC) for rate in rates if rate]
         return [point, *mimics, *spots]

@@ -17,19 +17,23 @@ import numpy as np
 from alirod_gnc.arrays import Array
 
 _AVERAGING = 2 * math.tau  # n·T: two orbits, the fewest in which a swing shows that it repeats
+_ALONG_THE_SPIN = 1 / 3  # of the offset's variance
 
 
 class HiddenMotion(NamedTuple):
-    spot_size: float  # m, the σ of the spot's offset on each axis
     bias_swing: float  # rad, the σ on each axis of the part of the bias that goes round with the orbit
     mean_motion: float
 
-    def covariance(self, distance: float, age: float) -> Array:
-        """Of position and velocity (6 × 6) at this range, in a filter that has run for `age` seconds."""
+    def covariance(self, spot_size: float, distance: float, age: float, tumble: float = 0.0) -> Array:
+        """Of position and velocity (6 × 6) at this range, in a filter that has run for `age` seconds.
+
+        `spot_size` is the σ of the spot's offset on each axis. `tumble` is the probability that the target tumbles.
+        The part of its offset along its axis of spin is then fixed among the stars, and averaged away from the start.
+        """
         n = self.mean_motion
-        lost = n * age / (n * age + _AVERAGING)
+        lost = max(n * age / (n * age + _AVERAGING), _ALONG_THE_SPIN * tumble)
         swing = self.bias_swing * distance
-        along, across, radial = self.spot_size, math.hypot(self.spot_size, swing), math.hypot(self.spot_size / 2, swing)
+        along, across, radial = spot_size, math.hypot(spot_size, swing), math.hypot(spot_size / 2, swing)
         motions = np.array((
             along, 0, 0, 0, 0, 0,
             0, across, 0, 0, 0, 0,

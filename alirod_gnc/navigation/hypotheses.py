@@ -34,9 +34,19 @@ NOISE_SHAPES = (
 # How fast a bright spot may turn about the centre, in rad/s: as the Sun does in a low orbit of any rocky body,
 # fixed in LVLH, or tumbling
 SPOT_RATES = (1.2e-3, 0.0, 2e-2)
+_SLOWER = 8e-4  # rad/s: in an orbit slower than this, a spot that follows the Sun needs a rate of its own
+
+# A large target, such as an upper stage. With this σ on each axis, in m, its spot is within 3 m three times in four.
+LARGE_SPOT = 1.5
+TUMBLE_RATES = (1.5e-3, 5e-3, 2e-2)  # rad/s. A faster tumble is white noise at the usual steps.
+ROUGH_RATE = 1 / 300  # 1/s: a spot that turns faster than this averages out before it can pass for a burn's error
 
 # The true σ may be this many times the stated one. A sensor that is worse still is taken to be broken.
 WORST_UNDERSTATEMENT = 30.0
+
+
+def spot_rates(mean_motion: float) -> tuple[float, ...]:
+    return (*SPOT_RATES, mean_motion) if mean_motion < _SLOWER else SPOT_RATES
 
 
 @dataclass(frozen=True)

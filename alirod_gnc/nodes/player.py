@@ -25,6 +25,9 @@ from alirod_gnc.components.values import (
     LineOfSight,
     Mode,
     Range,
+    TargetEstimate,
+    TargetPose,
+    TargetTruth,
     Telemetry,
     Truth,
     Value,
@@ -41,6 +44,7 @@ from alirod_gnc.nodes.ros.start_gate import grace
 from alirod_gnc.runs.graph import replayed_nodes
 from alirod_gnc.scoring.replay import Comparison
 
+_SENSED = Truth | TargetTruth | Telemetry | LineOfSight | Range | TargetPose
 _WINDOW = 300  # epochs sent and not yet answered
 _BATCH = 32  # epochs that are answered before the window is filled again
 _SENSOR_LAG = 200  # epochs by which a reading may follow its telemetry in the bag
@@ -59,7 +63,7 @@ class Player(ScorerNode):
         self._next: Value | None = None
         self._unanswered: deque[int] = deque()
         self._recent: deque[int] = deque()  # epochs that the sensors may yet speak for
-        self._last_sighting = self._last_range = NEVER
+        self._last_sighting = self._last_range = self._last_pose = NEVER
         self._recorded_mode: Mode | None = None
         self._estimate: Estimate | None = None
         self._origin: tuple[float, int] | None = None  # a monotonic time, and the stamp that is due then
@@ -68,7 +72,7 @@ class Player(ScorerNode):
         self._comparison, self._answered_at = Comparison(), time.monotonic()
         self._clock = ClockPublisher(self.node)
         self.converters.append(self._clock)
-        for kind in (Telemetry, Range, Truth):
+        for kind in (Telemetry, Range, TargetPose, TargetTruth, Truth):
             self.write(kind)
         if through_tracker:  # the start waits for a publisher of sightings, so ours must come later
             self.write(CameraInfo)
@@ -77,7 +81,7 @@ class Player(ScorerNode):
         else:
             self.write(LineOfSight)
         self.convert_to_odometry(Truth)
-        for answer in (IrodSolution, Estimate, Calibration, Anomaly, Mode, LegOrder):
+        for answer in (IrodSolution, Estimate, Calibration, Anomaly, Mode, LegOrder, TargetEstimate):
             self.read(answer)
 
     def on_value(self, value: Any) -> None:
@@ -180,16 +184,18 @@ class Player(ScorerNode):
 
     def _send(self, value: Value) -> None:
         self._compare(value)
-        if isinstance(value, Truth | Telemetry | LineOfSight | Range | Command):
+        if isinstance(value, _SENSED | Command):
             self.scoring.add(value)
             self.show(value)
-        if isinstance(value, Truth | Telemetry | LineOfSight | Range | Image | CameraInfo):
+        if isinstance(value, _SENSED | Image | CameraInfo):
             self.publish(value)
             self._images.sent(value)
         if isinstance(value, LineOfSight):
             self._last_sighting = value.published
         elif isinstance(value, Range):
             self._last_range = value.stamp
+        elif isinstance(value, TargetPose):
+            self._last_pose = value.stamp
         elif isinstance(value, Telemetry):
             self._clock.send(value.stamp)
             self._unanswered.append(value.stamp)
@@ -211,6 +217,8 @@ class Player(ScorerNode):
                 self.publish(LineOfSight(stamp, LVLH, ZERO, 0.0, valid=False))
             if reach and stamp > self._last_range and stamp in self._unanswered:
                 self.publish(Range(stamp, math.inf, 0.0, 0.0, reach))
+            if self.settings.has_pose_sensor and stamp > self._last_pose and stamp in self._unanswered:
+                self.publish(TargetPose.nothing(stamp, self.settings.camera.frame_id))
 
     def _due(self, stamp: int) -> float:
         """The monotonic time at which to send an epoch."""

@@ -18,6 +18,9 @@ constexpr double NEGLIGIBLE = 0.02;         // of the greatest weight: such a fi
 constexpr double POINT_ODDS = 8;
 constexpr double LEAST_POINT_ODDS = 1.5, LEAST_POINT_ODDS_AT_CONTACT = 4;  // to which a spot that is found lowers them
 constexpr double REFUTED = 0.2;  // of the greatest weight: what a spot must reach to refute a presumed point
+constexpr double SURELY_EXTENDED = 0.999;  // the probability from which the target is given a size
+constexpr double LIKELY_EXTENDED = 0.95;   // and that from which its spot may excuse a surprise
+constexpr double ROOM = 20;  // σ of a large spot: any nearer, and a fault of that size would take the chaser out of its cone
 constexpr double NEVER = -std::numeric_limits<double>::infinity();
 
 }  // namespace
@@ -32,6 +35,7 @@ Bank::Bank(const Model& model, const Priors<NoiseShape>& shapes, const Priors<Sp
   };
   for (size_t spacecraft = 0; spacecraft < spacecraft_models.size(); ++spacecraft) add(0, spacecraft);
   for (size_t shape = 1; shape < shapes.size(); ++shape) add(shape, 0);
+  hear_witnesses();
 }
 
 // The filters are close, so all are linearised about the centre's path.
@@ -80,8 +84,9 @@ std::vector<Innovation> Bank::follow(const Bank& other, const Fault& fault) {
 
 Bank Bank::alone() const {
   Bank lone = *this;
-  lone.entries_ = std::vector<Entry>{entries_[best()]};
+  lone.entries_ = std::vector<Entry>{entries_[judge()]};
   lone.centre_ = 0;
+  lone.testimony_ = 0;
   lone.presume_point_ = !lone.centre().spacecraft.extended();
   return lone;
 }
@@ -121,8 +126,9 @@ Innovation Bank::update_range(double distance, double variance) {
 
 // An outlier is as likely under one filter as under another: as a measurement at the best one's gate.
 Innovation Bank::weigh(const std::vector<Innovation>& innovations) {
-  const Innovation& leader = innovations[best()];
-  if (sightings_ < WARM_UP || entries_.size() == 1) return leader;
+  const Innovation& verdict = innovations[judge()];
+  if (sightings_ < WARM_UP || entries_.size() == 1) return verdict;
+  const Innovation& leader = innovations[sharpest()];
   const double as_outlier = leader.log_density - model_.gate / 2;
   const auto likelihood = [&](const Innovation& each) {
     return each.accepted ? std::max(each.log_density - each.nis / 2, as_outlier) : as_outlier;
@@ -133,7 +139,41 @@ Innovation Bank::weigh(const std::vector<Innovation>& innovations) {
     greatest = std::max(greatest, entries_[k].log_weight);
   }
   for (Entry& entry : entries_) entry.log_weight = std::max(entry.log_weight - greatest, -FARTHEST_BEHIND);
-  return leader;
+  hear_witnesses();
+  return verdict;
+}
+
+// The filter whose surprise counts as a sign of a fault. A target that has shown a size has a centre of light that may
+// move at any time, as a shadow falls or another face comes into view.
+int Bank::judge() const {
+  const int found = best();
+  const Filter& filter = entries_[found].filter;
+  if (!filter.spacecraft.extended() || extended_probability() < LIKELY_EXTENDED) return found;
+  for (size_t k = 0; k < entries_.size(); ++k) {
+    const Spacecraft& spacecraft = entries_[k].filter.spacecraft;
+    const bool has_room = rows<POSITION>(filter.mean).norm() > ROOM * spacecraft.spot_size;
+    if (spacecraft.spot == Spot::ROUGH && has_room) return k;
+  }
+  return found;
+}
+
+// The filter that the others are measured against: the best, or the witness to which that owes its place.
+int Bank::sharpest() const {
+  int found = best();
+  if (!entries_[found].filter.spacecraft.tumbles()) return found;
+  for (size_t k = 0; k < entries_.size(); ++k) {
+    if (entries_[k].filter.spacecraft.tumbles() && entries_[k].log_weight > entries_[found].log_weight) found = k;
+  }
+  return found;
+}
+
+void Bank::hear_witnesses() {
+  double rough = -FARTHEST_BEHIND, tumbling = rough;
+  for (const Entry& entry : entries_) {
+    if (entry.filter.spacecraft.spot == Spot::ROUGH) rough = std::max(rough, entry.log_weight);
+    if (entry.filter.spacecraft.tumbles()) tumbling = std::max(tumbling, entry.log_weight);
+  }
+  testimony_ = tumbling - rough;
 }
 
 // The log weight, with the presumption about the target.
@@ -143,11 +183,14 @@ Innovation Bank::weigh(const std::vector<Innovation>& innovations) {
 // spot elsewhere: by the logarithm of its density at no offset (the ratio of Savage and Dickey). Nearer than the
 // size of the target its linearisation is poor, and what it finds counts for less.
 double Bank::presumed(const Entry& entry) const {
-  if (!entry.filter.spacecraft.extended()) return presume_point_ ? entry.log_weight : NEVER;
-  if (!presume_point_) return entry.log_weight;
+  const Spacecraft& spacecraft = entry.filter.spacecraft;
+  if (!spacecraft.extended()) return presume_point_ ? entry.log_weight : NEVER;
+  if (spacecraft.spot == Spot::TUMBLING) return NEVER;
+  const double weight = entry.log_weight + (spacecraft.spot == Spot::ROUGH ? testimony_ : 0);
+  if (!presume_point_) return weight;
   const Vector<3> sight = rows<SPOT>(entry.filter.mean) - rows<POSITION>(entry.filter.mean);
-  const double least = sight.norm() < model_.target_size ? LEAST_POINT_ODDS_AT_CONTACT : LEAST_POINT_ODDS;
-  return entry.log_weight - std::max(POINT_ODDS - entry.filter.spot_significance() / 2, least);
+  const double least = sight.norm() < spacecraft.spot_size ? LEAST_POINT_ODDS_AT_CONTACT : LEAST_POINT_ODDS;
+  return weight - std::max(POINT_ODDS - entry.filter.spot_significance() / 2, least);
 }
 
 int Bank::best() const {
@@ -178,6 +221,7 @@ void Bank::recentre() {
     entry.log_weight += leader.log_weight - old.log_weight;
   }
   centre_ = next;
+  hear_witnesses();
 }
 
 std::vector<double> Bank::weights() const {
@@ -219,21 +263,42 @@ Belief<MOTION> Bank::estimate() const { return mixture<MOTION>(weights()); }
 
 Learned Bank::learned() const {
   const std::vector<double> shares = weights();
-  Learned learned{mixture<SIZE>(shares), centre().stated_sigma, 0, 0, 0, 0};
-  double noise_scale = 0, unpresumed = 0;
+  Learned learned{mixture<SIZE>(shares), centre().stated_sigma, 0, 0, 0, extended_probability()};
+  double noise_scale = 0;
   for (size_t k = 0; k < shares.size(); ++k) {
     const Filter& filter = entries_[k].filter;
     noise_scale += shares[k] * filter.camera_noise.scale();
     learned.correlated_share += shares[k] * filter.shape.correlated_share;
     learned.correlation_time += shares[k] * filter.shape.correlated_share * filter.shape.correlation_time;
-    const double weight = std::exp(entries_[k].log_weight);
-    unpresumed += weight;
-    if (filter.spacecraft.extended()) learned.extended_probability += weight;
   }
   learned.noise_sigma = learned.stated_sigma * std::sqrt(noise_scale);
   if (learned.correlated_share) learned.correlation_time /= learned.correlated_share;
-  learned.extended_probability /= unpresumed;
   return learned;
+}
+
+// With no presumption about the target.
+double Bank::extended_probability() const {
+  double extended = 0, all = 0;
+  for (const Entry& entry : entries_) {
+    const double weight = std::exp(entry.log_weight);
+    all += weight;
+    if (entry.filter.spacecraft.extended()) extended += weight;
+  }
+  return extended / all;
+}
+
+// Sightings show only the two parts of the offset that lie across them. The third is taken to be like those.
+Extent Bank::extent() const {
+  const std::vector<double> shares = weights();
+  double variance = 0, tumble = 0, spread = 0;
+  for (size_t k = 0; k < shares.size(); ++k) {
+    const Filter& filter = entries_[k].filter;
+    if (!filter.spacecraft.extended()) continue;
+    variance += shares[k] * square(filter.spacecraft.spot_size);
+    tumble += shares[k] * filter.spacecraft.tumbles();
+    spread += shares[k] * filter.spot_spread;
+  }
+  return {std::sqrt(variance), tumble, extended_probability() > SURELY_EXTENDED ? std::sqrt(1.5 * spread) : 0};
 }
 
 }  // namespace alirod

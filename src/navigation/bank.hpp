@@ -28,6 +28,13 @@ struct Learned {
   double stated_sigma, noise_sigma, correlated_share, correlation_time, extended_probability;
 };
 
+// How large the target is, as far as its bright spot shows.
+struct Extent {
+  double sigma;   // m on each axis: what the filters that make the estimate allow for
+  double tumble;  // the share of the estimate that takes the target to tumble
+  double reach;   // m: how far from the centre the spot has been found; 0 while the target may be a point
+};
+
 class Bank {
  public:
   // No bearing reveals a spot's offset along the orbit. So contact needs `presume_point`: the target is then a point
@@ -43,7 +50,7 @@ class Bank {
   void change_frame(const Matrix<6>& change);
   void burn(const Vector<3>& commanded, const Matrix<3, 4>& by_thruster);
 
-  // Each filter has its own gate. These return the verdict of the best.
+  // Each filter has its own gate. These return the verdict of the best, unless a large spot excuses it.
   Innovation update(const Sighting& sighting);
   Innovation update_range(double distance, double variance);
 
@@ -52,11 +59,12 @@ class Bank {
   // Go through the epoch that another bank has recorded, under a fault of its own. That is far quicker than working
   // out the geometry again. Returns how well the best filter predicted each sighting.
   std::vector<Innovation> follow(const Bank& other, const Fault& fault);
-  // A bank of only the best filter.
+  // A bank of only the filter that gives the verdict.
   Bank alone() const;
 
   Belief<MOTION> estimate() const;
   Learned learned() const;
+  Extent extent() const;
 
  private:
   struct Entry {
@@ -82,7 +90,11 @@ class Bank {
   void record(const Event& event);
   double presumed(const Entry& entry) const;
   int best() const;
+  int judge() const;
+  int sharpest() const;
+  void hear_witnesses();
   std::vector<double> weights() const;
+  double extended_probability() const;
   template <int Size>
   Belief<Size> mixture(const std::vector<double>& weights) const;
   Innovation weigh(const std::vector<Innovation>& innovations);
@@ -93,6 +105,7 @@ class Bank {
   std::vector<Entry> entries_;
   int centre_ = 0;
   int sightings_ = 0;
+  double testimony_ = 0;  // the log weight that a rough spot gains from the tumbling ones
   Fault fault_;
   std::optional<std::vector<Event>> record_;
 };

@@ -8,6 +8,9 @@ namespace {
 
 constexpr double LINEAR_ANGLE = 0.02;  // rad: to linearise over an angle θ errs by θ²/2, here a usual camera's σ
 constexpr double NOTABLY_LESS = 0.9;   // a prior is narrowed only in steps of this factor, since each costs an update
+constexpr double FASTEST_FOLLOWED = 5e-3;  // rad/s: a spot that turns faster averages out over IROD's arc
+constexpr double WIDEST_SPOT = 6;          // σ of its offset, by which a tumbling spot may miss its prediction
+constexpr int SPREAD_MEMORY = 100;         // sightings, as for the size of the noise
 
 // The rows of a mean or a covariance that belong to the vector from the chaser to the bright spot.
 template <int Columns>
@@ -18,6 +21,12 @@ Matrix<3, Columns> to_spot(const Matrix<SIZE, Columns>& values) {
 // The covariance of the state with that vector.
 Matrix<SIZE, 3> with_spot(const Matrix<SIZE>& covariance) {
   return columns<SPOT>(covariance) - columns<POSITION>(covariance);
+}
+
+// The transition of (d, ḋ) on one axis, for d̈ + ω²·d = 0.
+Wander steady_turn(double rate, double duration) {
+  const double cosine = std::cos(rate * duration), sine = std::sin(rate * duration);
+  return {(Matrix<2>() << cosine, sine / rate, -rate * sine, cosine).finished(), Matrix<2>::Zero()};
 }
 
 }  // namespace
@@ -46,12 +55,12 @@ Filter::Filter(const Model& model, NoiseShape shape, Spacecraft spacecraft, cons
   if (!spacecraft.extended()) return;
 
   // IROD locates the spot, and over a long arc partly the centre. The filter allows for either.
-  const double spot = square(model.target_size), rate_squared = square(*spacecraft.spot_rate);
+  const double spot = square(spacecraft.spot_size), rate = *spacecraft.spot_rate;
   add_variance(SPOT, SPOT, spot);
   add_variance(POSITION, POSITION, 2 * spot);
   add_variance(POSITION, SPOT, spot);
-  add_variance(SPOT_VELOCITY, SPOT_VELOCITY, spot * rate_squared);
-  add_variance(VELOCITY, VELOCITY, spot * (rate_squared + square(mean_motion)));
+  add_variance(SPOT_VELOCITY, SPOT_VELOCITY, spot * square(rate));
+  add_variance(VELOCITY, VELOCITY, spot * (square(std::min(rate, FASTEST_FOLLOWED)) + square(mean_motion)));
 }
 
 // Between each state of the first block and its fellow in the second.
@@ -93,7 +102,7 @@ void Filter::decay(const Block& part, double kept, double steady_variance) {
 void Filter::coast(const Model& model, const Step& step, const Disturbance& disturbance) {
   coast_orbit(model, step, disturbance);
   coast_drag(disturbance, step.duration);
-  if (spacecraft.spot_rate.value_or(0) > 0) coast_spot(model, step.duration);
+  if (spacecraft.spot_rate.value_or(0) > 0) coast_spot(step.duration);
   add_variance(BORESIGHT, BORESIGHT, model.camera_drift * step.duration);
   const double kept = shape.correlation(step.duration);
   decay(CAMERA_NOISE, kept, shape.correlated_share * camera_noise.scale());
@@ -129,14 +138,16 @@ void Filter::coast_drag(const Disturbance& disturbance, double duration) {
 // A spot of size s that wanders at the rate ω has the spectrum 4ω³s²/(ω² + Ω²)², and so could win by following any
 // smooth part of the camera's noise. Its mimic has the same ω³s², and so the same spectrum at high frequencies, but is
 // never larger in angle than that noise. The spot must then win by what no noise does: growing as 1/range.
-void Filter::coast_spot(const Model& model, double duration) {
-  double size = model.target_size, rate = *spacecraft.spot_rate;
-  if (spacecraft.mimic) {
+void Filter::coast_spot(double duration) {
+  double size = spacecraft.spot_size, rate = *spacecraft.spot_rate;
+  if (spacecraft.spot == Spot::ROUGH) return decay(SPOT, std::exp(-rate * duration), square(size));
+  if (spacecraft.spot == Spot::MIMIC) {
     const double noise_angle = stated_sigma * std::sqrt(camera_noise.scale());
     size = std::clamp(noise_angle * rows<POSITION>(mean).norm(), 1e-9 * size, size);
-    rate *= std::cbrt(square(model.target_size / size));
+    rate *= std::cbrt(square(spacecraft.spot_size / size));
   }
-  const auto [transition, noise] = smooth_wander(rate, duration);
+  const auto [transition, noise] =
+      spacecraft.spot == Spot::SUNLIT ? steady_turn(rate, duration) : smooth_wander(rate, duration);
   for (int axis = 0; axis < 3; ++axis) transform<2, 2>(transition, {SPOT.start + axis, SPOT_VELOCITY.start + axis});
   const double variance = square(size);
   add_variance(SPOT, SPOT, variance * noise(0, 0));
@@ -186,19 +197,24 @@ void Filter::suffer(const Fault& fault) {
 
 // Near the target the predicted direction may be far out, or undefined, and is no place to linearise. The sighting
 // then says that the position has no part across it, which is linear at any range.
+//
+// A tumbling spot is linearised as if it were at the centre. Otherwise the filter would shorten the range, for a spot
+// that is nearer needs less of an offset to fill the same angle.
 Innovation Filter::update(const Model& model, const Sighting& sighting) {
   const Vector<3> sight = to_spot(mean);
   const Matrix<SIZE, 3> with_sight = with_spot(covariance);
   const double spread = std::abs(to_spot(with_sight).trace()), ahead = sight.dot(sighting.direction);
   const bool located = sight.squaredNorm() > 4 * spread;
-  const bool linear = located && ahead > std::cos(LINEAR_ANGLE) * sight.norm();
+  const double widest = LINEAR_ANGLE + (spacecraft.tumbles() ? WIDEST_SPOT * spacecraft.spot_size / sight.norm() : 0);
+  const bool linear = located && ahead > std::cos(std::min(widest, 1.0)) * sight.norm();
   const double range = std::sqrt(sight.squaredNorm() + (linear ? 0 : spread));
   const Vector<3> unit = sight / range;
   const Vector<2> predicted = sighting.axes * unit;
 
   // The measurement's derivative H has three parts: by the sight, by the bias and by the correlated noise.
   Matrix<2, 3> by_sight = sighting.axes / range;
-  if (linear) by_sight -= predicted * unit.transpose() / range;
+  const Vector<3> along = spacecraft.tumbles() ? Vector<3>(-rows<POSITION>(mean).normalized()) : unit;
+  if (linear) by_sight -= sighting.axes * along * along.transpose() / range;
   const double sigma = stated_sigma = std::sqrt(sighting.variance);
   const Vector<2> turn = rows<BORESIGHT>(mean) + sigma * rows<CAMERA_NOISE>(mean);
   const Vector<2> miss = -predicted - sighting.by_turn * turn;
@@ -211,7 +227,8 @@ Innovation Filter::update(const Model& model, const Sighting& sighting) {
   // The error of range times the error across it matters in the last centimetres.
   const double second_order = linear ? doubt.trace() * spread / square(range) : 0;
   const double share = shape.correlated_share, noise = sighting.variance * camera_noise.scale();
-  const double white = (1 - share) * noise + second_order;
+  const double glint = spacecraft.spot == Spot::ROUGH ? square(spacecraft.spot_size / range) : 0;
+  const double white = (1 - share) * noise + second_order + glint;
   const double s11 = std::abs(doubt(0, 0)) + white, s12 = doubt(0, 1), s22 = std::abs(doubt(1, 1)) + white;
 
   // With S = L·Lᵀ, multiplying by L⁻¹ leaves two independent innovations of unit variance.
@@ -228,8 +245,20 @@ Innovation Filter::update(const Model& model, const Sighting& sighting) {
   if (accepted) {
     correct(crosses.lazyProduct(whitener.transpose()), surprises, linear && model.adaptive);
     renewed_ = 0;
+    if (spacecraft.extended()) follow_spread(sighting);
   }
   return {miss, nis, std::log(first * second), accepted};
+}
+
+// A rough spot's offset is not all in the state, so it is taken from the sighting: the centre lies that far off its line.
+void Filter::follow_spread(const Sighting& sighting) {
+  Vector<2> across = sighting.axes * rows<SPOT>(mean);
+  if (spacecraft.spot == Spot::ROUGH) {
+    const double distance = rows<POSITION>(mean).norm();
+    across = sighting.axes * rows<POSITION>(mean) - distance * sighting.by_turn * rows<BORESIGHT>(mean);
+  }
+  spreads_ = std::min(spreads_ + 1, SPREAD_MEMORY);
+  spot_spread += (across.squaredNorm() - spot_spread) / spreads_;
 }
 
 Innovation Filter::update_range(const Model& model, double distance, double variance) {
@@ -253,18 +282,24 @@ Innovation Filter::update_range(const Model& model, double distance, double vari
 // (1983). It is not `carried` in the textbook filter, nor after an update that was linearised about the sighting.
 void Filter::correct(const Matrix<SIZE, 2>& crosses, const Vector<2>& surprises, bool carried) {
   const Vector<SIZE> change = crosses.lazyProduct(surprises);
-  const Vector<3> sight = to_spot(mean);
+  const double with_offset = !spacecraft.tumbles();  // a tumbling spot's offset counts as an angle: see `update`
+  const auto sight_in = [&](const Vector<SIZE>& values) -> Vector<3> {
+    return with_offset * rows<SPOT>(values) - rows<POSITION>(values);
+  };
+  const Vector<3> sight = sight_in(mean);
   mean += change;
   covariance -= crosses.lazyProduct(crosses.transpose());
-  if (!carried || to_spot(change).norm() >= sight.norm() / 2) return;
+  if (!carried || sight_in(change).norm() >= sight.norm() / 2) return;
 
   Vector<SIZE> move = change;  // of the parts that would grow in proportion if the whole relative orbit were larger
   for (const Block& part : BLOCKS) {
     if (part.is_angle) move.segment(part.start, part.size).setZero();
   }
+  rows<SPOT>(move) *= with_offset;
+  rows<SPOT_VELOCITY>(move) *= with_offset;
   const Vector<3> by_sight = sight / sight.squaredNorm();
-  Vector<SIZE> with_range = with_spot(covariance).lazyProduct(by_sight);
-  with_range += move * (by_sight.dot(to_spot(with_range)) / 2);
+  Vector<SIZE> with_range = (with_offset * columns<SPOT>(covariance) - columns<POSITION>(covariance)).lazyProduct(by_sight);
+  with_range += move * (by_sight.dot(sight_in(with_range)) / 2);
   covariance += move.lazyProduct(with_range.transpose()) + with_range.lazyProduct(move.transpose());
 }
 

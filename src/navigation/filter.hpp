@@ -67,12 +67,14 @@ class Filter {
   Matrix<SIZE> covariance;
   NoiseLevel camera_noise, range_noise;
   double stated_sigma = 0;  // of the last sighting
+  double spot_spread = 0;   // m², the mean square of the spot's offset across the recent sightings
 
  private:
   void allow_for_valves(const Vector<3>& commanded);
   void coast_orbit(const Model& model, const Step& step, const Disturbance& disturbance);
   void coast_drag(const Disturbance& disturbance, double duration);
-  void coast_spot(const Model& model, double duration);
+  void coast_spot(double duration);
+  void follow_spread(const Sighting& sighting);
   void decay(const Block& part, double kept, double steady_variance);
   void add_variance(const Block& first, const Block& second, double variance);
   template <int Count, int Inputs>
@@ -81,6 +83,7 @@ class Filter {
   void correct_by_one(const Vector<SIZE>& cross, double surprise, bool carried);
 
   double swing_sigma_;  // the prior that the swing of drag has been given
+  int spreads_ = 0;     // the sightings that `spot_spread` is the mean of
   double renewed_ = 1;  // the share of the correlated noise's variance that is new since the last sighting
 };
 

@@ -16,13 +16,26 @@ struct NoiseShape {
   double correlation(double duration) const { return correlation_time ? std::exp(-duration / correlation_time) : 0; }
 };
 
+// How the bright spot moves about the target's centre.
+enum class Spot {
+  SMOOTH,  // it wanders at about its rate, or is steady if that is 0
+  MIMIC,   // the target is a point, and it is the camera's noise that wanders like such a spot
+  SUNLIT,  // it goes round at just its rate, as the lit side of a target does once an orbit
+  // A filter that predicts a tumble well follows its fine detail, and makes too little of its slow part. So each
+  // TUMBLING filter is only a witness: its weight goes to the ROUGH one, whose spot may do anything within its size.
+  TUMBLING,
+  ROUGH,  // a first-order Gauss-Markov process at its rate, and as much white noise
+};
+
 // The target as the camera sees it, and the chaser's thrusters.
 struct Spacecraft {
   std::optional<double> spot_rate;  // rad/s; none for a point target
   double burn_noise;                // on each axis, as a fraction of the burn
-  bool mimic;                       // the target is a point, and it is the camera's noise that wanders like such a spot
+  Spot spot;
+  double spot_size;                 // m, the σ of the spot's offset on each axis
 
-  bool extended() const { return spot_rate && !mimic; }
+  bool extended() const { return spot_rate && spot != Spot::MIMIC; }
+  bool tumbles() const { return spot == Spot::TUMBLING || spot == Spot::ROUGH; }
 };
 
 // Errors of a fixed size in every burn, in m/s. Each axis is rounded to whole pulses, and the burn then runs on by a tail.
@@ -46,7 +59,6 @@ struct Model {
   double gate;                 // on the normalised innovation squared
   double most_noise;           // the true σ may be this many times the stated one
   double camera_drift;         // rad²/s, the spectral density of the bias's random walk
-  double target_size;          // m, the σ of the bright spot's offset on each axis
   double position_noise;       // m²/s
   double swing_sigma;          // m/s², the σ of drag's swing at the handover
   bool adaptive;               // if not, it is the textbook filter, which believes the stated σ

@@ -117,6 +117,6 @@ def test_a_long_coasts_derivatives_match_finite_differences_and_clohessy_wiltshi
 
 def test_the_hidden_motions_neither_drift_nor_change_in_size():
     n = 1.1e-3
-    covariance, transition = HiddenMotion(0.3, 1e-4, n).covariance(2e3, 1e9), cw.transition(n, 20_000.0)
+    covariance, transition = HiddenMotion(1e-4, n).covariance(0.3, 2e3, 1e9), cw.transition(n, 20_000.0)
     assert transition @ covariance @ transition.T == pytest.approx(covariance, abs=1e-9)
     assert covariance[1, 1] == pytest.approx(0.3**2 + 0.2**2, rel=1e-3)

@@ -40,8 +40,8 @@ class TunedFilter:
             forces, presume_point = assumed_forces(settings, first.target), needs_a_point_target(settings)
             assumptions = Assumptions(allowances, assumed.burn_noise, assumed.position_noise, forces)
             self.kalman = FilterBank(gravity, assumptions, gate, presume_point)
-            spot_size = 0.0 if presume_point else allowances.target_size
-            self._hidden = HiddenMotion(spot_size, allowances.bias_swing, body.mean_motion(first.target))
+            self._allows_for_spot = not presume_point
+            self._hidden = HiddenMotion(allowances.bias_swing, body.mean_motion(first.target))
 
     def start(self, handover: Belief) -> Bank:
         """What the filter knows at its first epoch."""
@@ -55,7 +55,8 @@ class TunedFilter:
         mean, covariance = belief if inquest is None else inquest.widened(belief)
         if self._hidden is not None:
             age = (epoch.stamp - self._first.stamp) / SECOND
-            covariance = covariance + self._hidden.covariance(math.hypot(*mean[:3]), age)
+            spot_size, tumble, _ = bank.extent() if self._allows_for_spot else (0.0, 0.0, 0.0)
+            covariance = covariance + self._hidden.covariance(spot_size, math.hypot(*mean[:3]), age, tumble)
         if self._is_mirrored:
             return in_target_frame(self._gravity, epoch.target, Belief(mean, covariance))
         return epoch.target, Belief(mean, covariance)

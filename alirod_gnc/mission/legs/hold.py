@@ -32,7 +32,8 @@ class _AtAPoint(BaseLeg):
         return "at the hold point"
 
     def decide(self, mode: Mode, estimate: Estimate) -> Mode:
-        elapsed, sight, patience = self.elapsed(estimate), self.aboard.sight, self.settings.approach.max_hold
+        elapsed, sight = self.elapsed(estimate), self.aboard.sight
+        patience = self.settings.approach.max_hold * sight.stretch
         if darkness := self._darkness(estimate):
             self._dark_until = elapsed
             if elapsed - self._due > 2 * self.aboard.body.period(estimate.target):
@@ -85,7 +86,7 @@ class Hold(_AtAPoint):
 
     def _lack(self, estimate: Estimate) -> Lack:
         position, velocity = map(math.sqrt, lambda_max(estimate.covariance))
-        tolerance = self.settings.approach.hold_tolerance * self._distance
+        tolerance = itinerary.position_tolerance(self.settings, self._distance, self.aboard.target.size)
         if 3 * position > tolerance - math.dist(estimate.state[:3], self.order.point):
             detail = f"position σ is {position:.2g} m, too large to hold within {tolerance:.3g} m"
             return Reason.POSITION_UNCERTAIN, detail
@@ -100,7 +101,7 @@ class Hold(_AtAPoint):
 
     @property
     def _speed_tolerance(self) -> float:
-        return itinerary.speed_tolerance(self.settings, self._distance)
+        return itinerary.speed_tolerance(self.settings, self._distance, self.aboard.target.size)
 
 
 class Gate(_AtAPoint):

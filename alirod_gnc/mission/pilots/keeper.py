@@ -18,6 +18,7 @@ from alirod_gnc.arrays import ZERO, Array
 from alirod_gnc.components.values import SECOND, Estimate, Source, nanoseconds
 from alirod_gnc.dynamics.arc import burn_to
 from alirod_gnc.mission.aboard import Aboard, Step
+from alirod_gnc.mission.cadence import UNEVENNESS
 from alirod_gnc.mission.pilots.probing import PARALLAX, Probing, sideways
 from alirod_gnc.mission.pilots.turning import TurningPilot
 from alirod_gnc.settings.spacecraft import turns_to_burn
@@ -38,17 +39,15 @@ class Keeper:
         if self._probing:
             self._probing.stay()
         self._swing: Callable[[float], Array] | None = None
-        self._turning, self._kept_error = (
-            TurningPilot(aboard, self._wanted) if turns_to_burn(settings) else None,
-            _KEPT_ERROR,
-        )
+        self._turning = TurningPilot(aboard, self._wanted) if turns_to_burn(settings) else None
+        self._kept_error = _KEPT_ERROR
         if self._turning:
             self._step, self._kept_error = self._turning.period, _KEPT_AFTER_A_TURN
 
     def steer(self, estimate: Estimate) -> Step:
         if self._turning:
             return self._turning.steer(estimate)
-        is_due = estimate.stamp >= self._due
+        is_due = estimate.stamp >= self._due - SECOND * int(UNEVENNESS * self._step)
         left = self._step if is_due else (self._due - estimate.stamp) / SECOND
         coast = self._aboard.coast(estimate, lambda longest: min(longest, left))
         if not is_due:

@@ -60,11 +60,11 @@ class PlanPilot:
         return (self._period - (stamp - self._origin) % self._period) / SECOND
 
     def _step_within(self, stamp: int, longest: float) -> float:
-        """The longest step that ends on a tick, or before the next, and passes over none that may call for a burn."""
+        """The longest step that passes over no tick that may call for a burn."""
         first, tick = self.until_next_tick(stamp), self._seconds
         if self._tick == self._end and any(self._order.point):  # so that the arrival is decided within this tick
             longest = min(longest, tick / 2)
-        return min(longest, first + tick * min(max((longest - first) // tick, 0), self._quiet_ticks))
+        return min(longest, first + tick * self._quiet_ticks)
 
     def burn(self, estimate: Estimate) -> tuple[Vector, Source]:
         tick, lag = divmod(estimate.stamp - self._origin, self._period)
@@ -96,8 +96,8 @@ class PlanPilot:
 
     def _count_quiet_ticks(self) -> int:
         """The coming ticks that can be passed over: they have no planned burn, and the tracker has looked past them."""
-        most = min(int(self._settings.mission.max_step / self._seconds), LOOK_AHEAD) - 1
-        if self._plan is None or self._in_corridor or most < 1:
+        most = min(int(self._settings.mission.max_step / self._seconds), LOOK_AHEAD)
+        if self._plan is None or self._in_corridor or most < 2:
             return 0
         coming = self._plan.burns[self._tick - self._planned_at + 1 :][:most]
         return int(np.append(coming.any(axis=1), True).argmax())
@@ -110,7 +110,7 @@ class PlanPilot:
     def _guarded_radius(self, estimate: Estimate) -> float:
         """The hold point is in the cone, so an error of scale need not move the sphere out past it."""
         corridor = self._corridor.for_scale_error(self._split.scale)
-        return corridor.guarded_radius(estimate.state, self._split.shape)
+        return corridor.guarded_radius(estimate.state, self._split.shape) + self._aboard.target.size
 
     def _wants_new_plan(self, estimate: Estimate) -> bool:
         age = self._tick - self._planned_at
