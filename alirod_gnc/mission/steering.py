@@ -8,6 +8,7 @@ from alirod_gnc.dynamics import own_orbit
 from alirod_gnc.dynamics.rotations import rotate, unit
 from alirod_gnc.mission.aboard import Aboard, Step
 from alirod_gnc.mission.acquisition import as_estimate
+from alirod_gnc.mission.late_burns import LateBurns
 from alirod_gnc.mission.legs.acquire.excitation import ExcitationController
 from alirod_gnc.mission.legs.base import BaseLeg
 from alirod_gnc.mission.legs.catalogue import LEGS
@@ -22,6 +23,7 @@ class Steering:
     def __init__(self, aboard: Aboard) -> None:
         self._aboard, self._settings = aboard, aboard.settings
         self._pointing, self._excitation = Pointing(aboard.settings, aboard.sight), ExcitationController(aboard)
+        self._late = LateBurns(aboard.settings)
         self._leg: BaseLeg | None = None
         self._has_handed_over, self._blind = False, blind_spells(aboard.settings, aboard.turns)
 
@@ -47,12 +49,13 @@ class Steering:
         command = command._replace(delta_v=self._fireable(command.delta_v))
         if self._blind is not None:
             command = self._blind.allowed_for(command, value)
+        self._late.follow(value, command)
         was_rejected = isinstance(value, Estimate) and value.status is Update.REJECTED
         pointing = self._pointing.toward(command.pointing, mode.stamp, was_rejected)
         return command._replace(pointing=pointing)
 
     def _fly(self, order: LegOrder, estimate: Estimate, may_burn: bool) -> Command:
-        delta_v, source, coast = self._step(order, estimate, may_burn)
+        delta_v, source, coast = self._step(order, self._late.ahead(estimate), may_burn)
         toward = [-p - (v + dv) * coast for p, v, dv in zip(estimate.state[:3], estimate.state[3:], delta_v)]
         pointing = unit(toward) if any(toward) else ZERO
         if self._settings.chaser.knows == "own_orbit":

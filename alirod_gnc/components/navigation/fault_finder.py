@@ -52,7 +52,8 @@ class FaultFinder:
 
     def count(self, innovation: Innovation, gap: int, follows_burn: bool, distance: float) -> None:
         """Take each new sighting's innovation, the time since the last that was used, and the estimated range."""
-        if gap > _GAP and innovation.accepted and distance > _SPOT_SHOWS and not self._has_jumped:
+        is_false = bool(self.inquest and self.inquest.best.pixel)  # a hot pixel may pass the gate by chance
+        if gap > _GAP and innovation.accepted and not is_false and distance > _SPOT_SHOWS and not self._has_jumped:
             self.gaps = self.gaps.after(innovation.nis, math.hypot(*innovation.vector))
             self._has_jumped = self.gaps.is_raised
         self._suspicion = self._suspicion.after(innovation, follows_burn or gap > _GAP)

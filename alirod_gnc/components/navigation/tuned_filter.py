@@ -12,6 +12,7 @@ from alirod_gnc.components.values import SECOND
 from alirod_gnc.dynamics.gravity import Mirrored, gravity_model
 from alirod_gnc.dynamics.propagation import propagate
 from alirod_gnc.mission.itinerary import needs_a_point_target
+from alirod_gnc.mission.pace import stretch
 from alirod_gnc.navigation import noise
 from alirod_gnc.navigation.bank import Assumptions, FilterBank
 from alirod_gnc.navigation.ekf import Belief, Filter
@@ -38,7 +39,11 @@ class TunedFilter:
         self._hidden: HiddenMotion | None = None
         if allowances := derived.allowances(settings):
             forces, presume_point = assumed_forces(settings, first.target), needs_a_point_target(settings)
-            assumptions = Assumptions(allowances, assumed.burn_noise, assumed.position_noise, forces)
+            drift = allowances.camera_drift / math.sqrt(
+                stretch(settings, first.target)
+            )  # it follows the orbit's warmth
+            drifting = replace(allowances, camera_drift=drift)
+            assumptions = Assumptions(drifting, assumed.burn_noise, assumed.position_noise, forces)
             self.kalman = FilterBank(gravity, assumptions, gate, presume_point)
             self._allows_for_spot = not presume_point
             self._hidden = HiddenMotion(allowances.bias_swing, body.mean_motion(first.target))
