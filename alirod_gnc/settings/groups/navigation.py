@@ -103,7 +103,7 @@ class Navigation:
         "m²/s³",
         at_least=0,
         at_most=1,
-        readers=(*ESTIMATORS, "mode_manager"),
+        readers=_ABOARD,
     )
     stamp_tolerance: float = setting(
         0.005,
