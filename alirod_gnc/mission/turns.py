@@ -105,8 +105,8 @@ class BlindSpells:
         return step * math.ceil(duration / step) if self._settings.lockstep else step
 
 
-def blind_spells(settings: Settings, turns: Turns | None = None) -> BlindSpells | None:
-    return BlindSpells(settings, turns or Turns(settings)) if spacecraft.turns_to_burn(settings) else None
+def blind_spells(settings: Settings, turns: Turns) -> BlindSpells | None:
+    return BlindSpells(settings, turns) if spacecraft.turns_to_burn(settings) else None
 
 
 def later(estimate: Estimate, gravity: Gravity, stamp: int) -> Estimate:

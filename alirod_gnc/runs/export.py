@@ -119,8 +119,7 @@ class _Flight:
             return None
         relative, burns, target = relative[known[rows]], burns[known[rows]], self._target[target_rows]
         settings = self._run.settings
-        if settings.thruster.max_acceleration:
-            times, target, relative, burns = self._at_middles(times, target, relative, burns, target_rows)
+        times, target, relative, burns = self._at_middles(times, target, relative, burns, target_rows)
         frame = plant_gravity(settings).frame(target.T)
         before = target + np.column_stack(frame.offset(relative.T))
         after = before + np.column_stack(frame.offset((0.0, 0.0, 0.0, *burns.T)))
@@ -141,7 +140,7 @@ class _Flight:
             return None
         directions = _from_lvlh(target.states(times[kept]), columns(table, list(LOS))[kept])
 
-        middles = self._times + self._burn_durations() / 2
+        middles = self._times + self._burn_lags()
         made = self._commanded.any(axis=1) & (chaser or target).covers(middles)
         burn_times = middles[made]
         inertial_burns = _from_lvlh(target.states(burn_times), self._commanded[made])
@@ -154,7 +153,7 @@ class _Flight:
         self, times: Array, target: Array, relative: Array, burns: Array, target_rows: Array
     ) -> tuple[Array, ...]:
         """The same rows, with each burn moved to a new row at the middle of its firing."""
-        lags = self._burn_durations()[target_rows] / 2
+        lags = self._burn_lags()[target_rows]
         late = np.flatnonzero(burns[:-1].any(axis=1) & (lags[:-1] > 0) & (lags[:-1] < np.diff(times)))
         if not len(late):
             return times, target, relative, burns
@@ -167,10 +166,13 @@ class _Flight:
         old_and_new = (times, middles), (target, orbit), (relative, states), (left, burns[late])
         return tuple(np.insert(old, late + 1, new, axis=0) for old, new in old_and_new)
 
-    def _burn_durations(self) -> Array:
-        """For each epoch, how long the thrusters fired after it."""
-        acceleration = self._run.settings.thruster.max_acceleration or math.inf
-        return (np.linalg.norm(self._commanded, axis=1) / acceleration).round(2)
+    def _burn_lags(self) -> Array:
+        """For each epoch, the time to the middle of its burn: as the truth gave it, or else as the thrust allows."""
+        table, acceleration = self._run.trajectory, self._run.settings.thruster.max_acceleration or math.inf
+        lags = (np.linalg.norm(self._commanded, axis=1) / acceleration).round(2) / 2
+        _, rows, own = np.intersect1d(table["time_s"] - self._origin, self._times, return_indices=True)
+        lags[own] = np.fmax(lags[own], (2 * table["burn_lag_s"][rows]).round(2) / 2)
+        return lags
 
     def _ephemeris(self, name: str, arcs: list[tuple[Array, Array]]) -> Ephemeris:
         segments = (Segment(times, rotated(self._to_gcrf, states), times[0], times[-1]) for times, states in arcs)

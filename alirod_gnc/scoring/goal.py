@@ -11,6 +11,9 @@ from alirod_gnc.scoring.failures import DAY, least_range
 from alirod_gnc.scoring.forces import Forces, lengths, sample_count
 from alirod_gnc.scoring.hull import Capture
 from alirod_gnc.settings.mission import Settings
+from alirod_gnc.settings.spacecraft import stored_shape
+
+_LARGEST_SIZE = 3.0  # m of a target's size, at most, that the tolerance of a leg grows with
 
 
 class Judge:
@@ -68,8 +71,9 @@ class _Hold(_Rest):
 
     def objection(self, target: Array | None, state: Array) -> str | None:
         (miss, speed), distance = self.figures(target, state).values(), self._goal.distance
-        tolerance = self._settings.approach.hold_tolerance * distance
-        if miss >= tolerance or speed >= itinerary.speed_tolerance(self._settings, distance):
+        size = _size_allowed_for(self._settings)
+        tolerance = itinerary.position_tolerance(self._settings, distance, size)
+        if miss >= tolerance or speed >= itinerary.speed_tolerance(self._settings, distance, size):
             return f"is {miss:.3g} m from the hold point at {speed:.3g} m/s"
         return f"strayed {self._worst:.3g} m from the hold point" if self._worst >= tolerance else None
 
@@ -102,7 +106,9 @@ class _FlyAround(Judge):
 
     def objection(self, target: Array | None, state: Array) -> str | None:
         share = self._settings.approach.hold_tolerance
-        if self._worst >= share * self._goal.range:
+        if self._worst >= itinerary.position_tolerance(
+            self._settings, self._goal.range, _size_allowed_for(self._settings)
+        ):
             return f"strayed {self._worst:.3g} m from its circle"
         return f"went only {math.degrees(self._swept):.0f}° round" if self._swept < math.tau - share else None
 
@@ -144,6 +150,12 @@ class _Depart(Judge):
     def objection(self, target: Array | None, state: Array) -> str | None:
         least = math.hypot(*state[:3]) if target is None else least_range(self._forces, target, state, DAY)
         return f"is back at {least:.4g} m from the target within a day" if least < self._goal.range else None
+
+
+def _size_allowed_for(settings: Settings) -> float:
+    """How far the centre of light can truly be from the centre of mass."""
+    shape = stored_shape(settings)
+    return min(max(settings.camera.spot_offset, shape.radius if shape else 0.0), _LARGEST_SIZE)
 
 
 _JUDGES = {

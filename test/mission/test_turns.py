@@ -1,14 +1,20 @@
 """Guidance for a chaser that turns to burn."""
 
+import re
+from datetime import datetime
+from pathlib import Path
+
 import numpy as np
 import pytest
 from support import TARGET
 
 import alirod_gnc
 from alirod_gnc.components.values import SECOND, Command, Estimate, LineOfSight, Truth, Update
+from alirod_gnc.formats.run import Run
 from alirod_gnc.mission.late_burns import LateBurns
 from alirod_gnc.mission.turns import Turns
 from alirod_gnc.runs import loop
+from alirod_gnc.runs.export import export
 
 ONE_THRUSTER = {"chaser.attitude": "rigid", "thruster.layout": "single", "camera.field_of_view_deg": 12}
 
@@ -22,6 +28,19 @@ def test_it_reaches_the_hold_point_on_few_burns_and_looks_only_when_it_can_see()
     assert len(made) == len(commanded) < 15
     assert 100 < np.max(np.subtract(made, commanded)) / SECOND < 200
     assert np.mean([value.valid for value in heard if type(value) is LineOfSight]) > 0.95
+
+
+def test_an_export_begins_each_segment_when_its_burn_was_made():
+    settings = alirod_gnc.load("vbar", ONE_THRUSTER | {"mission.timeout": 1500})
+    heard, parts = [], []
+    summary = loop.fly(settings, parts.append, heard.append)
+    export(Run.from_parts(settings, summary, parts), "out")
+    starts = [
+        datetime.fromisoformat(text)
+        for text in re.findall(r"\nSTART_TIME *= (\S+)", Path("out/chaser.oem").read_text())
+    ]
+    made = [burn.stamp / SECOND for value in heard if type(value) is Truth for burn in value.burns]
+    assert made and [(start - starts[0]).total_seconds() for start in starts[1:]] == pytest.approx(made)
 
 
 def test_it_stops_outside_the_corridor_and_says_why():

@@ -14,7 +14,7 @@ from alirod_gnc.components.values import SECOND, Estimate, LegOrder, Source, nan
 from alirod_gnc.guidance.planner import Planner
 from alirod_gnc.guidance.uncertainty import position_sigma, split_scale
 from alirod_gnc.mission.aboard import Aboard, Step
-from alirod_gnc.mission.turns import Turns, later
+from alirod_gnc.mission.turns import later
 from alirod_gnc.settings import spacecraft
 
 _LOOK = 60.0  # s of sightings between two burns, at the least
@@ -29,7 +29,7 @@ class TurningPilot:
     def __init__(self, aboard: Aboard, law: Callable[[Estimate], Array], source: Source = Source.MPC) -> None:
         """`law` gives the burn for the estimate at a tick."""
         settings, step = aboard.settings, aboard.settings.mission.step
-        self._aboard, self._turns, self._law, self._source = aboard, Turns(settings), law, source
+        self._aboard, self._turns, self._law, self._source = aboard, aboard.turns, law, source
         self._lead = nanoseconds(step * math.ceil(spacecraft.longest_blindness(settings) / 2 / step))
         self.period = 2 * self._lead / SECOND + step * math.ceil(_LOOK / step)
         self.horizon = self.period  # s for which a burn that is left out would go uncorrected
