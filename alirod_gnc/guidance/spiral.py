@@ -19,7 +19,7 @@ from alirod_gnc.guidance.relative_orbit import RelativeOrbit
 from alirod_gnc.guidance.safe_ellipse import FORESIGHT, PLANS_AN_ORBIT, SafeEllipse, ellipse
 
 MOST_ECCENTRIC = 0.1  # the greatest eccentricity of the target's orbit for which near-circular elements hold
-MOST_COUNTERED = 0.7  # of the thrust: a stronger force leaves too little to steer with
+MOST_COUNTERED = 0.5  # of the thrust: a stronger force leaves too little to steer with
 LEAST_REACH = 4.0  # keep-out radii: the greatest range on the smallest ellipse, when navigation is good
 
 _CRUISE = 2.2  # δa in metres, for the square root of the distance in metres: 100 km then takes about a day
@@ -32,6 +32,7 @@ _OVERSIZE = 1.15  # an ellipse within this of the smallest is left alone
 _TIGHT_OVERSIZE = 1.04  # the same for one that may not fit its range
 _SLOWEST = 0.5  # of the cruising δa: a chaser that dawdles loses the parallax that would shrink its ellipse
 _HEIGHT_TOLERANCE = 0.15  # of δa
+_BRISK = 1.5  # times a force, with which it is cancelled. That leaves a spell without a burn, in which to learn it.
 _SHARES = (1.0, 0.5, 0.25, 0.125)  # of a burn, tried in turn until it is safe
 _FAILURES = (1.0, 0.75, 0.5, 0.25)  # the shares of a burn after which a failure is tried
 
@@ -57,6 +58,10 @@ class Spiral:
         farthest = max(abs(each.elements[ALONG]) for each in (orbit, orbit.after(orbit.target.period)))
         return is_small and farthest < off_centre * math.hypot(*smallest[ECCENTRICITY])
 
+    def is_overpowered(self, orbit: RelativeOrbit) -> bool:
+        force = abs(orbit.drag.mean) + orbit.push.size
+        return force > MOST_COUNTERED * self.thrusters.acceleration and self.safe.is_strong(orbit)
+
     def least_reaches(self, orbit: RelativeOrbit) -> tuple[float, float]:
         """Those of the least safe ellipse under this orbit's forces, with perfect navigation: at best, and as kept.
 
@@ -70,19 +75,22 @@ class Spiral:
 
     def duration(self, orbit: RelativeOrbit) -> float:
         """About how long it takes to settle: to gather speed, to close in, and to shrink the ellipse."""
-        rate, period = orbit.target.rate, orbit.target.period
+        rate, period, radius = orbit.target.rate, orbit.target.period, self.safe.keep_out_radius
         along, height = orbit.elements[ALONG], orbit.elements[HEIGHT]
+        step, lead, near = (1.0, 0.0, LEAST_REACH * radius) if _is_slow(rate) else (0.5, 0.5, radius)  # orbits, and m
         time = 2 * period
-        while abs(along) > self.safe.keep_out_radius and time < 1e3 * period:
-            change = self._height(along, height, rate, hurry=True) - height
-            height += math.copysign(min(abs(change), self._height_rate(rate) * period / 2), change)
-            along, time = along - 0.75 * rate * height * period, time + period / 2
+        while abs(along) > near and time < 1e3 * period:
+            change = self._height(along, height, rate, True, lead) - height
+            height += math.copysign(min(abs(change), self._height_rate(rate) * step * period), change)
+            along, time = along - _DRIFT * step * height, time + step * period
         ellipse = max(math.hypot(*orbit.elements[ECCENTRICITY]), math.hypot(*orbit.elements[INCLINATION]))
-        return time + max(ellipse, 3 * self.safe.keep_out_radius) / (2 * self._height_rate(rate))
+        return time + max(ellipse, 3 * radius) / (2 * self._height_rate(rate))
 
     def firings(self, orbit: RelativeOrbit, lateness: float) -> list[Firing]:
         """The burns until the next plan. An impulse may be made as much as `lateness` after its best time."""
         is_safe, is_secure = self.safe.is_safe(orbit), self.safe.is_safe(orbit, FORESIGHT)
+        if is_secure and self.is_overpowered(orbit):  # burns would be wasted, and would hide how strong the force is
+            return []
         counter, left = self._counter(orbit)
         steady = orbit.burned(counter[0].delta_v / 2, 0.0) if counter else orbit
         goal = replace(self, thrusters=left).goal(steady, hurry=is_secure, is_countered=bool(counter))
@@ -138,7 +146,7 @@ class Spiral:
             return [], thrusters
         if math.isinf(thrusters.acceleration):
             return [Firing(0.0, 0.0, delta_v)], thrusters
-        thrust = min(max(size / interval, thrusters.acceleration / 4), MOST_COUNTERED * thrusters.acceleration)
+        thrust = _BRISK * min(max(size / interval, thrusters.acceleration / 6), MOST_COUNTERED * thrusters.acceleration)
         duration = min(size / thrust, interval)
         firing = Firing(0.0, duration, delta_v * duration * thrust / size)
         return [firing], thrusters._replace(acceleration=thrusters.acceleration - thrust)

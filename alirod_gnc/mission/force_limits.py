@@ -16,7 +16,8 @@ _IN_PRACTICE = (
 
 class ForceLimits:
     def __init__(self, spiral: Spiral) -> None:
-        self._spiral, self._size, self._is_sure = spiral, 0.0, False
+        self._spiral, self._size = spiral, 0.0
+        self._is_sure = self._is_overpowered = False
         self.name = ""  # of the forces, with their size. It is empty while they are slight.
         self._least_reach = self.usual_reach = 0.0  # m, of a safe ellipse under them: at best, and as it is kept
 
@@ -25,6 +26,7 @@ class ForceLimits:
             self.name, self.usual_reach, self._size, self._is_sure = "", 0.0, 0.0, False
             return
         drag, push = abs(trend.drag.mean), trend.push.size
+        self._is_overpowered = self._spiral.is_overpowered(orbit)
         self._is_sure = math.hypot(trend.drag.sigma, trend.push.sigma) < _SURE * (drag + push)
         if abs(drag + push - self._size) > _CHANGED * self._size:
             self._size, (self._least_reach, self.usual_reach) = drag + push, self._spiral.least_reaches(orbit)
@@ -37,10 +39,10 @@ class ForceLimits:
     def objection(self, allowed_range: float) -> str | None:
         """Why no safe ellipse can be kept within this range, if that is sure."""
         thrust = self._spiral.thrusters.acceleration
-        if self._is_sure and self._size > MOST_COUNTERED * thrust:
+        if self._is_sure and self._is_overpowered:
             return (
                 f"{self.name} is too much for thrusters of {thrust:g} m/s², so no place near the target can be kept: "
-                f"the nearest goal is to pass it by, and staying needs about {2 * self._size:.1g} m/s²"
+                f"the nearest goal is to pass it by, and staying needs about {_IN_PRACTICE * self._size / MOST_COUNTERED:.2g} m/s²"
             )
         if self._is_sure and _AT_BEST * self._least_reach > allowed_range:
             return (

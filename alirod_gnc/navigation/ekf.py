@@ -48,7 +48,7 @@ class Filter:
 
     def start(self, handover: Belief, target: Vector) -> Bank:
         model = Model(self._gate, position_noise=self._position_noise, adaptive=False)
-        point = Spacecraft(None, self._burn_noise, False)
+        point = Spacecraft(None, self._burn_noise)
         return Bank(model, [(NoiseShape(*WHITE), 1.0)], [(point, 1.0)], True, handover.mean, handover.covariance, 0.0)
 
     def estimate(self, bank: Bank) -> Belief:

@@ -7,7 +7,7 @@ from functools import cached_property
 from alirod_gnc.components.values import Estimate, LegOrder, Mode, Phase, Reason, Stage
 from alirod_gnc.dynamics.bodies import SLOW, slowness
 from alirod_gnc.dynamics.relative_elements import ALONG
-from alirod_gnc.guidance.relative_orbit import RelativeOrbit
+from alirod_gnc.guidance.relative_orbit import NO_DRAG, NO_PUSH, RelativeOrbit
 from alirod_gnc.guidance.safe_ellipse import PLANS_AN_ORBIT
 from alirod_gnc.guidance.uncertainty import position_sigma
 from alirod_gnc.mission.aboard import Aboard, Step
@@ -22,6 +22,7 @@ _PATIENCE = 6 * PLANS_AN_ORBIT  # looks, after which an ellipse that will not se
 _NEAR = 10.0  # keep-out radii along the track, within which looks count toward that
 _NEARLY_LEAST = 1.5  # times the least reach that a strong force allows: such an ellipse has settled
 _SHORT_TRANSFER = 1500.0  # m, from which a transfer saves a slow orbit's last turns for about 0.5 m/s
+_UNFORESEEN = 1.02  # on the reach, for the forces that the elements' model leaves out
 _NEXT_TIME = 1.15  # times the least reach that was flown, which another flight may not match
 _CONFIRMATIONS = 3  # looks in a row that must find the goal impossible
 
@@ -115,7 +116,10 @@ class Orbit(SpiralIn):
         allowed, period, forces = self._allowed_range(), orbit.target.period, self.aboard.forces
         ahead = orbit._replace(drag=forces.drag.for_the_coming(period)).after(period)
         doubt = math.hypot(position_sigma(estimate.covariance), ahead.sigma(ALONG))
-        farthest = orbit.reach() + self.settings.safety.sigmas * doubt
+        reach = orbit.reach()
+        if self.order.range and self._limits.name:  # an ellipse that is kept does not drift with the forces
+            reach = max(reach, orbit._replace(drag=NO_DRAG, push=NO_PUSH).reach())
+        farthest = _UNFORESEEN * reach + self.settings.safety.sigmas * doubt
         if farthest < allowed and self.is_passively_safe:
             self.is_on_station = self.is_stationary = True
             self._due, self._looks_too_large = min(self._due, self.elapsed(estimate) + self.order.duration), 0
