@@ -56,8 +56,9 @@ class SpiralPilot:
 
     def _longest_step(self, estimate: Estimate) -> float:
         settings, sight, mission = self._aboard.settings, self._aboard.sight, self._aboard.settings.mission
-        longest = mission.far_step * pace.stretch(settings, estimate.target) if settings.lockstep else mission.step
+        far_step = self._aboard.suited(mission.far_step * pace.stretch(settings, estimate.target), estimate)
+        longest = far_step if settings.lockstep else mission.step
         is_firing = any(0 < firing.made < 1 for firing in self._firings)
         if sight.is_in_gap and longest > mission.step and not is_firing:
-            return max(_DARK_STEPS * mission.far_step, longest)
+            return max(_DARK_STEPS * min(mission.far_step, longest), longest)
         return min(longest, max(dwell(settings), mission.step)) if sight.calls_for_search else longest
