@@ -40,9 +40,10 @@ class ForceLimits:
         """Why no safe ellipse can be kept within this range, if that is sure."""
         thrust = self._spiral.thrusters.acceleration
         if self._is_sure and self._is_overpowered:
+            needed = _IN_PRACTICE * self._size / MOST_COUNTERED
             return (
                 f"{self.name} is too much for thrusters of {thrust:g} m/s², so no place near the target can be kept: "
-                f"the nearest goal is to pass it by, and staying needs about {_IN_PRACTICE * self._size / MOST_COUNTERED:.2g} m/s²"
+                f"the nearest goal is to pass it by, and staying needs about {needed:.2g} m/s²"
             )
         if self._is_sure and _AT_BEST * self._least_reach > allowed_range:
             return (
