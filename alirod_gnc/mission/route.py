@@ -17,6 +17,7 @@ from alirod_gnc.mission.aboard import Aboard
 from alirod_gnc.mission.itinerary import CLEAR_OF_THE_SPHERE, CUSTOM, Goal
 from alirod_gnc.mission.orbit_watch import relative_orbit
 from alirod_gnc.mission.pace import stretch
+from alirod_gnc.mission.pilots.looking import with_a_look
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import TABLE, Settings
 
@@ -253,6 +254,8 @@ class _Router:
         """The gate is wherever the chaser waits before it moves in."""
         goal, point = self._goal, self._goal.point or ZERO
         move = self._along(start, point, goal.axis)
+        if goal.type == "contact":
+            move = with_a_look(self._settings, move, math.hypot(*start), self._rate)
         orders = [move._replace(manoeuvre=Manoeuvre.CONTACT)] if goal.type == "contact" else [move, self._own(point)]
         if math.hypot(*start) > max(math.hypot(*point), 10 * self._settings.mission.position_tolerance):
             orders.insert(0, move._replace(manoeuvre=Manoeuvre.GATE, point=tuple(start)))

@@ -6,6 +6,7 @@ from functools import cached_property
 from alirod_gnc.components.values import Estimate, Manoeuvre, Mode
 from alirod_gnc.mission.aboard import Step
 from alirod_gnc.mission.legs.base import BaseLeg, done, place
+from alirod_gnc.mission.pilots.looking import LookingPilot
 from alirod_gnc.mission.pilots.plan import PlanPilot
 from alirod_gnc.mission.pilots.throttled import ThrottledPilot
 from alirod_gnc.mission.pilots.turning import TurningTransfer
@@ -35,9 +36,11 @@ class Transfer(BaseLeg):
         return self._pilot.steer(estimate)
 
     @cached_property
-    def _pilot(self) -> PlanPilot | ThrottledPilot | TurningTransfer:
+    def _pilot(self) -> PlanPilot | LookingPilot | ThrottledPilot | TurningTransfer:
         if turns_to_burn(self.settings) and self.order.manoeuvre is Manoeuvre.TRANSFER:
             return TurningTransfer(self.aboard, self.order, self.first)
+        if self.order.manoeuvre is Manoeuvre.CONTACT and self.order.range:
+            return LookingPilot(self.aboard, self.order, self.first)
         if self.order.weak:
             return ThrottledPilot(self.aboard, self.order, self.first)
         return PlanPilot(self.aboard, self.order, self.first, self.settings.mpc.step)

@@ -10,6 +10,7 @@ from alirod_gnc.mission.aboard import Aboard
 from alirod_gnc.navigation.status import Status
 
 _INTERVALS = 4  # of the excitation, for which the drift is foreseen: IROD solves once in each
+_FEWEST = 5  # sightings: any three fit an orbit
 _SIGMAS = 2.5  # on the inverse range, in which the parallax of a burn is linear
 _WIDEST = 30.0  # times the least range: a target that is farther still leaves the time to find its range
 _ROOM = 2.0  # times the sphere's radius, that a dodge aims to leave
@@ -27,7 +28,7 @@ class EarlyCollisionMonitor:
         """Each fit is judged once: after that it is only carried on, through burns whose scale it may not know."""
         is_new = (solution.first_sighting, solution.sightings) != self._judged
         self._judged = solution.first_sighting, solution.sightings
-        has_shape = solution.status not in _NO_SHAPE and solution.sightings >= self._settings.irod.min_sightings
+        has_shape = solution.status not in _NO_SHAPE and solution.sightings >= _FEWEST
         if not (self._applies and is_new and has_shape and solution.current is not None):
             return None
         state, least = solution.current.mean[:6], self._ranges(solution)[0]

@@ -56,6 +56,10 @@ class PlanPilot:
         step = *self.burn(estimate), self._aboard.coast(estimate, partial(self._step_within, estimate.stamp))
         return self._trim.applied(step, estimate, self._tick != before) if self._trim else step
 
+    def is_over(self, estimate: Estimate) -> bool:
+        """Whether the plan's last burn lies in the past."""
+        return (estimate.stamp - self._origin) // self._period > self._end
+
     def until_next_tick(self, stamp: int) -> float:
         return (self._period - (stamp - self._origin) % self._period) / SECOND
 

@@ -143,7 +143,7 @@ class Guidance:
 class Approach:
     automatic: bool = setting(
         True,
-        "Spiral in from beyond 10 km, and let a spiral take the time that it needs.",
+        "Spiral in from beyond 10 km, let a spiral take the time that it needs, and stop for a look before contact.",
         unless=("approach.duration",),
     )
     duration: float = setting(5700.0, "The planned time from the handover to contact.", "s", above=0, at_most=1e7)
@@ -151,7 +151,7 @@ class Approach:
         True, "Spiral in if the thrusters are weak, and stop at the hold point if they cannot make contact."
     )
     final_duration: float = setting(
-        1000.0, "The planned time from the hold point to contact.", "s", at_least=50, at_most=1e4
+        1000.0, "The planned time from the hold point to contact, without stops.", "s", at_least=50, at_most=1e4
     )
     hold_range: float = setting(
         60.0, "The hold point is this far out along the corridor's axis.", "m", above=0, readers=TIMELINE
