@@ -26,5 +26,6 @@
     camera.bias: 2.0e-4
     navigation.camera_bias: 1.0e-3    # its default, which would otherwise copy camera.bias
     camera.bias_swing: 1.0e-4
+    camera.bias_period: 86164.0       # the Sun warms the camera once an orbit
     camera.spot_offset: 0.3
     camera.spot_period: 5570.0

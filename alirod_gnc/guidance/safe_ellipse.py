@@ -17,6 +17,7 @@ _SLACK = 0.2  # of the keep-out radius: the clearance that is aimed for, so that
 FORESIGHT = 1.4  # times the promise: a plan looks this far ahead, so that there is time to act
 _NEAR = 10.0  # keep-out radii: from here on, an ellipse must also be safe once the drift has stopped
 _NEAR_UNDER_FORCE = 50.0  # the same under a strong force, whose last ellipse is larger than those on the way
+_STOPPED = 4.0  # keep-out radii of δa: a chaser that drifts faster needs too long an ellipse to turn it cheaply
 _GREATEST_TURN = math.pi / 4  # of the ellipse in one plan: the straight way there then shrinks it by under 8 %
 _TRIM = 0.25  # of the keep-out radius: the δa that an ellipse has room for, so that centring it does not resize it
 _STRONG = 0.5  # of the keep-out radius: a force that moves the chaser this far in an orbit is cancelled
@@ -34,8 +35,12 @@ class SafeEllipse:
         return _SLACK * self.keep_out_radius
 
     def clearance(self, orbit: RelativeOrbit, foresight: float = 1.0) -> float:
-        """By how much the drift clears the sphere after a failure at any time until the next plan but one."""
-        horizon = foresight * (DAY + 2 * orbit.target.period / PLANS_AN_ORBIT)
+        """By how much the drift clears the sphere after a failure at any time until the next plan but one.
+
+        With no `foresight`, it is the path until that plan alone.
+        """
+        two_plans = 2 * orbit.target.period / PLANS_AN_ORBIT
+        horizon = max(foresight * (DAY + two_plans), two_plans)
         return clearance(orbit, _BUFFER * self.keep_out_radius, self.sigmas, horizon)
 
     def is_safe(self, orbit: RelativeOrbit, foresight: float = 1.0, spare: float = 0.0) -> bool:
@@ -98,7 +103,10 @@ class SafeEllipse:
 
     def _along_the_drift(self, orbit: RelativeOrbit) -> RelativeOrbit:
         """With δe and δi turned toward the way in which a strong push moves δe. The push then widens the ellipse."""
-        if not (orbit.push.sigma and self.is_strong(orbit) and self._is_near(orbit.elements[ALONG], orbit)):
+        has_stopped = abs(orbit.elements[HEIGHT]) < _STOPPED * self.keep_out_radius
+        if not (
+            orbit.push.sigma and has_stopped and self.is_strong(orbit) and self._is_near(orbit.elements[ALONG], orbit)
+        ):
             return orbit
         line, (x, y, _) = ellipse(orbit, 0.0, 1.0, 1.0)[ECCENTRICITY], orbit.push.mean
         off = math.remainder(math.atan2(-x, y) - math.atan2(line[1], line[0]), math.tau)

@@ -102,6 +102,8 @@ class Spiral:
             orbit, elapsed = orbit.after(middle - elapsed), middle
             if self.enforced and is_safe:
                 firing = self._safe_part(orbit, firing, FORESIGHT if is_secure else 1.0)
+            elif self._leads_into_the_sphere(orbit, firing):
+                continue
             if firing.delta_v.any():
                 orbit = orbit.burned(firing.delta_v, self.thrusters.error, firing.duration)
                 firings.append(firing)
@@ -220,6 +222,17 @@ class Spiral:
     def _height_rate(self, rate: float) -> float:
         """How fast δa can be changed, by a quarter of an orbit's thrust in each orbit, with some in hand."""
         return 0.25 * self.thrusters.acceleration / rate
+
+    def _leads_into_the_sphere(self, orbit: RelativeOrbit, firing: Firing) -> bool:
+        """Whether the path until the next plan but one is safe without this firing, and not with it.
+
+        That is so when δi turns before δe has. `orbit` is at the firing's middle.
+        """
+        after = orbit.burned(firing.delta_v, self.thrusters.error, firing.duration)
+        height, along, radial = *np.abs(after.elements[:2]), math.hypot(*after.elements[ECCENTRICITY])
+        if along > _DRIFT * height + 3 * radial + LEAST_REACH * self.safe.keep_out_radius:
+            return False
+        return self.safe.clearance(after, 0.0) < 0 <= self.safe.clearance(orbit, 0.0)
 
     def _safe_part(self, orbit: RelativeOrbit, firing: Firing, foresight: float) -> Firing:
         """The greatest share of a firing that is safe wherever it is cut short. `orbit` is at its middle."""

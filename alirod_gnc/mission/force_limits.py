@@ -6,7 +6,7 @@ from alirod_gnc.guidance.force_trend import ForceTrend
 from alirod_gnc.guidance.relative_orbit import RelativeOrbit
 from alirod_gnc.guidance.spiral import MOST_COUNTERED, Spiral
 
-_SURE = 0.1  # the σ of the forces over their size, under which a goal may be given up
+_SURE = 0.1  # the σ of the forces over their size, under which an ellipse's range may be given up
 _CHANGED = 0.05  # of their size, after which the least ellipse is worked out again
 _AT_BEST = 0.9  # of the least ellipse's reach: what forces that are a little weaker than they seem would allow
 _IN_PRACTICE = (
@@ -23,7 +23,8 @@ class ForceLimits:
 
     def follow(self, orbit: RelativeOrbit, trend: ForceTrend) -> None:
         if not self._spiral.safe.is_strong(orbit):
-            self.name, self.usual_reach, self._size, self._is_sure = "", 0.0, 0.0, False
+            self.name, self.usual_reach, self._size = "", 0.0, 0.0
+            self._is_sure = self._is_overpowered = False
             return
         drag, push = abs(trend.drag.mean), trend.push.size
         self._is_overpowered = self._spiral.is_overpowered(orbit)
@@ -39,7 +40,7 @@ class ForceLimits:
     def objection(self, allowed_range: float) -> str | None:
         """Why no safe ellipse can be kept within this range, if that is sure."""
         thrust = self._spiral.thrusters.acceleration
-        if self._is_sure and self._is_overpowered:
+        if self._is_overpowered:
             needed = _IN_PRACTICE * self._size / MOST_COUNTERED
             return (
                 f"{self.name} is too much for thrusters of {thrust:g} m/s², so no place near the target can be kept: "
