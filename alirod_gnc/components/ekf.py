@@ -1,18 +1,23 @@
-"""The `ekf` component: the filter from the handover on, with late data, faults and a watch for divergence."""
+"""The `ekf` component: the filter from the handover on, with late data, faults and a watch for divergence.
+
+It navigates by bearings, but while the target's pose is followed that takes their place.
+"""
 
 import math
 from collections import deque
 from collections.abc import Sequence
 
-from alirod_gnc.arrays import ZERO
+from alirod_gnc.arrays import ZERO, Vector
 from alirod_gnc.components.navigation import findings
 from alirod_gnc.components.navigation.estimator import Estimator
 from alirod_gnc.components.navigation.fault_finder import HISTORY, FaultFinder, Step
-from alirod_gnc.components.navigation.measurements import Carried, Measurements, carry
+from alirod_gnc.components.navigation.measurements import Carried, Measurements, carry, rewound
+from alirod_gnc.components.navigation.pose_navigator import PoseNavigator, pose_anomaly
 from alirod_gnc.components.navigation.tuned_filter import TunedFilter, oblate_settings
 from alirod_gnc.components.sync.target_gate import period_of
 from alirod_gnc.components.values import (
     SECOND,
+    UNTURNED,
     Anomaly,
     Calibration,
     Estimate,
@@ -24,9 +29,10 @@ from alirod_gnc.components.values import (
     nanoseconds,
 )
 from alirod_gnc.mission.itinerary import needs_a_point_target
+from alirod_gnc.mission.pace import stretch
 from alirod_gnc.navigation.bank import FilterBank
 from alirod_gnc.navigation.divergence import DivergenceWatch
-from alirod_gnc.navigation.ekf import Innovation
+from alirod_gnc.navigation.ekf import Belief, Innovation
 from alirod_gnc.navigation.gap_watch import GapWatch
 from alirod_gnc.navigation.state import POSITION
 from alirod_gnc.navigation.stories import NEW_FAULT, NO_FAULT, compiled
@@ -59,6 +65,7 @@ class Ekf(Estimator):
         self._steps: deque[Step] = deque()  # those that late data may still change
         self._earlier: deque[Step] = deque()  # and those before them that a fault may
         self._finder: FaultFinder | None = None
+        self._pose: PoseNavigator | None = None
         self._findings = findings.Findings()
         self._watch = DivergenceWatch()
         self._last_sighting = self._rejected_in_a_row = self._calibration_due = 0
@@ -72,20 +79,54 @@ class Ekf(Estimator):
         epoch = Measurements.empty(mode.stamp, telemetry.target_at(mode.stamp, derived.assumed_gravity(settings)))
         if oblate := oblate_settings(settings, telemetry, epoch):
             self.health.note("oblate_earth", "telemetry follows J2, so the filter does too: set navigation.model to j2")
-        self._filter = TunedFilter(oblate or settings, epoch)
-        self._steps.append(Step(epoch, self._filter.start(mode.handover), {}))
+        self._assumed = oblate or settings
+        return self._begin(epoch, mode.handover, mode.stamp)
+
+    def _begin(
+        self, epoch: Measurements, handover: Belief, last_sighting: int, has_body: bool = False
+    ) -> Sequence[Value]:
+        self._filter = TunedFilter(self._assumed, epoch, has_body)
+        self._steps.append(Step(epoch, self._filter.start(handover), {}))
         if self._guarded and isinstance(self._filter.kalman, FilterBank):
-            self._finder = FaultFinder(self._max_latency, needs_a_point_target(settings))
-        self._last_sighting, self._calibration_due = mode.stamp, mode.stamp + _CALIBRATION_INTERVAL
-        self._settled_sighting = mode.stamp
+            is_point = needs_a_point_target(self._settings) and not has_body
+            self._finder = FaultFinder(self._max_latency, is_point, stretch(self._settings, epoch.target))
+        self._last_sighting = self._settled_sighting = last_sighting
+        self._calibration_due = epoch.stamp + _CALIBRATION_INTERVAL
         return self._with_target(self._estimate(None))
 
     def _navigate(self, epoch: Measurements) -> Sequence[Value]:
+        if self._pose is not None:
+            self._pose.follow(epoch)
+            if self._pose.has_taken_over:
+                return self._by_pose(self._pose, epoch)
+            self._pose = None if self._pose.is_spent else self._pose
+        answers = self._by_bearings(epoch._replace(poses=[]) if epoch.poses else epoch)
+        if epoch.poses and self._pose is None:
+            chaser = self._filter.for_pose(epoch, self._steps[-1].bank)
+            self._pose = PoseNavigator(self._assumed, self.health, epoch, chaser)
+        return answers
+
+    def _by_pose(self, pose: PoseNavigator, epoch: Measurements) -> Sequence[Value]:
+        if pose.is_spent:
+            _, chaser = self._filter.published(epoch, pose.latest.lock.filter.chaser)
+            self._forget()
+            return self._begin(Measurements.empty(epoch.stamp, epoch.target), chaser, pose.latest.last_sighting, True)
+        self._watch, self._last_sighting = DivergenceWatch(), pose.latest.last_sighting
+        estimate = self._message(epoch.stamp, *self._filter.published(epoch, pose.motion()), pose.innovation)
+        if pose.unexplained_miss is not None:
+            estimate = self._announcing(pose_anomaly(epoch.stamp, self._timeline, pose.unexplained_miss), estimate)
+        return self._with_target(estimate)
+
+    def _announcing(self, anomaly: Anomaly, estimate: Estimate) -> Estimate:
+        self._notice(anomaly)
+        return estimate._replace(innovation=ZERO, nis=max(estimate.nis, 2 * NEW_FAULT))
+
+    def _by_bearings(self, epoch: Measurements) -> Sequence[Value]:
         is_late = epoch.earliest <= self._steps[-1].epoch.stamp
         fresh = {sighting.stamp for sighting in epoch.sightings}
         latest: Innovation | None = None
         had_diverged = self._watch.diverged
-        for part in self._rewind(epoch) if is_late else [epoch]:
+        for part in rewound(self._steps, epoch, self.health) if is_late else [epoch]:
             carried = self._advance(self._steps, part)
             for stamp, innovation in carried.innovations.items():
                 if stamp in fresh:
@@ -111,15 +152,18 @@ class Ekf(Estimator):
         self._age(epoch.stamp)
         estimate = self._estimate(latest)
         if anomaly is not None:
-            self._notice(anomaly)
-            estimate = estimate._replace(innovation=ZERO, nis=max(estimate.nis, 2 * NEW_FAULT))  # this announces it
+            estimate = self._announcing(anomaly, estimate)
         return [*self._calibration(latest), *self._with_target(estimate)]
 
     def _with_target(self, estimate: Estimate) -> list[Value]:
         if not self._tells_of_target or (period := period_of(estimate, self._settings)) == self._told:
             return [estimate]
         self._told = period
-        return [TargetEstimate(estimate.stamp, estimate.timeline, self._steps[-1].bank.extent()[2]), estimate]
+        target = TargetEstimate(estimate.stamp, estimate.timeline, self._steps[-1].bank.extent()[2])
+        if self._pose is not None and self._pose.has_taken_over and (step := self._pose.latest).lock.is_locked:
+            body, camera = step.lock.filter.body(step.epoch.target), self.synchroniser.camera_attitude(estimate.stamp)
+            target = target._replace(last_pose=step.last_pose, camera_attitude=camera or UNTURNED, **body._asdict())
+        return [target, estimate]
 
     def _age(self, now: int) -> None:
         while len(self._steps) > 1 and self._steps[1].epoch.stamp < now - self._max_latency:
@@ -175,17 +219,6 @@ class Ekf(Estimator):
         steps.append(Step(epoch, carried.bank, carried.innovations))
         return carried
 
-    def _rewind(self, epoch: Measurements) -> list[Measurements]:
-        """Undo the steps that late data belong in, and return them with those data in place."""
-        usable = epoch.between(self._steps[0].epoch.stamp, epoch.stamp)
-        if usable.event_count < epoch.event_count:
-            self.health.note("too_late", "dropped a measurement or a burn older than ekf.max_latency")
-        undone = [Measurements.empty(epoch.stamp, epoch.target)]
-        while self._steps[-1].epoch.stamp >= usable.earliest:
-            undone.insert(0, self._steps.pop().epoch)
-        starts = [self._steps[-1].epoch.stamp, *(part.stamp for part in undone)]
-        return [part.joined_by(usable.between(start, part.stamp)) for start, part in zip(starts, undone)]
-
     def _without_last_accepted(self) -> Innovation | None:
         """Just after a noisy burn the gate is wide, and an outlier that slips through shuts out every good
         sighting after it. Filter again without the last one accepted, and keep that if the rest then fit."""
@@ -232,16 +265,18 @@ class Ekf(Estimator):
     def _estimate(self, innovation: Innovation | None) -> Estimate:
         epoch, bank, _ = self._steps[-1]
         inquest = self._finder.inquest if self._finder and self._supposes_a_fault() else None
-        target, (mean, covariance) = self._filter.estimate(epoch, bank, inquest)
+        return self._message(epoch.stamp, *self._filter.estimate(epoch, bank, inquest), innovation)
+
+    def _message(self, stamp: int, target: Vector, belief: Belief, innovation: Innovation | None) -> Estimate:
         status, vector, nis = Update.COASTED, ZERO, 0.0
         if innovation is not None:
             status = Update.UPDATED if innovation.accepted else Update.REJECTED
             vector, nis = innovation.vector, innovation.nis
         return Estimate(
-            stamp=epoch.stamp,
+            stamp=stamp,
             timeline=self._timeline,
-            state=tuple(mean.tolist()),
-            covariance=covariance,
+            state=tuple(belief.mean.tolist()),
+            covariance=belief.covariance,
             status=status,
             innovation=vector,
             nis=nis,

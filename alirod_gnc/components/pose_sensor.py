@@ -66,7 +66,7 @@ class PoseSensor(Component):
     def _noisy(self, stamp: int, position: Vector, attitude: Vector) -> TargetPose:
         sensor, distance = self._sensor, math.hypot(*position)
         along = np.outer(position, position) / distance**2
-        root = math.radians(sensor.attitude_sigma_deg) * np.eye(6)
+        root = math.radians(sensor.attitude_sigma_deg + sensor.attitude_growth_deg * distance) * np.eye(6)
         root[:3, :3] = (sensor.sigma + sensor.relative_sigma * distance) * (np.eye(3) + (_DEPTH_FACTOR - 1) * along)
         error = root.dot(self._noise.standard_normal(6))
         attitude = compose(from_rotation_vector(error[3:].tolist()), attitude)

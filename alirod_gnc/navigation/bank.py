@@ -30,6 +30,7 @@ _UNSTATED_ODDS = 0.2  # of each model against the stated one: the five other noi
 # A large spot that is steady or follows the Sun looks like the relative orbit until the target is near. Its odds are
 # what the covariance allows for until then. A tumble shows from far, and needs no such favour.
 _HIDDEN_ODDS, _TUMBLE_ODDS = 0.5, 0.05
+_KNOWN_ODDS = 1e6
 
 
 class Assumptions(NamedTuple):
@@ -37,6 +38,7 @@ class Assumptions(NamedTuple):
     burn_noise: float
     position_noise: float  # m²/s
     forces: Forces
+    tumbles: bool = False  # the target is known to be large
 
 
 class _Target(NamedTuple):
@@ -53,6 +55,7 @@ class FilterBank(Filter):
     def __init__(self, gravity: Gravity, assumptions: Assumptions, gate: float, presume_point: bool) -> None:
         super().__init__(gravity, assumptions.burn_noise, gate, assumptions.position_noise)
         self._allowances, self._forces = assumptions.allowances, assumptions.forces
+        self._tumble_odds = _KNOWN_ODDS if assumptions.tumbles else _TUMBLE_ODDS
         self._presume_point = presume_point or not assumptions.allowances.target_size
 
     def start(self, handover: Belief, target: Vector) -> Bank:
@@ -99,8 +102,8 @@ class FilterBank(Filter):
         ]
         # So large a spot hides the noise of the burns, and only the stated one is tried with it.
         large = [_Target(0.0, _HIDDEN_ODDS), _Target(mean_motion, _HIDDEN_ODDS, Spot.SUNLIT)]
-        large += [_Target(rate, _TUMBLE_ODDS, Spot.TUMBLING) for rate in TUMBLE_RATES]
-        large.append(_Target(ROUGH_RATE, _TUMBLE_ODDS, Spot.ROUGH))
+        large += [_Target(rate, self._tumble_odds, Spot.TUMBLING) for rate in TUMBLE_RATES]
+        large.append(_Target(ROUGH_RATE, self._tumble_odds, Spot.ROUGH))
         size = size and max(size, LARGE_SPOT)
         return stated + [(Spacecraft(rate, self._burn_noise, spot, size), odds) for rate, odds, spot in large if size]
 

@@ -11,18 +11,20 @@ from alirod_gnc.components.navigation.measurements import Measurements
 from alirod_gnc.components.navigation.synchroniser import Synchroniser
 from alirod_gnc.components.sync.joiner import time_in, timeline_and_stamp
 from alirod_gnc.components.sync.stamp_queue import StampQueue
-from alirod_gnc.components.values import NEVER, Anomaly, LineOfSight, Mode, Phase, Range, Telemetry, Value
+from alirod_gnc.components.values import NEVER, Anomaly, LineOfSight, Mode, Phase, Range, TargetPose, Telemetry, Value
 from alirod_gnc.settings.mission import Settings
 
 
 class Estimator(Component):
-    reads = (Telemetry, LineOfSight, Range, Mode)
+    reads: tuple[type, ...] = (Telemetry, LineOfSight, Range, Mode)
 
     def __init__(self, settings: Settings) -> None:
         super().__init__()
         self.synchroniser = Synchroniser(settings, self.health)
         self._modes = StampQueue()  # a mode may overtake the telemetry of its own epoch
         self._sends_anomalies = False
+        if settings.has_pose_sensor:
+            self.reads = (*self.reads, TargetPose)
         self._start()
 
     def use_anomaly_topic(self) -> None:
@@ -33,8 +35,8 @@ class Estimator(Component):
         self._active, self._unanswered = self._navigates_after(Phase.IROD), False
         self._forget()
 
-    def receive(self, value: Telemetry | LineOfSight | Range | Mode) -> Sequence[Value]:
-        if isinstance(value, LineOfSight | Range):
+    def receive(self, value: Telemetry | LineOfSight | Range | TargetPose | Mode) -> Sequence[Value]:
+        if isinstance(value, LineOfSight | Range | TargetPose):
             self.synchroniser.add_reading(value)
         elif isinstance(value, Mode):
             self._modes.add(timeline_and_stamp(value), value)

@@ -34,8 +34,9 @@ class _Heard(NamedTuple):
 
 
 class FaultFinder:
-    def __init__(self, max_latency: int, is_point: bool) -> None:
-        """`is_point` tells whether the filter takes the target for a point."""
+    def __init__(self, max_latency: int, is_point: bool, stretch: int = 1) -> None:
+        """`is_point` tells whether the filter takes the target for a point. Times are `stretch` times a low orbit's."""
+        self._gap = _GAP * stretch
         self._max_latency, self._is_point = max_latency, is_point
         self._suspicion, self.gaps = Suspicion(), GapWatch()
         self._heard: deque[_Heard] = deque()  # as far back as late data may change an epoch; empty with no inquest
@@ -53,11 +54,11 @@ class FaultFinder:
     def count(self, innovation: Innovation, gap: int, follows_burn: bool, distance: float) -> None:
         """Take each new sighting's innovation, the time since the last that was used, and the estimated range."""
         is_false = bool(self.inquest and self.inquest.best.pixel)  # a hot pixel may pass the gate by chance
-        if gap > _GAP and innovation.accepted and not is_false and distance > _SPOT_SHOWS and not self._has_jumped:
+        if gap > self._gap and innovation.accepted and not is_false and distance > _SPOT_SHOWS and not self._has_jumped:
             self.gaps = self.gaps.after(innovation.nis, math.hypot(*innovation.vector))
             self._has_jumped = self.gaps.is_raised
-        self._suspicion = self._suspicion.after(innovation, follows_burn or gap > _GAP)
-        if self._has_jumped and gap > _GAP:
+        self._suspicion = self._suspicion.after(innovation, follows_burn or gap > self._gap)
+        if self._has_jumped and gap > self._gap:
             self._suspicion = self._suspicion._replace(is_primed=True)
 
     def hear(self, steps: Sequence[Step]) -> int | None:
@@ -116,9 +117,9 @@ class FaultFinder:
     def _hear_step(self, step: Step, may_begin: bool, is_first: bool) -> None:
         (before, inquest, last_sighting), epoch = self._heard[-1], step.epoch
         pixels = [rotate(inverse(each.camera_attitude), each.direction) for each in epoch.sightings]
-        ends_gap = bool(pixels) and epoch.stamp - last_sighting > _GAP
+        ends_gap = bool(pixels) and epoch.stamp - last_sighting > self._gap
         burned = sum(math.hypot(*burn.delta_v) for burn in epoch.burns)
         evidence = Evidence(epoch.stamp, step.bank, pixels, burned, ends_gap, self._is_point)
-        may_begin = (may_begin or ends_gap) if pixels else epoch.stamp // _GAP != before.stamp // _GAP
+        may_begin = (may_begin or ends_gap) if pixels else epoch.stamp // self._gap != before.stamp // self._gap
         inquest = inquest.after(evidence, may_begin or is_first, is_first, self._has_jumped)
         self._heard.append(_Heard(epoch, inquest, epoch.stamp if pixels else last_sighting))

@@ -1,16 +1,19 @@
 """What the estimators get at each epoch, and how a filter is carried through it."""
 
+from collections import deque
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from alirod_gnc._kernels import Bank
 from alirod_gnc.arrays import Vector
+from alirod_gnc.components.component import Health
 from alirod_gnc.components.values import SECOND, Burn
 from alirod_gnc.dynamics.bodies import Body
 from alirod_gnc.navigation.ekf import Filter, Innovation
 from alirod_gnc.navigation.observations import Observations
+from alirod_gnc.navigation.pose_filter import Pose
 
 
 class Sighting(NamedTuple):
@@ -34,10 +37,11 @@ class Measurements(NamedTuple):
     sightings: list[Sighting]  # none after the epoch
     distances: list[Distance]  # the same
     burns: list[Burn]  # all before it
+    poses: list[Pose]  # none after it
 
     @staticmethod
     def empty(stamp: int, target: Vector) -> "Measurements":
-        return Measurements(stamp, target, [], [], [])
+        return Measurements(stamp, target, [], [], [], [])
 
     def between(self, start: int, end: int) -> "Measurements":
         """The part that falls after an epoch at `start`, up to one at `end`. A burn follows the epoch of its stamp."""
@@ -45,6 +49,7 @@ class Measurements(NamedTuple):
             sightings=[sighting for sighting in self.sightings if start < sighting.stamp <= end],
             distances=[distance for distance in self.distances if start < distance.stamp <= end],
             burns=[burn for burn in self.burns if start <= burn.stamp < end],
+            poses=[pose for pose in self.poses if start < pose.stamp <= end],
         )
 
     def joined_by(self, other: "Measurements") -> "Measurements":
@@ -52,17 +57,32 @@ class Measurements(NamedTuple):
             sightings=sorted(self.sightings + other.sightings),
             distances=sorted(self.distances + other.distances),
             burns=sorted(self.burns + other.burns),
+            poses=sorted(self.poses + other.poses, key=lambda pose: pose.stamp),
         )
 
     @property
     def event_count(self) -> int:
-        return len(self.sightings) + len(self.distances) + len(self.burns)
+        return len(self.sightings) + len(self.distances) + len(self.burns) + len(self.poses)
 
     @property
     def earliest(self) -> int:
         """The first stamp whose estimate these data change."""
-        firsts = [measurements[0].stamp for measurements in (self.sightings, self.distances) if measurements]
+        firsts = [
+            measurements[0].stamp for measurements in (self.sightings, self.distances, self.poses) if measurements
+        ]
         return min([self.stamp, *firsts, *(burn.stamp + 1 for burn in self.burns[:1])])
+
+
+def rewound(steps: deque[Any], epoch: Measurements, health: Health | None) -> list[Measurements]:
+    """Undo the steps that late data belong in, and return their epochs with those data in place."""
+    usable = epoch.between(steps[0].epoch.stamp, epoch.stamp)
+    if health is not None and usable.event_count < epoch.event_count:
+        health.note("too_late", "dropped a measurement or a burn older than ekf.max_latency")
+    undone = [Measurements.empty(epoch.stamp, epoch.target)]
+    while steps[-1].epoch.stamp >= usable.earliest:
+        undone.insert(0, steps.pop().epoch)
+    starts = [steps[-1].epoch.stamp, *(part.stamp for part in undone)]
+    return [part.joined_by(usable.between(start, part.stamp)) for start, part in zip(starts, undone)]
 
 
 class Carried(NamedTuple):

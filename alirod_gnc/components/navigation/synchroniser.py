@@ -4,19 +4,23 @@ import math
 from collections.abc import Callable, Hashable
 from typing import Any
 
+from alirod_gnc.arrays import Vector
 from alirod_gnc.components.component import Health
+from alirod_gnc.components.navigation.checked_pose import checked_pose
 from alirod_gnc.components.navigation.measurements import Distance, Measurements, Sighting
 from alirod_gnc.components.navigation.telemetry_buffer import TelemetryBuffer, is_in_frame, telemetry_frame
 from alirod_gnc.components.sync.joiner import Joiner, publication_time
 from alirod_gnc.components.sync.stamp_queue import StampQueue
-from alirod_gnc.components.values import NEVER, SECOND, Burn, LineOfSight, Range, Telemetry, nanoseconds
+from alirod_gnc.components.values import NEVER, SECOND, Burn, LineOfSight, Range, TargetPose, Telemetry, nanoseconds
 from alirod_gnc.dynamics.rotations import compose, rotate
+from alirod_gnc.navigation.pose_filter import Pose
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 
 LOOK_BACK = 600 * SECOND  # of telemetry is kept, in which J2 moves a low orbit by kilometres
 _MEMORY = 2048  # recent measurements and burns, by which repeats are known: half an hour at 1 Hz
 _LONGEST_STEP = 1000.0  # s that guidance may coast after the handover
+_POSE_SILENCE = 10 * SECOND  # after which a user's pose sensor is no longer waited for
 _UNSTATED_RANGE_SIGMA = 0.005, 0.01  # m, and as a share of the range, for a rangefinder that states no variance
 
 
@@ -54,9 +58,12 @@ class Synchroniser:
         self._tolerance = nanoseconds(settings.navigation.stamp_tolerance)
         # A free-running sensor of unknown pace gets until the next telemetry.
         self._hurried = settings.is_external("camera") and not settings.lockstep
-        self._awaits_range = settings.range_sensor.max_range > 0 and not settings.is_external("range_sensor")
-        tolerances: dict[type, int] = {LineOfSight: self._tolerance, Range: self._tolerance}
-        self._joiner = Joiner(Telemetry, (LineOfSight, Range), publication_time, tolerances)
+        optional = {Range: "range_sensor", TargetPose: "pose_sensor"}
+        ours = [node for node in settings.nodes_in_use() if not settings.is_external(node)]
+        self._awaited = [kind for kind, node in optional.items() if node in ours]  # ours answer every epoch
+        self._awaits_users_pose = settings.is_external("pose_sensor") and settings.lockstep
+        tolerances = dict.fromkeys([LineOfSight, *optional], self._tolerance)
+        self._joiner = Joiner(Telemetry, tolerances, publication_time, tolerances)
         self.resets = 0
         self._start()
 
@@ -68,6 +75,7 @@ class Synchroniser:
         self._skipped: int | None = None
         self._burns = StampQueue()
         self._seen_sightings, self._seen_ranges, self._seen_burns = _Recent(), _Recent(), _Recent()
+        self._seen_poses, self.last_pose = _Recent(), NEVER  # the stamp of the last that held a pose
 
     def add_telemetry(self, telemetry: Telemetry) -> None:
         if restart := self.telemetry.add(telemetry):
@@ -84,7 +92,7 @@ class Synchroniser:
             elif self._seen_burns.is_new(burn):
                 self._burns.add(burn.stamp, burn)
 
-    def add_reading(self, reading: LineOfSight | Range) -> None:
+    def add_reading(self, reading: LineOfSight | Range | TargetPose) -> None:
         self._joiner.add(reading)
 
     @property
@@ -107,7 +115,9 @@ class Synchroniser:
 
     def _needs(self, telemetry: Telemetry) -> list[type]:
         kinds: list[type] = [] if self._hurried and self._joiner.is_overtaken else [LineOfSight]
-        return [*kinds, Range] if self._awaits_range else kinds
+        if self._awaits_users_pose and self.last_pose >= max(telemetry.stamp - _POSE_SILENCE, 0):
+            kinds.append(TargetPose)  # while it is giving poses, and for as long as the node's patience lasts
+        return kinds + self._awaited
 
     def next_epoch(self, without_sensor: bool = False) -> Measurements | None:
         """Close the open epoch, if the sensors have answered or are not to be waited for."""
@@ -117,7 +127,14 @@ class Synchroniser:
         readings = self._joiner.take_through(telemetry.stamp)
         sightings = _in_order(self._checked_sighting, readings[LineOfSight])
         distances = _in_order(self._checked_range, readings[Range])
-        return Measurements(telemetry.stamp, telemetry.target, sightings, distances, self._close(telemetry.stamp))
+        poses = [pose for message in readings[TargetPose] if (pose := self._checked_pose(message))]
+        burns = self._close(telemetry.stamp)
+        return Measurements(telemetry.stamp, telemetry.target, sightings, distances, burns, poses)
+
+    def camera_attitude(self, stamp: int) -> Vector | None:
+        """The optical frame to LVLH, if telemetry gives the attitude at that time."""
+        attitude = self.telemetry.attitude_at(stamp)
+        return attitude and compose(attitude, self._mount)
 
     def skip_through(self, stamp: int) -> None:
         """Pass over the epochs that the other estimator has dealt with."""
@@ -177,6 +194,21 @@ class Synchroniser:
             return Distance(stamp, distance, math.sqrt(message.variance))
         least, share = _UNSTATED_RANGE_SIGMA
         return Distance(stamp, distance, least + share * distance)
+
+    def _checked_pose(self, message: TargetPose) -> Pose | None:
+        stamp, frame = self.telemetry.snapped(message.stamp), message.frame.lstrip("/")
+        if not message.valid or self._was_skipped(stamp) or not self._seen_poses.is_new(stamp):
+            return None
+        self.last_pose = max(self.last_pose, stamp)
+        try:
+            if frame != self._frame:
+                raise ValueError(f"its frame is {frame!r}, not {self._frame!r}")
+            if (camera := self.camera_attitude(stamp)) is None:
+                raise ValueError("telemetry gives no attitude for that time")
+            return checked_pose(message, stamp, camera)
+        except ValueError as cause:
+            self._health.note("bad_pose", f"dropped the pose at {stamp / SECOND} s: {cause}")
+            return None
 
     def _drop(self, cause: str, stamp: int, why: str) -> Sighting | None:
         self._health.note(cause, f"dropped the sighting at {stamp / SECOND} s: {why}")

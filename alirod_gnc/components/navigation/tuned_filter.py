@@ -19,6 +19,7 @@ from alirod_gnc.navigation.ekf import Belief, Filter
 from alirod_gnc.navigation.hidden_motion import HiddenMotion
 from alirod_gnc.navigation.inquest import Inquest
 from alirod_gnc.navigation.mirror import in_target_frame, mirrored_belief
+from alirod_gnc.navigation.state import MOTION
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.forces import assumed_forces
 from alirod_gnc.settings.mission import Settings
@@ -29,7 +30,8 @@ _PLAINLY_BETTER = 3.0  # times nearer to telemetry, that J2 must come: more than
 class TunedFilter:
     """With `chaser.knows:=own_orbit` it filters the mirrored state, about the orbit that the chaser measures."""
 
-    def __init__(self, settings: Settings, first: Measurements) -> None:
+    def __init__(self, settings: Settings, first: Measurements, has_body: bool = False) -> None:
+        """A target whose pose has been seen `has_body`: it is no point, and is taken to tumble."""
         assumed, ekf, body = settings.navigation, settings.ekf, derived.body(settings)
         self._gravity = gravity_model(assumed.model if ekf.model == "navigation" else ekf.model, body)
         self._first, self._is_mirrored = first, settings.chaser.knows == "own_orbit"
@@ -38,12 +40,15 @@ class TunedFilter:
         self.kalman = Filter(gravity, assumed.burn_noise, gate, assumed.position_noise, assumed.velocity_noise)
         self._hidden: HiddenMotion | None = None
         if allowances := derived.allowances(settings):
-            forces, presume_point = assumed_forces(settings, first.target), needs_a_point_target(settings)
+            forces, presume_point = (
+                assumed_forces(settings, first.target),
+                needs_a_point_target(settings) and not has_body,
+            )
             drift = allowances.camera_drift / math.sqrt(
                 stretch(settings, first.target)
             )  # it follows the orbit's warmth
             drifting = replace(allowances, camera_drift=drift)
-            assumptions = Assumptions(drifting, assumed.burn_noise, assumed.position_noise, forces)
+            assumptions = Assumptions(drifting, assumed.burn_noise, assumed.position_noise, forces, has_body)
             self.kalman = FilterBank(gravity, assumptions, gate, presume_point)
             self._allows_for_spot = not presume_point
             self._hidden = HiddenMotion(allowances.bias_swing, body.mean_motion(first.target))
@@ -62,9 +67,17 @@ class TunedFilter:
             age = (epoch.stamp - self._first.stamp) / SECOND
             spot_size, tumble, _ = bank.extent() if self._allows_for_spot else (0.0, 0.0, 0.0)
             covariance = covariance + self._hidden.covariance(spot_size, math.hypot(*mean[:3]), age, tumble)
-        if self._is_mirrored:
-            return in_target_frame(self._gravity, epoch.target, Belief(mean, covariance))
-        return epoch.target, Belief(mean, covariance)
+        return self.published(epoch, Belief(mean, covariance))
+
+    def published(self, epoch: Measurements, belief: Belief) -> tuple[Vector, Belief]:
+        return in_target_frame(self._gravity, epoch.target, belief) if self._is_mirrored else (epoch.target, belief)
+
+    def for_pose(self, epoch: Measurements, bank: Bank) -> Belief:
+        """The state that IROD would hand over, with all that the estimate allows for. So near, the two frames are one."""
+        (mean, covariance), motion = bank.handed_over(), self.estimate(epoch, bank)[1]
+        mean[MOTION] = motion.mean
+        covariance[MOTION, MOTION] += motion.covariance
+        return Belief(mean, covariance)
 
 
 def oblate_settings(settings: Settings, telemetry: TelemetryBuffer, epoch: Measurements) -> Settings | None:

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from typing import Any
 
 from alirod_gnc.components.parts import writer_of
-from alirod_gnc.components.values import SECOND, LineOfSight, Mode, Range, nanoseconds
+from alirod_gnc.components.values import SECOND, LineOfSight, Mode, Range, TargetPose, nanoseconds
 from alirod_gnc.nodes.ros.component_node import ComponentNode
 from alirod_gnc.nodes.ros.parameters import Invocation
 from alirod_gnc.process import Stop
@@ -26,7 +26,8 @@ class EstimatorNode(ComponentNode):
         super().__init__(invocation, stop)
         external, lockstep = self.settings.is_external(writer_of(LineOfSight, self.settings)), self.settings.lockstep
         self._sensor_answers_each_epoch = bool(self.supervisor) and lockstep and not external
-        self._has_timeout = lockstep and external
+        self._timed = {LineOfSight: external, TargetPose: self.settings.is_external("pose_sensor")}
+        self._has_timeout = lockstep and any(self._timed.values())
         self._sensor_heard = False
         self._timeout = _LONGEST_TIMEOUT
         self._timed_epoch: Any = None
@@ -43,7 +44,12 @@ class EstimatorNode(ComponentNode):
         awaited = self.component.waiting_for()
         if awaited is None:
             return ()
-        if self._sensor_answers_each_epoch and awaited is not Range and self.component.synchroniser.is_drained:
+        if (
+            self._sensor_answers_each_epoch
+            and not self._has_timeout
+            and awaited not in (Range, TargetPose)
+            and self.component.synchroniser.is_drained
+        ):
             return (LineOfSight,)
         return self.inputs
 
@@ -55,7 +61,7 @@ class EstimatorNode(ComponentNode):
         self._time_the_sensor()
 
     def _time_the_sensor(self) -> None:
-        if not (self._sensor_heard and self.component.waiting_for() is LineOfSight):
+        if not (self._sensor_heard and self._timed.get(self.component.waiting_for())):
             self.alarm = math.inf
         elif self.alarm == math.inf or self._timed_epoch is not self.component.synchroniser.open_epoch:
             epoch = self.component.synchroniser.open_epoch

@@ -26,7 +26,10 @@ class PoseSensor:
         at_most=0.1,
     )
     attitude_sigma_deg: float = setting(
-        1.0, "The simulated attitude errs about each axis with this σ.", "°", at_least=1e-4, at_most=20
+        0.3, "The simulated attitude errs about each axis with this σ at zero range.", "°", at_least=1e-4, at_most=20
+    )
+    attitude_growth_deg: float = setting(
+        0.02, "That σ grows by this for each metre of range.", "°/m", at_least=0, at_most=1
     )
     outlier_probability: float = setting(
         0.0, "The chance that a simulated pose is wrong by metres, and has any attitude.", at_least=0, at_most=1
