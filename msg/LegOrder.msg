@@ -18,6 +18,7 @@ uint8 MANOEUVRE_ESCAPE=13     # backing away to a safe drift
 uint8 MANOEUVRE_PAPER=14      # to the target under the paper's MPC
 uint8 MANOEUVRE_DOCK=15       # round the target to the port's axis, and down it as the port turns
 uint8 MANOEUVRE_UNDOCK=16     # an escape from the port's corridor, clear of the hull
+uint8 MANOEUVRE_SURVEY=17     # waiting at `point` until the target's tumble is known, before docking
 
 uint8 STAGE_ON_THE_WAY=0
 uint8 STAGE_ON_STATION=1   # doing what the leg is for

@@ -82,13 +82,11 @@ class Ekf(Estimator):
         self._assumed = oblate or settings
         return self._begin(epoch, mode.handover, mode.stamp)
 
-    def _begin(
-        self, epoch: Measurements, handover: Belief, last_sighting: int, has_body: bool = False
-    ) -> Sequence[Value]:
-        self._filter = TunedFilter(self._assumed, epoch, has_body)
+    def _begin(self, epoch: Measurements, handover: Belief, last_sighting: int) -> Sequence[Value]:
+        self._filter = TunedFilter(self._assumed, epoch)
         self._steps.append(Step(epoch, self._filter.start(handover), {}))
         if self._guarded and isinstance(self._filter.kalman, FilterBank):
-            is_point = needs_a_point_target(self._settings) and not has_body
+            is_point = needs_a_point_target(self._settings)
             self._finder = FaultFinder(self._max_latency, is_point, stretch(self._settings, epoch.target))
         self._last_sighting = self._settled_sighting = last_sighting
         self._calibration_due = epoch.stamp + _CALIBRATION_INTERVAL
@@ -110,7 +108,7 @@ class Ekf(Estimator):
         if pose.is_spent:
             _, chaser = self._filter.published(epoch, pose.latest.lock.filter.chaser)
             self._forget()
-            return self._begin(Measurements.empty(epoch.stamp, epoch.target), chaser, pose.latest.last_sighting, True)
+            return self._begin(Measurements.empty(epoch.stamp, epoch.target), chaser, pose.latest.last_sighting)
         self._watch, self._last_sighting = DivergenceWatch(), pose.latest.last_sighting
         estimate = self._message(epoch.stamp, *self._filter.published(epoch, pose.motion()), pose.innovation)
         if pose.unexplained_miss is not None:

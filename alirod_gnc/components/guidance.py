@@ -8,6 +8,7 @@ from alirod_gnc.components.sync.target_gate import TargetGate
 from alirod_gnc.components.values import (
     NEVER,
     SECOND,
+    AttitudeCommand,
     Command,
     Estimate,
     IrodSolution,
@@ -15,7 +16,9 @@ from alirod_gnc.components.values import (
     Manoeuvre,
     Mode,
     Phase,
+    Source,
     TargetEstimate,
+    Value,
 )
 from alirod_gnc.mission.aboard import Aboard
 from alirod_gnc.mission.mode_reader import ModeReader
@@ -29,7 +32,7 @@ _BURN_REPORT = 10 * SECOND  # a burn that telemetry has not shown by then was no
 class Guidance(Component):
     name = "guidance"
     reads: tuple[type, ...] = (Mode, IrodSolution, Estimate)
-    writes = (Command,)
+    writes: tuple[type, ...] = (Command,)
 
     def __init__(self, settings: Settings) -> None:
         super().__init__()
@@ -45,11 +48,18 @@ class Guidance(Component):
     def use_target_topic(self) -> None:
         if self._settings.nodes.ekf == "builtin":
             self.reads, self._targets = (*self.reads, TargetEstimate), TargetGate(self._settings)
+        if self._settings.has_pose_sensor:
+            self.writes = (*self.writes, AttitudeCommand)
 
-    def receive(self, value: Mode | LegOrder | IrodSolution | Estimate | TargetEstimate) -> Sequence[Command]:
+    def receive(self, value: Mode | LegOrder | IrodSolution | Estimate | TargetEstimate) -> Sequence[Value]:
         for admitted in self._targets.admit(value) if self._targets else [value]:
             self._joiner.add(admitted)
-        return [command for epoch in self._joiner.epochs(self._needs) if (command := self._answer(epoch))]
+        answers: list[Value] = []
+        for command in filter(None, map(self._answer, self._joiner.epochs(self._needs))):
+            if command.source is Source.DOCKING:
+                answers.append(AttitudeCommand(command.stamp, self._steering.attitude))
+            answers.append(command)
+        return answers
 
     def waiting_for(self) -> type | None:
         is_over = self._phase.is_last and self._joiner.open_epoch is None

@@ -51,9 +51,10 @@ def is_unused(kind: type, settings: Settings) -> bool:
     return sensor is not None and sensor not in settings.nodes_in_use()
 
 
-def built_in(node: str) -> Any:
-    """Our own class for a node."""
-    module, name = BUILT_IN[node]
+def built_in(node: str, settings: Settings | None = None) -> Any:
+    """Our own class for a node, or the one that the settings choose if we have several."""
+    is_markers = settings is not None and settings.choice_for(node) == "markers"
+    module, name = ("markers", "MarkerSensor") if is_markers else BUILT_IN[node]
     return getattr(import_module(f"alirod_gnc.components.{module}"), name)
 
 

@@ -90,6 +90,7 @@ class Manoeuvre(IntEnum):
     PAPER = 14
     DOCK = 15
     UNDOCK = 16
+    SURVEY = 17
 
 
 class Stage(IntEnum):

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from alirod_gnc.guidance.corridor import COARSEST_IMPULSE
 from alirod_gnc.guidance.spiral import LEAST_REACH, MOST_ECCENTRIC
 from alirod_gnc.mission import itinerary, route
+from alirod_gnc.mission.docking_checks import docking_cautions, docking_refusals
 from alirod_gnc.mission.itinerary import CLEAR_OF_THE_SPHERE, Goal, named_by
 from alirod_gnc.mission.monitors.thrusters import why_no_arrival
 from alirod_gnc.settings import derived
@@ -21,6 +22,7 @@ def refusals(settings: Settings) -> Iterator[Refusal]:
     yield from _who_flies(settings, goals)
     if settings.safety.passive == "enforced":
         yield from _safe_ellipse(settings, "safety.passive")
+    yield from docking_refusals(settings, goals)
     for goal in goals:
         yield from _geometry(settings, goal)
         # With `mission.goal` the chaser goes as far as its thrusters let it. A user's plant may fly any orbit.
@@ -40,6 +42,7 @@ def cautions(settings: Settings) -> Iterator[str]:
             yield "the target overfills the image before contact, and the tracker loses it: set mission.goal to hold"
         if settings.thruster.min_impulse > COARSEST_IMPULSE * settings.safety.contact_speed:
             yield "thruster.min_impulse is over a third of safety.contact_speed: that is too coarse for contact"
+    yield from docking_cautions(settings, goals)
     script = settings.operator
     if settings.is_external("mode_manager") and (script.go or script.hold or script.abort):
         yield "operator.* does nothing, because the mode_manager node is external"

@@ -22,6 +22,7 @@ from alirod_gnc.mission.monitors.accuracy import AccuracyMonitor
 from alirod_gnc.mission.monitors.collision import CollisionMonitor
 from alirod_gnc.mission.monitors.divergence import DivergenceMonitor
 from alirod_gnc.mission.monitors.early_collision import EarlyCollisionMonitor
+from alirod_gnc.mission.monitors.hull import HullMonitor
 from alirod_gnc.mission.monitors.lost_target import LostTargetMonitor
 from alirod_gnc.mission.monitors.thrusters import ThrusterMonitor
 from alirod_gnc.mission.monitors.time import Schedule
@@ -43,6 +44,7 @@ class Executive:
         self._monitors: list[Monitor] = [
             self._schedule,
             DivergenceMonitor(aboard),
+            HullMonitor(aboard),
             self._lost_target,
             AccuracyMonitor(aboard),
             CollisionMonitor(aboard),
@@ -166,7 +168,8 @@ class Executive:
         would_burn = is_safe and self._settings.nodes.guidance != "builtin"  # as a user's controller does on RETREAT
         may_retry = self._retries > 0 and not (self._schedule.refusal or would_burn)
         self._recovery, self._operator.is_escaping = Recovery(self._aboard, alarm, may_retry, is_safe), True
-        manoeuvre = Manoeuvre.DRIFT if is_safe else Manoeuvre.ESCAPE
+        escape = Manoeuvre.UNDOCK if self._interrupted.manoeuvre is Manoeuvre.DOCK else Manoeuvre.ESCAPE
+        manoeuvre = Manoeuvre.DRIFT if is_safe else escape
         self._walk.begin([LegOrder(manoeuvre=manoeuvre, axis=self._walk.order.axis)], alarm, estimate)
         return self._recovery.decide(alarm, estimate, is_clear=True) if is_safe else alarm
 
@@ -196,6 +199,7 @@ class Executive:
         if self._recovery is not None:
             return order
         stage = Stage.ON_STATION if self._walk.leg.is_on_station else Stage.ON_THE_WAY
-        if self._has_stopped or self._operator.is_awaited:
-            stage = Stage.PAUSED if self._has_stopped else Stage.AWAITING_GO
+        is_paused = self._has_stopped or (self._operator.is_holding and order.manoeuvre is Manoeuvre.DOCK)
+        if is_paused or self._operator.is_awaited:
+            stage = Stage.PAUSED if is_paused else Stage.AWAITING_GO
         return order._replace(number=self._index + 1, name=self._goals[self._index].name, stage=stage)

@@ -92,10 +92,10 @@ def needs_a_point_target(settings: Settings) -> bool:
 def _goal(settings: Settings, name: str, leg: LegSection) -> Goal:
     kind = CUSTOM if is_class(leg.type) else leg.type
     axis = unit(leg.axis if any(leg.axis) and kind in ("hold", "contact") else settings.safety.axis)
-    point: Vector | None = leg.point if leg.point and kind in ("hold", "drift", CUSTOM) else None
+    point: Vector | None = leg.point if leg.point and kind in ("hold", "drift", "dock", CUSTOM) else None
     if kind == "contact":
         point = ZERO
-    elif kind == "hold" and point is None:
+    elif kind in ("hold", "dock") and point is None:
         point = tuple(settings.approach.hold_range * part for part in axis)
     nearest = CLEAR_OF_THE_SPHERE * settings.safety.keep_out_radius * (1 - 1e-9)
     in_corridor = kind in ("hold", "contact") and math.hypot(*point or ZERO) < nearest

@@ -9,7 +9,7 @@ from alirod_gnc.mission.monitors.divergence import nearest_restart
 CONFIRMATION = 120.0  # s of sightings after a burn. By then the Coriolis force has turned an eighth of it sideways.
 _MEMORY = 1800.0  # s before an alarm, in which an anomaly may be its cause: about the last third of a transfer
 _LONGEST_SEARCH = 2.0  # orbits
-_FINAL = (Reason.OPERATOR, Reason.THRUSTERS_UNFIT)  # another try would not help
+_FINAL = (Reason.OPERATOR, Reason.THRUSTERS_UNFIT, Reason.TUMBLE_TOO_FAST)  # another try would not help
 _INACCURATE = (Reason.POSITION_UNCERTAIN, Reason.VELOCITY_UNCERTAIN)  # nor here, unless a passing fault was the cause
 
 

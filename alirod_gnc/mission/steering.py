@@ -3,9 +3,19 @@
 import math
 
 from alirod_gnc.arrays import ZERO, Vector
-from alirod_gnc.components.values import Command, Estimate, IrodSolution, LegOrder, Manoeuvre, Mode, Source, Update
+from alirod_gnc.components.values import (
+    UNTURNED,
+    Command,
+    Estimate,
+    IrodSolution,
+    LegOrder,
+    Manoeuvre,
+    Mode,
+    Source,
+    Update,
+)
 from alirod_gnc.dynamics import own_orbit
-from alirod_gnc.dynamics.rotations import rotate, unit
+from alirod_gnc.dynamics.rotations import compose, inverse, rotate, unit
 from alirod_gnc.mission.aboard import Aboard, Step
 from alirod_gnc.mission.acquisition import as_estimate
 from alirod_gnc.mission.late_burns import LateBurns
@@ -15,6 +25,7 @@ from alirod_gnc.mission.legs.catalogue import LEGS
 from alirod_gnc.mission.legs.escape import leaving_burn
 from alirod_gnc.mission.pointing import Pointing
 from alirod_gnc.mission.turns import blind_spells
+from alirod_gnc.settings import derived
 
 
 class Steering:
@@ -24,6 +35,7 @@ class Steering:
         self._aboard, self._settings = aboard, aboard.settings
         self._pointing, self._excitation = Pointing(aboard.settings, aboard.sight), ExcitationController(aboard)
         self._late = LateBurns(aboard.settings)
+        self.attitude: Vector = UNTURNED  # that goes with the last command whose source is DOCKING
         self._leg: BaseLeg | None = None
         self._has_handed_over, self._blind = False, blind_spells(aboard.settings, aboard.turns)
 
@@ -50,6 +62,13 @@ class Steering:
         if self._blind is not None:
             command = self._blind.allowed_for(command, value)
         self._late.follow(value, command)
+        if (
+            isinstance(value, Estimate)
+            and self._leg
+            and (camera := self._leg.camera_attitude(value, command.delta_v, command.coast))
+        ):
+            self.attitude = compose(camera, inverse(derived.camera_mount(self._settings)))
+            return command._replace(pointing=rotate(camera, (0.0, 0.0, 1.0)), source=Source.DOCKING)
         was_rejected = isinstance(value, Estimate) and value.status is Update.REJECTED
         pointing = self._pointing.toward(command.pointing, mode.stamp, was_rejected)
         return command._replace(pointing=pointing)

@@ -38,7 +38,7 @@ class Assumptions(NamedTuple):
     burn_noise: float
     position_noise: float  # m²/s
     forces: Forces
-    tumbles: bool = False  # the target is known to be large
+    tumbles: bool = False  # it has a pose, and so is taken to be large until the sightings refute that
 
 
 class _Target(NamedTuple):

@@ -1,8 +1,8 @@
 """A multiplicative extended Kalman filter of the chaser's motion and the target's body, on measurements of pose.
 
-With p the chaser's position from the centre of mass, R the target's attitude and c its centre of mass in the body frame,
-a pose measures R and the vector from the chaser to the body's origin, −R·c − p. Only the tumble and the orbit tell c from
-p. Their sum, which is where the hull is, is known at once.
+With p the chaser's position from the centre of mass, R the target's attitude and c its centre of mass in the body
+frame, a pose measures R and the vector from the chaser to the body's origin, −R·c − p. Only the tumble and the orbit
+tell c from p. Their sum, which is where the hull is, is known at once.
 
 The state begins with the blocks that IROD hands over, so that it can be taken from the bearings' filter and given back.
 """
@@ -98,13 +98,13 @@ class PoseFilter(NamedTuple):
         return not self.covariance[_ATTITUDE, _ATTITUDE].trace() < 3 * (2 * _CLEAR_TURN) ** 2
 
     def begun_at(self, pose: Pose, orbit: Vector, interval: float) -> "PoseFilter":
-        """With the body forgotten, and linearised about this pose. Poses `interval` s apart follow only so fast a spin."""
+        """With the body forgotten. Poses that come `interval` s apart can follow only so fast a spin."""
         begun = PoseFilter.of(self.chaser, Tumble(compose(_to_inertial(orbit), pose.attitude)))
         begun.covariance[_SPIN, _SPIN] = min(_SPIN_SIGMA, _CLEAR_TURN / interval) ** 2 * np.eye(3)
         return begun
 
     def learning_inertia(self) -> "PoseFilter":
-        """The inertia acts through the square of the spin, so it is left out until there is a spin to linearise about."""
+        """The inertia acts through the square of the spin, so it is left out until that is roughly known."""
         covariance = self.covariance.copy()
         covariance[_INERTIA, _INERTIA] = _INERTIA_SIGMA**2 * np.eye(_INERTIA.stop - _INERTIA.start)
         return self._replace(covariance=covariance)

@@ -1,8 +1,8 @@
 """Which poses the filter believes.
 
-A pose that is flipped or wild fails the gate on its attitude. The first one may be such a pose, so the poses vote, as in
-the majority vote of Boyer and Moore: the filter is locked when enough have agreed, and starts again when its lead is gone.
-A pose whose attitude agrees and whose position does not says that the motion has changed.
+A pose that is flipped or wild fails the gate on its attitude. The first one may be such a pose, so the poses vote, as
+in the majority vote of Boyer and Moore: the filter is locked when enough have agreed, and starts again when its lead is
+gone. A pose whose attitude agrees and whose position does not says that the motion has changed.
 """
 
 import math

@@ -2,8 +2,8 @@
 
     ω̇ = −J⁻¹·(ω × J·ω) + α        q̇ = ½ q ⊗ (0, ω)
 
-α is an angular acceleration that changes slowly, as that of gravity's gradient does. The size of J plays no part, so its
-error has five numbers s: J = L·exp(Σ sₖ·Eₖ)·Lᵀ, for the symmetric Eₖ with no trace. J then stays positive definite.
+α is an angular acceleration that changes slowly, as that of gravity's gradient does. The size of J plays no part, so
+its error has five numbers s: J = L·exp(Σ sₖ·Eₖ)·Lᵀ, for the symmetric Eₖ with no trace. J then stays positive definite.
 """
 
 import math

@@ -150,8 +150,8 @@ def _with_filter(step: _Step, kalman: PoseFilter) -> _Step:
 
 def pose_anomaly(stamp: int, timeline: int, miss: Vector) -> Anomaly:
     detail = (
-        f"the last poses have kept to one side of their prediction, now by {math.hypot(*miss):.2g} m; the cause may be a "
-        "change of velocity from a thruster or from the target, or else a fault of the pose sensor"
+        f"the last poses have kept to one side of their prediction, now by {math.hypot(*miss):.2g} m; the cause may "
+        "be a change of velocity from a thruster or from the target, or else a fault of the pose sensor"
     )
     kinds = AnomalyKind.VELOCITY_CHANGE, AnomalyKind.SENSOR_FAULT
     return Anomaly(stamp, timeline, kinds[0], detail, stamp, kinds[1], Observer.FILTER)

@@ -45,6 +45,12 @@ def _in_order(check: Callable[[Any], Any], messages: list[Any]) -> list[Any]:
     return sorted(filter(None, map(check, messages))) if messages else []
 
 
+def has_users_pose(settings: Settings) -> bool:
+    """Whether the poses depend on a node of the user's, which need not answer every epoch."""
+    from_users_images = settings.nodes.pose_sensor == "markers" and settings.is_external("renderer")
+    return from_users_images or settings.is_external("pose_sensor")
+
+
 class Synchroniser:
     """An epoch is opened by its telemetry, and closed when the sensors have spoken for that time or later."""
 
@@ -61,7 +67,9 @@ class Synchroniser:
         optional = {Range: "range_sensor", TargetPose: "pose_sensor"}
         ours = [node for node in settings.nodes_in_use() if not settings.is_external(node)]
         self._awaited = [kind for kind, node in optional.items() if node in ours]  # ours answer every epoch
-        self._awaits_users_pose = settings.is_external("pose_sensor") and settings.lockstep
+        if has_users_pose(settings) and TargetPose in self._awaited:
+            self._awaited.remove(TargetPose)
+        self._awaits_users_pose = has_users_pose(settings) and settings.lockstep
         tolerances = dict.fromkeys([LineOfSight, *optional], self._tolerance)
         self._joiner = Joiner(Telemetry, tolerances, publication_time, tolerances)
         self.resets = 0

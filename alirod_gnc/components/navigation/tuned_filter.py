@@ -30,8 +30,7 @@ _PLAINLY_BETTER = 3.0  # times nearer to telemetry, that J2 must come: more than
 class TunedFilter:
     """With `chaser.knows:=own_orbit` it filters the mirrored state, about the orbit that the chaser measures."""
 
-    def __init__(self, settings: Settings, first: Measurements, has_body: bool = False) -> None:
-        """A target whose pose has been seen `has_body`: it is no point, and is taken to tumble."""
+    def __init__(self, settings: Settings, first: Measurements) -> None:
         assumed, ekf, body = settings.navigation, settings.ekf, derived.body(settings)
         self._gravity = gravity_model(assumed.model if ekf.model == "navigation" else ekf.model, body)
         self._first, self._is_mirrored = first, settings.chaser.knows == "own_orbit"
@@ -40,15 +39,14 @@ class TunedFilter:
         self.kalman = Filter(gravity, assumed.burn_noise, gate, assumed.position_noise, assumed.velocity_noise)
         self._hidden: HiddenMotion | None = None
         if allowances := derived.allowances(settings):
-            forces, presume_point = (
-                assumed_forces(settings, first.target),
-                needs_a_point_target(settings) and not has_body,
-            )
+            forces, presume_point = (assumed_forces(settings, first.target), needs_a_point_target(settings))
             drift = allowances.camera_drift / math.sqrt(
                 stretch(settings, first.target)
             )  # it follows the orbit's warmth
             drifting = replace(allowances, camera_drift=drift)
-            assumptions = Assumptions(drifting, assumed.burn_noise, assumed.position_noise, forces, has_body)
+            assumptions = Assumptions(
+                drifting, assumed.burn_noise, assumed.position_noise, forces, settings.has_pose_sensor
+            )
             self.kalman = FilterBank(gravity, assumptions, gate, presume_point)
             self._allows_for_spot = not presume_point
             self._hidden = HiddenMotion(allowances.bias_swing, body.mean_motion(first.target))
@@ -73,7 +71,7 @@ class TunedFilter:
         return in_target_frame(self._gravity, epoch.target, belief) if self._is_mirrored else (epoch.target, belief)
 
     def for_pose(self, epoch: Measurements, bank: Bank) -> Belief:
-        """The state that IROD would hand over, with all that the estimate allows for. So near, the two frames are one."""
+        """The blocks of a handover, with all that the estimate allows for. So near, the two frames are one."""
         (mean, covariance), motion = bank.handed_over(), self.estimate(epoch, bank)[1]
         mean[MOTION] = motion.mean
         covariance[MOTION, MOTION] += motion.covariance

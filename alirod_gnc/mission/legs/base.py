@@ -2,6 +2,7 @@
 
 import math
 
+from alirod_gnc.arrays import Vector
 from alirod_gnc.components.values import SECOND, Estimate, LegOrder, Mode, Phase, Reason
 from alirod_gnc.guidance.uncertainty import TOLERANCE_SHARE, velocity_sigma
 from alirod_gnc.mission.aboard import Aboard, Step
@@ -31,6 +32,10 @@ class BaseLeg:
 
     def steer(self, estimate: Estimate) -> Step:
         raise NotImplementedError
+
+    def camera_attitude(self, estimate: Estimate, burn: Vector, coast: float) -> Vector | None:
+        """The optical frame to LVLH for the next epoch, if pointing at the target is not enough."""
+        return None
 
     def elapsed(self, estimate: Estimate) -> float:
         return (estimate.stamp - self.first.stamp) / SECOND

@@ -1,7 +1,21 @@
 """The class that flies each manoeuvre after the handover."""
 
 from alirod_gnc.components.values import Manoeuvre
-from alirod_gnc.mission.legs import corridor, custom, depart, drift, escape, fly_around, hold, paper, spiral, transfer
+from alirod_gnc.mission.legs import (
+    corridor,
+    custom,
+    depart,
+    dock,
+    drift,
+    escape,
+    fly_around,
+    hold,
+    paper,
+    spiral,
+    survey,
+    transfer,
+    undock,
+)
 from alirod_gnc.mission.legs.base import BaseLeg
 
 LEGS: dict[Manoeuvre, type[BaseLeg]] = {
@@ -18,4 +32,7 @@ LEGS: dict[Manoeuvre, type[BaseLeg]] = {
     Manoeuvre.CUSTOM: custom.Custom,
     Manoeuvre.ESCAPE: escape.Escape,
     Manoeuvre.PAPER: paper.Paper,
+    Manoeuvre.SURVEY: survey.Survey,
+    Manoeuvre.DOCK: dock.Dock,
+    Manoeuvre.UNDOCK: undock.Undock,
 }

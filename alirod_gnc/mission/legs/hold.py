@@ -114,11 +114,14 @@ class Gate(_AtAPoint):
         return super().steer(estimate)
 
     def _darkness(self, estimate: Estimate) -> str | None:
-        needed = _DAYLIGHT_MARGIN * self.order.duration + self.settings.approach.confirmation_time
+        needed = _DAYLIGHT_MARGIN * self._time_inside() + self.settings.approach.confirmation_time
         sight, inward = self.aboard.sight, [-part for part in self.corridor.axis]
         if not sight.is_in_gap and sight.lasts(estimate, inward, needed):
             return None
         return f"no {needed:.0f} s in which the target can be seen from the corridor"
+
+    def _time_inside(self) -> float:
+        return self.order.duration
 
     def _lack(self, estimate: Estimate) -> Lack:
         scale, shape = split_scale(estimate.state, estimate.covariance)

@@ -22,7 +22,11 @@ class AccuracyMonitor:
         distance, radius = math.hypot(*estimate.state[:3]), self._settings.safety.keep_out_radius
         is_in_corridor = mode.phase is Phase.FINAL_APPROACH or distance < radius
         is_leaving = order.manoeuvre is Manoeuvre.CORRIDOR and math.hypot(*order.point) > max(distance, radius)
-        if not (self._applies and is_in_corridor and any(order.axis)) or is_leaving:
+        if (
+            not (self._applies and is_in_corridor and any(order.axis))
+            or is_leaving
+            or order.manoeuvre is Manoeuvre.DOCK
+        ):
             self._doubted = math.inf
             return None
         corridor, sigma = self._corridor(order.axis), position_sigma(estimate.covariance)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from alirod_gnc.components.values import Estimate, LegOrder, Mode, Phase, Reason
+from alirod_gnc.components.values import Estimate, LegOrder, Manoeuvre, Mode, Phase, Reason
 from alirod_gnc.guidance.corridor import Corridor
 from alirod_gnc.guidance.drift import closest_between
 from alirod_gnc.guidance.uncertainty import position_sigma, velocity_sigma
@@ -27,7 +27,7 @@ class CollisionMonitor:
         self._turning = longest_blindness(settings) / 2  # s before one thruster can brake
 
     def alarm(self, mode: Mode, estimate: Estimate, order: LegOrder) -> Mode | None:
-        if not self._applies:
+        if not self._applies or order.manoeuvre is Manoeuvre.DOCK:  # the hull's monitor then takes over
             return None
         corridor, distance = self._corridor(order.axis), math.hypot(*estimate.state[:3])
         is_in_cone = mode.phase is not Phase.TRANSFER and corridor.cone_clearance(estimate.state[:3]) >= 0

@@ -5,6 +5,7 @@ import time
 from collections.abc import Collection
 from typing import Any
 
+from alirod_gnc.components.navigation.synchroniser import has_users_pose
 from alirod_gnc.components.parts import writer_of
 from alirod_gnc.components.values import SECOND, LineOfSight, Mode, Range, TargetPose, nanoseconds
 from alirod_gnc.nodes.ros.component_node import ComponentNode
@@ -26,7 +27,7 @@ class EstimatorNode(ComponentNode):
         super().__init__(invocation, stop)
         external, lockstep = self.settings.is_external(writer_of(LineOfSight, self.settings)), self.settings.lockstep
         self._sensor_answers_each_epoch = bool(self.supervisor) and lockstep and not external
-        self._timed = {LineOfSight: external, TargetPose: self.settings.is_external("pose_sensor")}
+        self._timed = {LineOfSight: external, TargetPose: has_users_pose(self.settings)}
         self._has_timeout = lockstep and any(self._timed.values())
         self._sensor_heard = False
         self._timeout = _LONGEST_TIMEOUT

@@ -11,18 +11,18 @@ class LegSection:
     type: str = setting(
         "",
         "What the leg does, or your own class as `FILE.py:Class`. It must be given.",
-        choices=("hold", "orbit", "fly_around", "contact", "depart", "drift"),
+        choices=("hold", "orbit", "fly_around", "contact", "dock", "depart", "drift"),
         or_class=True,
     )
     point: Numbers = setting(
         (),
-        "Where to `hold`, in LVLH: by default the hold point. A `drift` or your class starts there if it is given.",
+        "Where to `hold`, in LVLH: by default the hold point. A `dock`, a `drift` or your class starts there.",
         "m",
         length=3,
         or_empty=True,
         at_least=-1e5,
         at_most=1e5,
-        for_types=("hold", "drift"),
+        for_types=("hold", "dock", "drift"),
     )
     duration: float = setting(
         0.0,
