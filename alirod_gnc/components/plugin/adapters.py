@@ -56,7 +56,7 @@ def build(node: str, settings: Settings, stop: StopRequest | None = None) -> Any
     """
     settings = settings.seen_by(node)
     if not is_class(settings.choice_for(node)):
-        part = built_in(node)(settings)
+        part = built_in(node, settings)(settings)
         part.use_leg_topic()
         part.use_anomaly_topic()
         part.use_target_topic()

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from alirod_gnc.components.values import Command, Estimate, IrodSolution, LineOfSight, Mode, Range, Truth
+from alirod_gnc.components.values import Command, Estimate, IrodSolution, LineOfSight, Mode, Range, TargetPose, Truth
 from alirod_gnc.formats.summary import Summary
 from alirod_gnc.scoring.wiring.clocks import PlantClockCheck, StampCheck
 from alirod_gnc.scoring.wiring.estimates import EstimateCheck
@@ -14,6 +14,7 @@ from alirod_gnc.scoring.wiring.evidence import Check, Occasion
 from alirod_gnc.scoring.wiring.motion import MotionCheck
 from alirod_gnc.scoring.wiring.odometry import OdometryCheck
 from alirod_gnc.scoring.wiring.plant import AttitudeCheck, TelemetryCheck
+from alirod_gnc.scoring.wiring.pose import PoseCheck
 from alirod_gnc.scoring.wiring.sensor import RangeCheck, SightingCheck
 from alirod_gnc.scoring.wiring.wrenches import ForceCheck, TorqueCheck
 from alirod_gnc.settings.mission import Settings
@@ -23,6 +24,7 @@ from alirod_gnc.settings.readers import IMAGING
 _ANSWERS = {
     "camera": (LineOfSight, "sensor"),
     "range_sensor": (Range, "rangefinder"),
+    "pose_sensor": (TargetPose, "pose sensor"),
     "irod": (IrodSolution, "IROD plug-in"),
     "ekf": (Estimate, "filter"),
     "mode_manager": (Mode, "mode manager"),
@@ -102,5 +104,7 @@ def _checks_for(settings: Settings) -> Iterator[Check]:
         yield SightingCheck(settings)
     if "range_sensor" in users:
         yield RangeCheck()
+    if "pose_sensor" in users:
+        yield PoseCheck(settings)
     if "ekf" in users:
         yield EstimateCheck()

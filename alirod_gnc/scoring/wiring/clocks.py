@@ -14,6 +14,7 @@ from alirod_gnc.components.values import (
     LineOfSight,
     Mode,
     Range,
+    TargetPose,
     Telemetry,
     Truth,
 )
@@ -38,7 +39,7 @@ class _Sample(NamedTuple):
 class StampCheck(Check):
     """One topic's stamps against those of telemetry, which opens the epochs."""
 
-    reads = (Telemetry, Truth, LineOfSight, Range, IrodSolution, Estimate, Mode, Command)
+    reads = (Telemetry, Truth, LineOfSight, Range, TargetPose, IrodSolution, Estimate, Mode, Command)
 
     def __init__(self, kind: type, part: str) -> None:
         self.part, self._kind = part, kind
@@ -154,7 +155,7 @@ def _is_blank(value: Any) -> bool:
     """Whether a sensor has nothing to report. Such a message may have been sent on behalf of a silent class."""
     if isinstance(value, Range):
         return not math.isfinite(value.distance)
-    return isinstance(value, LineOfSight) and not value.valid
+    return isinstance(value, LineOfSight | TargetPose) and not value.valid
 
 
 def _flight_time(before: Telemetry, after: Telemetry) -> float:
