@@ -7,14 +7,16 @@ from statistics import fmean
 from alirod_gnc.arrays import ZERO, Vector
 from alirod_gnc.components.values import SECOND, Command, Estimate, IrodSolution, nanoseconds
 from alirod_gnc.dynamics.attitude_control import ALIGNED, THRUST_AXIS
+from alirod_gnc.dynamics.frames import Lvlh
 from alirod_gnc.dynamics.gravity import Gravity
 from alirod_gnc.dynamics.propagation import propagate
-from alirod_gnc.dynamics.rotations import angle_between, compose, rotate, shortest_turn, turn_between, unit
+from alirod_gnc.dynamics.rotations import compose, rotate, rotation_vector, shortest_turn, turn_between, unit
 from alirod_gnc.sensing.camera import attitude_for
 from alirod_gnc.settings import derived, spacecraft
 from alirod_gnc.settings.mission import Settings
 
 _RECHECK = 10.0  # s between epochs while a turn takes longer than was foreseen
+_ROUNDS = 3  # each cuts the error of a turn's time by the orbit's rate over the slew's
 _REMEMBERED = 4  # turns, whose mean overrun is expected of the next
 _PATIENCE = 3.0  # times the foreseen time, after which a burn that telemetry has not shown is given up
 
@@ -25,6 +27,8 @@ class Turns:
     def __init__(self, settings: Settings) -> None:
         self._controller, self._mount = spacecraft.attitude_controller(settings), derived.camera_mount(settings)
         self._acceleration = settings.guidance.max_acceleration or math.inf
+        self._longest_burn = spacecraft.longest_burn(settings)
+        self.orbit_rate = 0.0  # rad/s at which LVLH turns about y, which helps a turn or hinders it
         self._overruns: deque[float] = deque(maxlen=_REMEMBERED)
 
     @property
@@ -42,16 +46,26 @@ class Turns:
     def to_burn(self, looking: Vector, delta_v: Vector) -> float:
         """The time from the command to the middle of the burn."""
         axis = rotate(attitude_for(looking, self._mount), THRUST_AXIS)
-        return self._slew_time(angle_between(axis, delta_v)) + self.burn_time(delta_v) / 2
+        return self._slew_time(rotation_vector(shortest_turn(axis, delta_v))) + self.burn_time(delta_v) / 2
 
     def back(self, looking: Vector, delta_v: Vector, then_looking: Vector) -> float:
         """The time from the middle of the burn until the camera is back."""
         first, last = attitude_for(looking, self._mount), attitude_for(then_looking, self._mount)
         burning = compose(shortest_turn(rotate(first, THRUST_AXIS), delta_v), first)
-        return self.burn_time(delta_v) / 2 + self._slew_time(math.hypot(*turn_between(burning, last)))
+        return self.burn_time(delta_v) / 2 + self._slew_time(rotate(burning, turn_between(burning, last)))
 
-    def _slew_time(self, angle: float) -> float:
-        return max(self._controller.slew_time(angle) + self.overrun, 0.0) if angle > ALIGNED else 0.0
+    def longest(self) -> float:
+        """What `to_burn` or `back` can be at most."""
+        return self._slew_time((0.0, math.pi, 0.0)) + self._longest_burn / 2
+
+    def _slew_time(self, turn: Vector) -> float:
+        """For a rotation vector in LVLH. The limits are inertial, so the frame's own turn meanwhile adds to it."""
+        (x, y, z), time = turn, 0.0
+        if math.hypot(*turn) <= ALIGNED:
+            return 0.0
+        for _ in range(_ROUNDS):
+            time = self._controller.slew_time(math.hypot(x, y + self.orbit_rate * time, z))
+        return max(time + self.overrun, 0.0)
 
 
 class BlindSpells:
@@ -74,6 +88,8 @@ class BlindSpells:
 
     def allowed_for(self, command: Command, value: IrodSolution | Estimate) -> Command:
         """The command, with the coast and the pointing that its turns need."""
+        orbit = value.target
+        self._turns.orbit_rate = Lvlh.of(orbit).rate_y if self._gravity.body.is_in_orbit(orbit) else 0.0
         if self._expected is not None and value.last_burn >= self._commanded and not self.is_busy(value):
             self._turns.learn((value.last_burn - self._expected) / SECOND)
             self._expected, self._given_up = None, 0

@@ -30,7 +30,7 @@ class TurningPilot:
         """`law` gives the burn for the estimate at a tick."""
         settings, step = aboard.settings, aboard.settings.mission.step
         self._aboard, self._turns, self._law, self._source = aboard, aboard.turns, law, source
-        self._lead = nanoseconds(step * math.ceil(spacecraft.longest_blindness(settings) / 2 / step))
+        self._lead = nanoseconds(step * math.ceil(aboard.turns.longest() / step))
         self.period = 2 * self._lead / SECOND + step * math.ceil(_LOOK / step)
         self.horizon = self.period  # s for which a burn that is left out would go uncorrected
         self.max_burn = settings.guidance.max_acceleration * spacecraft.longest_burn(settings) or math.inf
