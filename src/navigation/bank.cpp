@@ -21,6 +21,7 @@ constexpr double REFUTED = 0.2;  // of the greatest weight: what a spot must rea
 constexpr double SURELY_EXTENDED = 0.999;  // the probability from which the target is given a size
 constexpr double LIKELY_EXTENDED = 0.95;   // and that from which its spot may excuse a surprise
 constexpr double ROOM = 20;  // σ of a large spot: any nearer, and a fault of that size would take the chaser out of its cone
+constexpr double SIZE_SHOWS = 100;  // m: a spot that moves by a metre then fills a hundred times a usual camera's σ
 constexpr double NEVER = -std::numeric_limits<double>::infinity();
 
 }  // namespace
@@ -114,7 +115,18 @@ Innovation Bank::update(const Sighting& sighting) {
   const Innovation verdict = weigh(innovations);
   sightings_ += std::any_of(innovations.begin(), innovations.end(), [](const auto& each) { return each.accepted; });
   recentre();
+  rule_out_large_targets();
   return verdict;
+}
+
+// A target that still looks like a point from so near is not a large one. The filters that take it for one could then
+// win only by following the errors of the thrusters, which the inquest would never get to hear of.
+void Bank::rule_out_large_targets() {
+  if (!presume_point_ || centre().spacecraft.extended() || rows<POSITION>(centre().mean).norm() > SIZE_SHOWS) return;
+  const double stated = centre().spacecraft.spot_size;
+  const auto is_large = [&](const Entry& entry) { return entry.filter.spacecraft.spot_size > stated; };
+  centre_ -= std::count_if(entries_.begin(), entries_.begin() + centre_, is_large);
+  entries_.erase(std::remove_if(entries_.begin(), entries_.end(), is_large), entries_.end());
 }
 
 Innovation Bank::update_range(double distance, double variance) {

@@ -99,6 +99,7 @@ class Bank {
   Belief<Size> mixture(const std::vector<double>& weights) const;
   Innovation weigh(const std::vector<Innovation>& innovations);
   void recentre();
+  void rule_out_large_targets();
 
   Model model_;
   bool presume_point_;
