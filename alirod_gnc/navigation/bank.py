@@ -97,7 +97,7 @@ class FilterBank(Filter):
         size = self._allowances.target_size
         stated = [
             (Spacecraft(target.spot_rate, burn_noise, target.spot, size), target.odds * odds)
-            for target in self._targets(spot_rates(mean_motion))
+            for target in self._targets(mean_motion)
             for burn_noise, odds in burn_noises.items()
         ]
         # So large a spot hides the noise of the burns, and only the stated one is tried with it.
@@ -107,12 +107,12 @@ class FilterBank(Filter):
         size = size and max(size, LARGE_SPOT)
         return stated + [(Spacecraft(rate, self._burn_noise, spot, size), odds) for rate, odds, spot in large if size]
 
-    def _targets(self, rates: tuple[float, ...]) -> list[_Target]:
-        point = _Target(None, 1.0)
+    def _targets(self, mean_motion: float) -> list[_Target]:
+        point, rates = _Target(None, 1.0), spot_rates(mean_motion)
         if not self._allowances.target_size:
             return [point]
         spots = [_Target(rate, 1 / len(rates)) for rate in rates]
         if not self._presume_point:
             return [*spots, point]
         mimics = [_Target(rate, _UNSTATED_ODDS / len(rates), Spot.MIMIC) for rate in rates if rate]
-        return [point, *mimics, *spots]
+        return [point, *mimics, *spots, _Target(mean_motion, 1 / len(rates), Spot.SUNLIT)]
