@@ -169,7 +169,26 @@ def test_a_simulator_whose_delay_varies_arrives_and_telemetry_lists_the_burns_th
         for kind in (Truth, Telemetry)
     )
     assert len(given) > 20
-    assert np.abs(listed - given).max() < 1e-3 * np.abs(given).max()
+    # At 1°/s, a force of 0.1 m/s² that acts for only half of a step is placed 0.25° wrong.
+    assert np.abs(listed - given).max() < 1.5 * 0.1 * 0.5 * math.radians(0.25)
+
+
+def test_burns_are_listed_rightly_though_most_pairs_are_lost_and_wrenches_come_seconds_late():
+    rate = 2
+    adapter, simulator, random = adapter_for(lockstep=False), Simulator(rate), np.random.default_rng(2)
+    listed, held, coming = np.zeros(3), Wrench(0), []
+    for count in range(100 * rate):
+        is_heard = count < 2 or count / rate % 7 >= 4 or count / rate > 70
+        for value in adapter.hear(simulator.pair()) if is_heard else ():
+            if type(value) is Wrench:
+                coming.append((count + random.uniform(0, 14) * rate, value._replace(torque=(0, 0, 0))))
+            elif type(value) is Telemetry:
+                listed += sum(lvlh_of(simulator.target).T @ burn.delta_v for burn in value.burns)
+                adapter.receive(Command(value.stamp, tuple(random.normal(0, 0.05, 3) * (count < 50 * rate)), 2.0))
+        held = max([held, *(wrench for due, wrench in coming if due <= count)], key=lambda wrench: wrench.stamp)
+        coming = [(due, wrench) for due, wrench in coming if wrench.stamp > held.stamp]
+        simulator.advance(held)
+    assert np.linalg.norm(listed - simulator.delta_v) < 0.01 * np.linalg.norm(simulator.delta_v)
 
 
 def test_one_process_refuses_it():

@@ -2,12 +2,18 @@
 
 import math
 
+import numpy as np
+from scipy.optimize import nnls
+
 from alirod_gnc.arrays import ZERO, Vector
 from alirod_gnc.components.thrusters import scaled
 from alirod_gnc.components.values import SECOND
 
-LONGEST_DELAY = 10 * SECOND  # by which a simulator has taken up a force. Guidance waits as long for a burn's report.
-_NEGLIGIBLE = 0.02  # of a step: gravity that is not modelled may look like a force that acts for this long
+_LONGEST_DELAY = 60 * SECOND  # by which a simulator has taken up a force, or never will: 3 s at 20 times real time
+_NEGLIGIBLE = 0.005  # of a step: gravity that is not modelled may look like a force that acts for this long
+_ALIKE = 0.05  # the chord between two accelerations this near is within 0.03 % of their arc
+_THRUST_ERROR = 0.3  # by which real thrusters may differ from what is asked of them
+_SUM_WEIGHT = 1e3  # of the equation that makes the shares add up to 1
 
 
 class Throttle:
@@ -30,9 +36,9 @@ class Throttle:
 class ThrustLog:
     """The accelerations that have been asked for, from the one in effect to the latest.
 
-    A simulator that runs free takes each up after a delay that varies, and may miss one. Its motion shows when, as the
-    telemetry of valves would. The account for a step lies between two accelerations that were asked for, so it has
-    their size and direction, and not the real thrusters'.
+    A simulator that runs free takes each up after a delay that varies, and may miss some. Its motion shows when, as the
+    telemetry of valves would. The account for a step is a mean of accelerations that were asked for, so it has their
+    size and direction, and not the real thrusters'.
     """
 
     def __init__(self) -> None:
@@ -47,8 +53,14 @@ class ThrustLog:
         return self._asked[-1][1]
 
     def add(self, stamp: int, acceleration: Vector) -> None:
-        if acceleration != self.latest:
-            self._asked.append((stamp, acceleration))
+        """Of a run that changes little and steadily, as in the burn of a chaser that turns, only the two ends are kept."""
+        if acceleration == self.latest:
+            return
+        if len(self._asked) > 1 and _are_alike(acceleration, first := self._asked[-2][1], _ALIKE):
+            detour = math.dist(first, self.latest) + math.dist(self.latest, acceleration)
+            if detour <= (1 + _ALIKE**2) * math.dist(first, acceleration):
+                self._asked.pop()
+        self._asked.append((stamp, acceleration))
 
     def taken_at_once(self) -> Vector:
         """The mean over the last step, for a simulator that waited for its answer."""
@@ -56,21 +68,30 @@ class ThrustLog:
         return self.latest
 
     def taken_as_felt(self, stamp: int, felt: Vector) -> Vector:
-        """The mean over the step that ends at this stamp, in which the chaser felt this acceleration."""
+        """The mean over the step that ends at this stamp, in which the chaser felt this acceleration.
+
+        They take effect in order, so all are over that come before the last one which is needed to explain the step.
+        """
         levels = [level for _, level in self._asked]
-        best, in_effect = levels[0], 0
-        changes = [(old, new) for new in range(1, len(levels)) for old in sorted({0, new - 1})]  # some may be missed
-        for old, new in changes:
-            share = _share_of_change(levels[old], levels[new], felt)
-            mean = levels[new] if share == 1 else tuple(a + share * (b - a) for a, b in zip(levels[old], levels[new]))
-            if math.dist(mean, felt) < math.dist(best, felt):
-                best, in_effect = mean, new if share > 0.5 else old
-        overdue = sum(asked <= stamp - LONGEST_DELAY for asked, _ in self._asked[1:])
-        del self._asked[: max(in_effect, overdue)]
-        return best
+        mean = _nearest_mean(levels, felt)
+        means = (_nearest_mean(levels[: index + 1], felt) for index in range(len(levels)))
+        needed = next(index for index, each in enumerate(means) if _are_alike(each, mean, _THRUST_ERROR))
+        overdue = sum(asked <= stamp - _LONGEST_DELAY for asked, _ in self._asked[1:])
+        del self._asked[: max(needed, overdue)]
+        return mean
 
 
-def _share_of_change(old: Vector, new: Vector, felt: Vector) -> float:
-    """The share of a step for which the new acceleration acted, by least squares."""
-    share = sum((f - a) * (b - a) for a, b, f in zip(old, new, felt)) / (math.dist(old, new) ** 2 or math.inf)
-    return 0.0 if share < _NEGLIGIBLE else 1.0 if share > 1 - _NEGLIGIBLE else share
+def _nearest_mean(levels: list[Vector], felt: Vector) -> Vector:
+    """The mean of these accelerations that is nearest to the one felt, by least squares on their shares of the step."""
+    sizes = [math.hypot(*level) for level in levels if level != ZERO]
+    if not sizes or len(levels) == 1:
+        return levels[0]
+    asked, unit = np.array(levels), max(sizes)
+    equations = np.vstack([asked.T / unit, np.full(len(levels), _SUM_WEIGHT)])
+    shares, _ = nnls(equations, [*np.divide(felt, unit), _SUM_WEIGHT], maxiter=100 * len(levels))
+    mean = tuple((shares @ asked / shares.sum()).tolist())
+    return mean if math.hypot(*mean) > _NEGLIGIBLE * min(sizes) else ZERO
+
+
+def _are_alike(first: Vector, second: Vector, within: float) -> bool:
+    return math.dist(first, second) <= within * math.hypot(*second)

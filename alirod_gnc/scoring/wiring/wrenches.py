@@ -7,14 +7,13 @@ import numpy as np
 
 from alirod_gnc.arrays import Array
 from alirod_gnc.components.simulator.step import Step
-from alirod_gnc.components.simulator.thrust import LONGEST_DELAY
-from alirod_gnc.components.values import SECOND
 from alirod_gnc.dynamics.rotations import inverse, rotate
 from alirod_gnc.scoring.wiring.evidence import Check, Occasion
 from alirod_gnc.settings.mission import Settings
 
 _ENOUGH = 3  # burns, or spans of a long one
 _THRUST_ERROR = 0.3  # of a burn: smaller errors are never put down to wiring
+_SETTLING = 10.0  # s after a burn's last force, in which a simulator that runs free may still be giving it
 _LONGEST_SPAN = 60.0  # s of steady thrust that count as one burn
 _TOO_LIVELY = 3.0  # times the angular acceleration that was asked for, near where the attitude controller oscillates
 _NOTABLE_TORQUE = 0.1  # of the limit
@@ -48,7 +47,7 @@ class ForceCheck(Check):
         self._open += value.duration * np.array([asked, value.felt, rotate(inverse(value.attitude), asked)])
         self._seconds += value.duration
         self._quiet = 0.0 if any(force) else self._quiet + value.duration
-        if self._quiet < LONGEST_DELAY / SECOND and self._seconds < _LONGEST_SPAN:
+        if self._quiet < _SETTLING and self._seconds < _LONGEST_SPAN:
             return False
         burn, orbits = _Burn(*self._open), value.after.orbits
         # Forces that are not modelled add a little: J2's share of the gravity gradient, and 1 µm/s² besides.
