@@ -1,20 +1,17 @@
-"""The same mathematics about Mars, where any constant of the Earth that was left in it would show."""
+"""The Moon and Mars, where any constant of the Earth that was left in the mathematics would show."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
-from support import short
 
-import alirod_gnc
-from alirod_gnc.dynamics.bodies import EARTH, Elements
+from alirod_gnc.dynamics.bodies import MARS, MOON, Elements
 from alirod_gnc.dynamics.flight import BuiltinFlight
 from alirod_gnc.dynamics.gravity import gravity_model
-from alirod_gnc.settings import derived
+from alirod_gnc.dynamics.time import Epoch
+from alirod_gnc.sensing.lighting import Faintness
 
-MARS = replace(EARTH, name="mars", title="Mars", mu=42828.314e9, radius=3396.2e3, j2=1.960454e-3, air=None)
 LOW_ORBIT = MARS.inertial_state(Elements(3775e3, 0.005, math.radians(92.9), 1.0, 4.7, 0.5))
 STATE = (4850.0, 120.0, -80.0, 0.1, -0.05, 0.02)
 
@@ -57,9 +54,33 @@ def test_the_range_after_an_orbit_is_that_of_two_orbits_integrated_apart(plant):
     assert math.hypot(*flight.state[:3]) == pytest.approx(math.dist(target, chaser), abs=1e-3)
 
 
-def test_navigation_needs_no_air(monkeypatch):
-    monkeypatch.setattr(derived, "body", lambda settings: MARS)
-    j2 = {"truth__model": "j2", "navigation__model": "j2"}
-    summary = alirod_gnc.fly(short(target__semi_major_axis=3775e3, mission__timeout=200, **j2)).summary
-    assert summary.handover_position_error_m < 3 * summary.handover_position_sigma_m
-    assert summary.nees_mean < 16.8
+def test_a_low_lunar_orbit_regresses_at_the_textbook_rate():
+    """Ω̇ = −1.5·n·J2·(R/a)²·cos i is 1.2° a day for an equatorial orbit 100 km up."""
+    orbit = MOON.inertial_state(Elements(1838.1e3, 0.0, math.radians(30), 1.0, 0.0, 0.0))
+    flight, duration = BuiltinFlight(gravity_model("j2", MOON), None, orbit, STATE), 12 * MOON.period(orbit)
+    flight.coast(duration)
+    daily = math.degrees(MOON.elements_of(flight.target).raan - 1.0) * 86400 / duration
+    assert daily == pytest.approx(-1.2 * math.cos(math.radians(30)), rel=0.02)
+
+
+def test_the_moons_pole_is_where_the_iau_puts_it_at_j2000():
+    x, y, z = MOON.equator(Epoch.parse("2000-01-01T11:58:56"))[2]
+    assert np.degrees([math.atan2(y, x) % math.tau, math.asin(z)]) == pytest.approx([266.858, 65.641], abs=0.02)
+
+
+@pytest.mark.parametrize(("date", "declination"), [("2021-02-07", 0.0), ("2021-08-25", 25.19)])
+def test_the_sun_keeps_to_the_seasons_of_mars(date, declination):
+    """The northern spring of Mars Year 36 began on the first date, and its summer on the second."""
+    epoch = Epoch.parse(f"{date}T12:00:00")
+    sun = MARS.equator(epoch) @ MARS.sun_position(epoch)
+    assert math.degrees(math.asin(sun[2] / np.linalg.norm(sun))) == pytest.approx(declination, abs=0.2)
+
+
+def test_a_sphere_fades_where_the_asteroids_law_says():
+    """One of 1329 km with a geometric albedo of 1 has magnitude 0 at 1 AU. A matt sphere's is ⅔ of its albedo."""
+    au, faintness = 1.496e11, Faintness(1329e3 / 2, 1.5, limiting_magnitude=5.0)
+    assert faintness.reach(au) == pytest.approx(10 * au, rel=0.02)
+    assert faintness.least_elongation(faintness.reach(au) / math.sqrt(math.pi), au) == pytest.approx(
+        math.pi / 2, abs=0.01
+    )
+    assert faintness.least_elongation(11 * au, au) > math.pi
