@@ -7,6 +7,7 @@ no model. Each step starts from the guess at its own node (multiple shooting), s
 poor guess cannot grow along the pass.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -58,7 +59,7 @@ class Grid:
 
         evenly = observer.at(np.linspace(0, duration, len(coasting)), gravity)
         self.typical_drag = BALLISTIC_DIFFERENCE * float(pressures(gravity.body, evenly).mean())  # σ of β
-        self._mean_density = float(self._density(evenly).mean())
+        self._mean_density = float(self._density(evenly).mean()) or math.inf  # with no air, drag has no weight
 
     def steps(self, guess: Array, forces: Allowance) -> Steps:
         count = len(self.durations)
