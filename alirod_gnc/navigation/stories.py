@@ -191,7 +191,8 @@ class Story(NamedTuple):
             for jump in _JUMPS:
                 yield begun(Cause.JUMP)._through(evidence, Fault(jump=jump), against)
             stated, learned = parent.bank.learned()[2:4]
-            if sigma := max(stated, learned):  # it is zero until the filter has had a sighting
+            is_rough = parent.bank.extent()[1] > 0  # so wide a prediction would lose to a fixed pixel on any target
+            if not is_rough and (sigma := max(stated, learned)):  # zero until the filter has had a sighting
                 yield begun(Cause.FALSE_TARGET)._replace(pixel=_Pixel(sigma**2))._through(evidence, NO_FAULT, NEW_FAULT)
 
     def with_faulty_valves(self, evidence: Evidence) -> Iterator["Story"]:
