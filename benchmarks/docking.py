@@ -76,7 +76,9 @@ def line(row, summaries, seconds):
         return f"{np.median(values):.{digits}f}, {max(values):.{digits}f}"
 
     if docked := [summary for summary in summaries if summary.arrived and summary.docking_offset_m is not None]:
-        offset, angle = (max(getattr(each, key) for each in docked) for key in ("docking_offset_m", "docking_angle_deg"))
+        offset, angle = (
+            max(getattr(each, key) for each in docked) for key in ("docking_offset_m", "docking_angle_deg")
+        )
         end = f"{100 * offset:.1f} cm, {angle:.2f}°, {100 * max(each.contact_speed_m_s for each in docked):.1f} cm/s"
     else:
         misses, speeds = figures("final_position_error_m"), figures("final_velocity_error_m_s", 100)

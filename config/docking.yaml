@@ -6,7 +6,7 @@
     mission.goal: dock
     sensor: images
     nodes.pose_sensor: markers
-    images.interval: 2.0
+    images.interval: 4.0
     camera.field_of_view_deg: 20.0
     renderer.width: 640
     renderer.height: 512

@@ -115,7 +115,6 @@ void bind_navigation(py::module_& module) {
       .value("SUNLIT", Spot::SUNLIT)
       .value("TUMBLING", Spot::TUMBLING)
       .value("ROUGH", Spot::ROUGH);
-  py::implicitly_convertible<bool, Spot>();
   py::class_<Spacecraft>(module, "Spacecraft")
       .def(py::init<std::optional<double>, double, Spot, double>(), "spot_rate"_a, "burn_noise"_a,
            "spot"_a = Spot::SMOOTH, "spot_size"_a = 0.0);

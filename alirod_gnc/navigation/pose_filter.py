@@ -35,7 +35,7 @@ _SPIN_SIGMA = math.radians(10.0)  # rad/s on each axis: the fastest tumble that 
 _CLEAR_TURN = 0.35  # rad: with this σ on each axis, a flipped pose is 9σ out
 _INERTIA_SIGMA = 0.7  # of its logarithm: an upper stage, with one moment a seventh of the others, is 2σ from a sphere
 _BODY_PRIOR = np.append([LARGE_SPOT] * 3, ERRORS.vector(attitude=1.0, torque=_TORQUE_SIGMA))
-_GYROSCOPIC_ERROR, _UNKNOWN_INERTIA = 0.005, 0.3  # of ω²: what a rigid body leaves out, and what a sphere does
+_GYROSCOPIC_ERROR, _UNKNOWN_INERTIA = 0.02, 0.3  # of ω²: what linearising leaves out, and what a sphere does
 _STRAY_DENSITY = 1e-10  # m²/s³: an acceleration of 1 µm/s² for 100 s at a time, such as drag's swing
 _LEAST_BURN_NOISE = 0.005  # of a burn, since this filter does not learn it
 
@@ -130,11 +130,7 @@ class PoseFilter(NamedTuple):
         mean[MOTION] = to_state.dot(coast.offset) + transition[MOTION, DRAG] * mean[DRAG]
         covariance[MOTION, MOTION] += (_STRAY_DENSITY + density) * to_state.dot(coast.noise).dot(to_state.T)
         variances, rate = covariance.reshape(-1)[:: _STATE.size + 1], math.hypot(*tumble.spin)
-        unmodelled = (
-            min(variances[_INERTIA].mean() + _GYROSCOPIC_ERROR, _UNKNOWN_INERTIA)
-            if variances[_INERTIA].any()
-            else _UNKNOWN_INERTIA
-        )
+        unmodelled = _GYROSCOPIC_ERROR if variances[_INERTIA].any() else _UNKNOWN_INERTIA
         variances[_SPIN] += unmodelled**2 * rate**3 * duration  # an error of this share of ω², for a radian at a time
         variances[_TORQUE] -= _TORQUE_SIGMA**2 * math.expm1(-2 * duration / TORQUE_TIME)
         return PoseFilter(mean, covariance, tumble), coast.target

@@ -60,8 +60,10 @@ class Tumble(NamedTuple):
             slope[_ATTITUDE, _ATTITUDE] = -turning
             slope[_SPIN, _SPIN] = inverse.dot(skew(momentum) - turning.dot(inertia))
             slope[_SPIN, _INERTIA] = -inverse.dot(by_inertia.dot(free).T + turning.dot(by_inertia.dot(middle).T))
-            change = step * slope.dot(transition)
-            transition = transition + change + step / 2 * slope.dot(change)
+            term = transition
+            for order in (1, 2, 3):  # of the exponential's series
+                term = step / order * slope.dot(term)
+                transition = transition + term
             attitude = compose(attitude, from_rotation_vector((step * middle).tolist()))
             spin, torque = spin + step * (free + torque), torque * math.exp(-step / TORQUE_TIME)
         return Tumble(attitude, spin, root, torque), transition

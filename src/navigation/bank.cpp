@@ -22,6 +22,7 @@ constexpr double SURELY_EXTENDED = 0.999;  // the probability from which the tar
 constexpr double LIKELY_EXTENDED = 0.95;   // and that from which its spot may excuse a surprise
 constexpr double ROOM = 20;  // σ of a large spot: any nearer, and a fault of that size would take the chaser out of its cone
 constexpr double SIZE_SHOWS = 100;  // m: a spot that moves by a metre then fills a hundred times a usual camera's σ
+constexpr double UNREFUTED = 5;  // of log weight behind the best: a little more than a tumble's prior odds
 constexpr double NEVER = -std::numeric_limits<double>::infinity();
 
 }  // namespace
@@ -138,7 +139,7 @@ Innovation Bank::update_range(double distance, double variance) {
 
 // An outlier is as likely under one filter as under another: as a measurement at the best one's gate.
 Innovation Bank::weigh(const std::vector<Innovation>& innovations) {
-  const Innovation& verdict = innovations[judge()];
+  const Innovation verdict = excused(innovations);
   if (sightings_ < WARM_UP || entries_.size() == 1) return verdict;
   const Innovation& leader = innovations[sharpest()];
   const double as_outlier = leader.log_density - model_.gate / 2;
@@ -152,6 +153,19 @@ Innovation Bank::weigh(const std::vector<Innovation>& innovations) {
   }
   for (Entry& entry : entries_) entry.log_weight = std::max(entry.log_weight - greatest, -FARTHEST_BEHIND);
   hear_witnesses();
+  return verdict;
+}
+
+// A tumble takes many sightings to win the bank over. Until it is refuted, what it predicts well is no sign of a fault.
+Innovation Bank::excused(const std::vector<Innovation>& innovations) const {
+  const auto likelihood = [](const Innovation& each) { return each.log_density - each.nis / 2; };
+  const int place = judge();
+  Innovation verdict = innovations[place];
+  if (entries_[place].filter.spacecraft.tumbles()) return verdict;
+  for (size_t k = 0; k < entries_.size(); ++k) {
+    const bool is_heard = entries_[k].filter.spacecraft.spot == Spot::TUMBLING && entries_[k].log_weight > -UNREFUTED;
+    if (is_heard && likelihood(innovations[k]) > likelihood(verdict)) verdict = innovations[k];
+  }
   return verdict;
 }
 

@@ -91,6 +91,7 @@ class Bank {
   double presumed(const Entry& entry) const;
   int best() const;
   int judge() const;
+  Innovation excused(const std::vector<Innovation>& innovations) const;
   int sharpest() const;
   void hear_witnesses();
   std::vector<double> weights() const;
