@@ -1,8 +1,8 @@
 """Spiralling in from far out, on an ellipse that goes round the target's path.
 
 It is a feedback law in relative orbital elements. δa sets the drift along the track, dδλ/dt = −1.5·n·δa, and tapers
-with the distance. δe and δi are kept parallel, and as large as passive safety needs. A strong
-steady force is cancelled at each plan, so that the law meets none. In a slow orbit δa changes once an orbit, in hops.
+with the distance. δe and δi are kept parallel, and as large as passive safety needs. A strong steady force is cancelled
+at each plan, so that the law meets none. In a slow orbit δa changes once an orbit, in hops.
 """
 
 import itertools
@@ -226,9 +226,11 @@ class Spiral:
     def _leads_into_the_sphere(self, orbit: RelativeOrbit, firing: Firing) -> bool:
         """Whether the path until the next plan but one is safe without this firing, and not with it.
 
-        That is so when δi turns before δe has. `orbit` is at the firing's middle.
+        That is so when δi turns before δe has. `orbit` is at the firing's middle. The errors of a large burn are left
+        to the next plan, since to withhold a braking burn for them would send the chaser far past the target.
         """
-        after = orbit.burned(firing.delta_v, self.thrusters.error, firing.duration)
+        orbit = orbit._replace(covariance=np.zeros((6, 6)))
+        after = orbit.burned(firing.delta_v, 0.0, firing.duration)
         height, along, radial = *np.abs(after.elements[:2]), math.hypot(*after.elements[ECCENTRICITY])
         if along > _DRIFT * height + 3 * radial + LEAST_REACH * self.safe.keep_out_radius:
             return False
