@@ -2,7 +2,7 @@
 
 `faulty` flies to the hold point with one fault of a random kind, time and direction. The fault begins beyond 300 m, is
 worth up to 0.1 m/s, and leaves the thrusters able. `dead` flies to contact, and the thrusters die at a random time.
-Each mission is first flown with no fault, to draw the fault's time from, and those flights are the row "no fault".
+The fault's time is drawn from a flight with no fault: of the same seed if it must fall on a burn, and else of seed 0.
 `named` flies each of the particular faults in `NAMED`.
 
 A fault is notable if it is worth over 1 cm/s or 1 mrad. It is noticed if an anomaly comes within ten minutes of its
@@ -31,6 +31,7 @@ from alirod_gnc.settings.groups.faults import OF_THE_CAMERA, OF_THE_PLANT
 
 KINDS = (*OF_THE_PLANT, *OF_THE_CAMERA)
 NEAREST = 300.0  # m
+HANDOVER = 1800.0  # s, with no fault
 LARGEST_BURN = 0.1  # m/s
 LARGEST_TURN = {"false_target": 5e-3, "boresight_jump": 2e-3}  # rad
 STUCK_FOR, LASTS_FOR = (5.0, 60.0), (60.0, 1800.0)  # s
@@ -177,19 +178,24 @@ def fly(row, changes):
     return Flown(row, changes, run.summary, nearest < run.settings.safety.keep_out_radius), run.trajectory
 
 
-def fly_pair(study, seed):
-    """The mission with no fault, and with one. The kinds take turns, so that each has as many runs."""
-    random = np.random.default_rng([seed, 2])
-    changes = {"seed": seed, "mission.goal": "hold" if study == "faulty" else "contact"}
-    sound, trajectory = fly("no fault", changes)
+@cache
+def sound_trajectory(goal, seed):
+    return fly("", {"seed": seed, "mission.goal": goal})[1]
+
+
+def fly_random(study, seed):
+    """The kinds take turns, so that each has as many runs."""
+    random, goal = np.random.default_rng([seed, 2]), "hold" if study == "faulty" else "contact"
+    kind = KINDS[seed % len(KINDS)] if study == "faulty" else "thruster_dead"
     if study == "faulty":
-        kind = KINDS[seed % len(KINDS)]
-        fault = random_fault(kind, random, trajectory)
+        sound = sound_trajectory(goal, seed if TRUE_KINDS[kind] == "burn_failed" else 0)
+        fault = random_fault(kind, random, sound)
     else:
-        kind, fault = "thruster_dead", {"at": random.uniform(0, trajectory["time_s"][-1])}
-    faulty, _ = fly(f"`{kind}`", changes | injected(kind, **fault))
-    notable = TRUE_KINDS[kind] if is_notable(kind, fault, trajectory) else ""
-    return sound, faulty._replace(kind=notable, began=fault["at"] if study == "faulty" else None)
+        sound = sound_trajectory(goal, 0)
+        fault = {"at": random.uniform(0, sound["time_s"][-1])}
+    faulty, _ = fly(f"`{kind}`", {"seed": seed, "mission.goal": goal} | injected(kind, **fault))
+    notable = TRUE_KINDS[kind] if is_notable(kind, fault, sound) else ""
+    return faulty._replace(kind=notable, began=fault["at"] if study == "faulty" else None)
 
 
 def print_row(name, flights):
@@ -220,24 +226,22 @@ def print_heading(study):
     print("|---" * 13 + "|")
 
 
-def print_study(study, pairs):
+def print_study(study, faulty):
     print_heading(study)
     rows = defaultdict(list)
-    for pair in pairs:
-        for flight in pair:
-            rows[flight.row].append(flight)
+    for flight in faulty:
+        rows[flight.row].append(flight)
     for name, flights in rows.items():
         print_row(name, flights)
-    faulty = [flight for _, flight in pairs]
-    if len(rows) > 2:
+    if len(rows) > 1:
+        for name, is_early in (("any before the handover", True), ("any after it", False)):
+            print_row(name, [flight for flight in faulty if (flight.began < HANDOVER) == is_early])
         print_row("any fault", faulty)
-        if late := [flight for sound, flight in pairs if flight.began > (sound.summary.handover_time_s or np.inf)]:
-            print_row("any after the handover", late)
     amiss = [
         each for each in faulty if each.summary.refuted_claims or (study == "faulty" and each.summary.safe is False)
     ]
     amiss += [each for each in faulty if study == "faulty" and not each.summary.arrived and each not in amiss]
-    for flight in amiss[:8]:
+    for flight in amiss[:20]:
         words = " ".join(f"'{name}:={value}'" for name, value in flight.changes.items())
         print(f"\n{flight.summary.verdict().splitlines()[0]}\n    alirod sim {words}")
 
@@ -247,6 +251,7 @@ if __name__ == "__main__":
     parser.add_argument("studies", nargs="*", default=["faulty", "dead", "named"], metavar="STUDY")
     parser.add_argument("--runs", type=int, default=100)
     parser.add_argument("--seed", type=int, default=0, help="that of the first run")
+    parser.add_argument("--rows", nargs="*", default=NAMED, choices=NAMED, help="of the study `named`")
     parser.add_argument("--workers", type=int)
     options = parser.parse_args()
     if unknown := set(options.studies) - {"faulty", "dead", "named"}:
@@ -256,7 +261,7 @@ if __name__ == "__main__":
             seeds = range(options.seed, options.seed + options.runs)
             if chosen == "named":
                 print_heading(chosen)
-                for name in NAMED:
+                for name in options.rows:
                     print_row(name, workers.map(partial(fly_named, name), seeds, 1))
             else:
-                print_study(chosen, workers.map(partial(fly_pair, chosen), seeds, 1))
+                print_study(chosen, workers.map(partial(fly_random, chosen), seeds, 1))
