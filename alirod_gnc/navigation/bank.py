@@ -38,6 +38,7 @@ class Assumptions(NamedTuple):
     burn_noise: float
     position_noise: float  # m²/s
     forces: Forces
+    large_spot: float = LARGE_SPOT  # m, its σ on each axis
     tumbles: bool = False  # it has a pose, and so is taken to be large until the sightings refute that
 
 
@@ -55,6 +56,7 @@ class FilterBank(Filter):
     def __init__(self, gravity: Gravity, assumptions: Assumptions, gate: float, presume_point: bool) -> None:
         super().__init__(gravity, assumptions.burn_noise, gate, assumptions.position_noise)
         self._allowances, self._forces = assumptions.allowances, assumptions.forces
+        self._large_spot = assumptions.large_spot
         self._tumble_odds = _KNOWN_ODDS if assumptions.tumbles else _TUMBLE_ODDS
         self._presume_point = presume_point or not assumptions.allowances.target_size
 
@@ -104,7 +106,7 @@ class FilterBank(Filter):
         large = [_Target(0.0, _HIDDEN_ODDS), _Target(mean_motion, _HIDDEN_ODDS, Spot.SUNLIT)]
         large += [_Target(rate, self._tumble_odds, Spot.TUMBLING) for rate in TUMBLE_RATES]
         large.append(_Target(ROUGH_RATE, self._tumble_odds, Spot.ROUGH))
-        size = size and max(size, LARGE_SPOT)
+        size = size and max(size, self._large_spot)
         return stated + [(Spacecraft(rate, self._burn_noise, spot, size), odds) for rate, odds, spot in large if size]
 
     def _targets(self, mean_motion: float) -> list[_Target]:

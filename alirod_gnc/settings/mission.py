@@ -146,9 +146,11 @@ class Settings:
         return [node for node in NODES if node not in unused and is_present.get(node, True)]
 
     def values_for(self, node: str) -> dict[str, object]:
-        """The settings that this node may see, by name. Only a chaser with a pose sensor is told the target's hull."""
+        """The settings that this node may see, by name. Only a chaser that docks or reads markers is told the hull."""
         seen = {name: value for name, value in flatten(self).items() if node in TABLE[name].readers}
-        return {name: value for name, value in seen.items() if self.has_pose_sensor or name not in _HULL}
+        types = [leg.type for leg in self.leg.values()] if self.mission.legs else [self.mission.goal]
+        is_told = self.nodes.pose_sensor == "markers" if node == "pose_sensor" else "dock" in types
+        return {name: value for name, value in seen.items() if is_told or name not in _HULL}
 
     def seen_by(self, node: str) -> "Settings":
         """A copy with all that the node may not see at its default. This keeps truth from navigation."""

@@ -139,8 +139,9 @@ def test_what_cannot_dock_is_refused(words, cause):
     assert cause in refusal("sim", *words.split())
 
 
-def test_only_a_chaser_with_a_pose_sensor_is_told_the_hull():
+def test_only_a_chaser_that_docks_is_told_the_hull():
     def told(goal):
-        return aboard(mission__goal=goal, target__shape="satellite").settings.seen_by("guidance").docking.hull
+        ours = aboard(mission__goal=goal, target__shape="satellite", pose_sensor__max_range=0)
+        return ours.settings.seen_by("guidance").docking.hull
 
     assert (told("hold"), told("dock")) == ("point", "satellite")

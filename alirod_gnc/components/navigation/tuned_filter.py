@@ -17,6 +17,7 @@ from alirod_gnc.navigation import noise
 from alirod_gnc.navigation.bank import Assumptions, FilterBank
 from alirod_gnc.navigation.ekf import Belief, Filter
 from alirod_gnc.navigation.hidden_motion import HiddenMotion
+from alirod_gnc.navigation.hypotheses import LARGE_SPOT
 from alirod_gnc.navigation.inquest import Inquest
 from alirod_gnc.navigation.mirror import in_target_frame, mirrored_belief
 from alirod_gnc.navigation.state import MOTION
@@ -24,6 +25,7 @@ from alirod_gnc.settings import derived
 from alirod_gnc.settings.forces import assumed_forces
 from alirod_gnc.settings.mission import Settings
 
+_SPHERE_OVER_SPOT = 13.0  # σ: a small keep-out sphere says that the target is small, with its hull well inside
 _PLAINLY_BETTER = 3.0  # times nearer to telemetry, that J2 must come: more than a receiver's noise explains
 
 
@@ -44,8 +46,9 @@ class TunedFilter:
                 stretch(settings, first.target)
             )  # it follows the orbit's warmth
             drifting = replace(allowances, camera_drift=drift)
+            large = min(LARGE_SPOT, settings.safety.keep_out_radius / _SPHERE_OVER_SPOT)
             assumptions = Assumptions(
-                drifting, assumed.burn_noise, assumed.position_noise, forces, settings.has_pose_sensor
+                drifting, assumed.burn_noise, assumed.position_noise, forces, large, settings.has_pose_sensor
             )
             self.kalman = FilterBank(gravity, assumptions, gate, presume_point)
             self._allows_for_spot = not presume_point

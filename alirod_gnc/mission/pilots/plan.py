@@ -114,7 +114,8 @@ class PlanPilot:
     def _guarded_radius(self, estimate: Estimate) -> float:
         """The hold point is in the cone, so an error of scale need not move the sphere out past it."""
         corridor = self._corridor.for_scale_error(self._split.scale)
-        return corridor.guarded_radius(estimate.state, self._split.shape) + self._aboard.target.size
+        radius = corridor.guarded_radius(estimate.state, self._split.shape)
+        return max(radius, min(radius + self._aboard.target.size, 0.95 * corridor.hold_range))
 
     def _wants_new_plan(self, estimate: Estimate) -> bool:
         age = self._tick - self._planned_at

@@ -43,7 +43,7 @@ class PoseSensor:
 class Docking:
     hull: str = setting(
         "point",
-        "The shape whose hull, port and markers the chaser is told. No node sees it unless there is a pose sensor.",
+        "The shape whose hull, port and markers the chaser is told. No node sees it unless it docks or reads them.",
         follows="target.shape",
         readers=(*MODE_AND_GUIDANCE, "pose_sensor"),
     )
