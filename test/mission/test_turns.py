@@ -25,7 +25,8 @@ def test_it_reaches_the_hold_point_on_few_burns_and_looks_only_when_it_can_see()
     assert (summary.outcome, summary.safe, summary.anomalies) == ("arrived", True, [])
     commanded = [value.stamp for value in heard if type(value) is Command and any(value.delta_v)]
     made = [burn.stamp for value in heard if type(value) is Truth for burn in value.burns]
-    assert len(made) == len(commanded) < 15
+    assert len(made) == len(commanded)
+    assert np.median(np.diff(made)) > 420 * SECOND  # two half turns at 1°/s, and a minute
     assert 100 < np.max(np.subtract(made, commanded)) / SECOND < 200
     assert np.mean([value.valid for value in heard if type(value) is LineOfSight]) > 0.95
 

@@ -22,7 +22,10 @@ _SLIGHT = 0.005  # of the range: a burn that moves the chaser by less is not wor
 _CHECKS = 8  # of the path against the sphere, from one burn to the next
 _STRETCHES = (0, 1, 3, 8)  # ticks more, tried in turn when there is no plan
 _SHORTEST_PLAN = 2  # ticks
-_LAST_TICKS = 3  # in which a transfer gives up its standoff
+_LAST_TICKS = 3  # in which a transfer no longer stands off for the doubt of its estimate
+# s of flight at the speed of arrival. A braking burn may be half of this late, and what it then leaves of the velocity
+# carries the chaser as far again before the next burn can be made.
+_OVERSHOOT = 60.0
 
 
 class TurningPilot:
@@ -62,7 +65,10 @@ class TurningPilot:
 
 
 class TurningTransfer:
-    """It plans the rest of the way afresh at each tick, and makes the plan's first burn."""
+    """It plans the rest of the way afresh at each tick, and makes the plan's first burn.
+
+    It brakes blind. So a fast arrival near the sphere stops farther out, and a second, slow transfer follows.
+    """
 
     def __init__(self, aboard: Aboard, order: LegOrder, first: Estimate) -> None:
         self._aboard, self._order = aboard, order
@@ -73,6 +79,7 @@ class TurningTransfer:
         most = min(pilot.max_burn, aboard.settings.mpc.max_acceleration * pilot.period)
         self._planner = Planner(aboard.gravity, self._corridor, pilot.period / _CHECKS, most, stride=_CHECKS)
         self._left = max(math.ceil(order.duration / pilot.period - 0.5), _SHORTEST_PLAN)  # ticks after the next
+        self._braking = 0.0  # m/s, the last burn of the latest plan
 
     def steer(self, estimate: Estimate) -> Step:
         return self._pilot.steer(estimate)
@@ -82,16 +89,17 @@ class TurningTransfer:
         left, self._left = self._left, self._left - 1
         self._pilot.horizon = self._pilot.period * max(left, 1)
         if left == 0:
-            self._left = _SHORTEST_PLAN  # for a chaser that then finds itself too far off
+            self._left, self._braking = _SHORTEST_PLAN, 0.0  # for a chaser that is then not yet at the point
             return np.subtract(order.velocity, state[3:])
         scale, shape = split_scale(state, estimate.covariance)
         radius = self._corridor.for_scale_error(scale).guarded_radius(state, shape)
         doubt = self._corridor.sigmas * position_sigma(estimate.covariance)
         standoff = min(doubt, 0.1 * math.hypot(*state[:3])) if left > _LAST_TICKS else 0.0
+        standoff += max(_OVERSHOOT * self._braking - (self._corridor.hold_range - self._corridor.radius) / 2, 0.0)
         for more in _STRETCHES:
             goal, ticks = (*order.point, *order.velocity), _CHECKS * (left + more)
             if plan := self._planner.transfer(estimate.target, state, goal, ticks, radius, standoff, None):
-                self._left += more
+                self._left, self._braking = self._left + more, math.hypot(*plan.burns[-1])
                 return plan.burns[0]
         aboard.health.note("fallback", f"no safe plan at {estimate.stamp / SECOND} s: the drift is kept clear")
         self._left += 1
