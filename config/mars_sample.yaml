@@ -6,7 +6,7 @@
     target.inclination_deg: 25.0
     chaser.initial_state: [-99988.0, 0.0, -1334.6, 0.0, 0.0, 0.0]  # on the target's orbit
     mission.goal: orbit
-    approach.orbit_range: 400.0       # the ellipse must leave room for sunlight that is not yet learned
+    approach.orbit_range: 400.0       # the smallest safe ellipse here reaches about 300 m
     renderer.target_radius: 0.15
     camera.limiting_magnitude: 8.0
     target.ballistic_coefficient: 0.013

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 
 from alirod_gnc.dynamics import cw
+from alirod_gnc.dynamics.bodies import slowness
 from alirod_gnc.dynamics.frames import Lvlh
 from alirod_gnc.navigation.closed_form import MIN_STEERABLE
 from alirod_gnc.settings import derived, section_checks, spacecraft, worlds
@@ -36,8 +37,9 @@ def cautions(settings: Settings) -> Iterator[str]:
 
 
 def overruled(settings: Settings) -> Iterator[str]:
-    """Stating a default is not the same as leaving it out, so each such setting is named."""
-    for switch in sorted(settings.overruled):
+    """Stating a default is not the same as leaving it out, so each such setting is named where that matters."""
+    is_low = round(slowness(derived.body(settings).period(derived.target_state(settings)))) == 1
+    for switch in sorted(settings.overruled - {"mission.automatic_pace"} if is_low else settings.overruled):
         given = " and ".join(name for name in TABLE[switch].unless if name in settings.stated)
         yield f"{given} is given, which turns the automatic choice off ({switch}); leave it out to have that"
 
