@@ -1,10 +1,13 @@
 """Which manoeuvres lead from where the chaser is to a goal."""
 
-import pytest
-from leg_support import aboard, estimate, order
+import math
 
-from alirod_gnc.components.values import Manoeuvre
+import pytest
+from leg_support import N, Flown, aboard, estimate, order
+
+from alirod_gnc.components.values import Manoeuvre, Phase
 from alirod_gnc.mission import itinerary, route
+from alirod_gnc.mission.pilots.looking import with_a_look
 
 
 def way(start, previous, axis=(1.0, 0.0, 0.0), changes=None, **leg):
@@ -59,3 +62,14 @@ def test_the_nearest_safe_place_is(state, previous, changes, expected):
     stop = route.to_a_stop(aboard(**changes), estimate(0, state), order(Manoeuvre[previous])).orders[-1]
     assert stop.manoeuvre is Manoeuvre.HOLD
     assert stop.point == pytest.approx(expected, abs=0.01)
+
+
+def test_the_way_to_contact_stops_for_a_look_unless_the_target_is_declared_a_point():
+    def seconds_near_the_stop(**changes):
+        contact = with_a_look(aboard(**changes).settings, order(Manoeuvre.CONTACT, duration=400.0), 8.0, N)
+        flown = Flown((8.0, 0, 0), contact, sigma=1e-4, **changes)
+        assert flown.mode.phase is Phase.ARRIVED
+        return 10 * (abs(flown.ranges - 1.5 * 0.3 / math.tan(math.radians(10))) < 0.1).sum()
+
+    assert seconds_near_the_stop() >= 400
+    assert seconds_near_the_stop(navigation__target_size=0) < 50
