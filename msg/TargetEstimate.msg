@@ -6,7 +6,7 @@ uint32 timeline         # how often time has jumped back
 
 float64 size  # m: how far from the centre of mass the sightings have shown the target to reach; 0 if they have not
 
-builtin_interfaces/Time last_pose     # the stamp of the last pose that was used; negative if none was, and the rest is void
+builtin_interfaces/Time last_pose     # of the last pose that was used; if it is negative, the rest is void
 geometry_msgs/Quaternion attitude     # the target's body frame to lvlh
 float64 attitude_sigma                # rad, about the least known axis
 geometry_msgs/Vector3 spin            # rad/s about the body's axes, relative to the stars

@@ -30,7 +30,7 @@ from alirod_gnc.components.values import (
 )
 from alirod_gnc.mission.itinerary import needs_a_point_target
 from alirod_gnc.mission.pace import stretch
-from alirod_gnc.navigation.bank import FilterBank
+from alirod_gnc.navigation.bank import Extent, FilterBank
 from alirod_gnc.navigation.divergence import DivergenceWatch
 from alirod_gnc.navigation.ekf import Belief, Innovation
 from alirod_gnc.navigation.gap_watch import GapWatch
@@ -157,7 +157,7 @@ class Ekf(Estimator):
         if not self._tells_of_target or (period := period_of(estimate, self._settings)) == self._told:
             return [estimate]
         self._told = period
-        target = TargetEstimate(estimate.stamp, estimate.timeline, self._steps[-1].bank.extent()[2])
+        target = TargetEstimate(estimate.stamp, estimate.timeline, Extent(*self._steps[-1].bank.extent()).reach)
         if self._pose is not None and self._pose.has_taken_over and (step := self._pose.latest).lock.is_locked:
             body, camera = step.lock.filter.body(step.epoch.target), self.synchroniser.camera_attitude(estimate.stamp)
             target = target._replace(last_pose=step.last_pose, camera_attitude=camera or UNTURNED, **body._asdict())
@@ -241,7 +241,7 @@ class Ekf(Estimator):
         if self._finder is not None:
             follows_burn = self.synchroniser.last_burn >= self._last_sighting
             distance = math.hypot(*self._steps[-1].bank.centre()[0][POSITION])
-            tumble = self._steps[-1].bank.extent()[1] if innovation.nis > 1 else 0.0
+            tumble = Extent(*self._steps[-1].bank.extent()).tumble if innovation.nis > 1 else 0.0
             innovation = innovation._replace(nis=innovation.nis / (1 + _TUMBLE_RUN * tumble))
             self._finder.count(innovation, stamp - self._last_sighting, follows_burn, distance)
         if innovation.accepted:

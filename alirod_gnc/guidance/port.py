@@ -15,7 +15,7 @@ from alirod_gnc.dynamics.rotations import across, angle_between
 
 _GAIN = 0.02  # 1/s, of the way that is left: it halves in 35 s
 _CENTRING = 0.06  # 1/s, toward the axis: three times as quick, so that the cone does not close in on the chaser
-_FULL_TURN, _NO_TURN = 1.3, 2.0  # radii of the sphere, between which the target's turn is taken up
+FULL_TURN, _NO_TURN = 1.3, 2.0  # radii of the sphere, between which the target's turn is taken up
 _IN_THE_CONE = 1.15  # radii of the sphere, out to which the cone reaches
 
 
@@ -63,7 +63,7 @@ class PortApproach(NamedTuple):
 
     def turning_share(self, position: Array) -> float:
         """Of the target's turn, that the chaser follows."""
-        return _ramp(math.hypot(*position) / self.radius, _NO_TURN, _FULL_TURN)
+        return _ramp(math.hypot(*position) / self.radius, _NO_TURN, FULL_TURN)
 
     def way_left(self, position: Array) -> float:
         if self.in_cone(position):

@@ -10,6 +10,7 @@ from alirod_gnc.settings.mission import Settings
 
 UNEVENNESS = 0.12  # of a step: over a third of the turn of the fastest tumble that is planned for, which takes 20 s
 _POSE_STEP = 2.0  # s, in which that fastest tumble turns by far less than a flipped pose does
+_POSE_GAP = 10 * SECOND  # for a user's sensor, whose reach may not be stated
 _POSE_REACH = 1.2  # times the sensor's, for the error of the range
 
 
@@ -21,6 +22,6 @@ class Cadence:
 
     def limited(self, step: float, distance: float, target: TargetEstimate) -> float:
         """This step in s, or a shorter one."""
-        if distance < self._pose_range or target.last_pose >= max(target.stamp - 10 * SECOND, 0):
+        if distance < self._pose_range or target.last_pose >= max(target.stamp - _POSE_GAP, 0):
             return min(step, _POSE_STEP)
         return step - self._may_tumble * int(UNEVENNESS * step * self._random.random())

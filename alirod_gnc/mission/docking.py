@@ -9,7 +9,7 @@ from alirod_gnc.arrays import Array, Vector
 from alirod_gnc.components.values import SECOND, Estimate, TargetEstimate
 from alirod_gnc.dynamics.frames import Lvlh
 from alirod_gnc.dynamics.rotations import compose, cross, from_rotation_vector, inverse, rotate
-from alirod_gnc.guidance.port import PortApproach
+from alirod_gnc.guidance.port import FULL_TURN, PortApproach
 from alirod_gnc.settings import derived
 from alirod_gnc.settings.mission import Settings
 from alirod_gnc.shapes.catalogue import shape_named
@@ -61,7 +61,7 @@ def fastest_slew(settings: Settings) -> float:
 
 def fastest_spin(settings: Settings) -> tuple[float, str]:
     """In rad/s, with what sets it. Following a spin ω at the range r takes ω²·r, and as much again as ω changes."""
-    by_thrust = math.sqrt(_THRUST_SHARE * derived.acceleration(settings) / (2 * 1.3 * sphere_radius(settings)))
+    by_thrust = math.sqrt(_THRUST_SHARE * derived.acceleration(settings) / (2 * FULL_TURN * sphere_radius(settings)))
     return min(
         (math.radians(settings.docking.max_spin_deg), "docking.max_spin_deg allows"),
         (by_thrust, "the thrusters can follow"),

@@ -30,7 +30,7 @@ _UNSTATED_ODDS = 0.2  # of each model against the stated one: the five other noi
 # A large spot that is steady or follows the Sun looks like the relative orbit until the target is near. Its odds are
 # what the covariance allows for until then. A tumble shows from far, and needs no such favour.
 _HIDDEN_ODDS, _TUMBLE_ODDS = 0.5, 0.05
-_KNOWN_ODDS = 1e6
+_KNOWN_ODDS = 1e6  # for a target that has a pose: a point's sightings still undo this in a few dozen
 
 
 class Assumptions(NamedTuple):
@@ -40,6 +40,14 @@ class Assumptions(NamedTuple):
     forces: Forces
     large_spot: float = LARGE_SPOT  # m, its σ on each axis
     tumbles: bool = False  # it has a pose, and so is taken to be large until the sightings refute that
+
+
+class Extent(NamedTuple):
+    """How large the target is, as `Bank.extent` gives it. src/navigation/bank.hpp says what each part means."""
+
+    sigma: float = 0.0
+    tumble: float = 0.0
+    reach: float = 0.0
 
 
 class _Target(NamedTuple):
@@ -73,9 +81,8 @@ class FilterBank(Filter):
         )
         shapes = [(NoiseShape(*shape), 1.0 if shape == WHITE else _UNSTATED_ODDS) for shape in NOISE_SHAPES]
         mean_motion = self._gravity.body.mean_motion(target)
-        return Bank(
-            model, shapes, self._spacecraft_models(mean_motion), self._presume_point, mean, covariance, mean_motion
-        )
+        spacecraft = self._spacecraft_models(mean_motion)
+        return Bank(model, shapes, spacecraft, self._presume_point, mean, covariance, mean_motion)
 
     def learned(self, bank: Bank) -> Calibration:
         mean, variances, stated_sigma, noise_sigma, share, correlation_time, extended_probability = bank.learned()

@@ -14,7 +14,7 @@ from alirod_gnc.dynamics.propagation import propagate
 from alirod_gnc.mission.itinerary import needs_a_point_target
 from alirod_gnc.mission.pace import stretch
 from alirod_gnc.navigation import noise
-from alirod_gnc.navigation.bank import Assumptions, FilterBank
+from alirod_gnc.navigation.bank import Assumptions, Extent, FilterBank
 from alirod_gnc.navigation.ekf import Belief, Filter
 from alirod_gnc.navigation.hidden_motion import HiddenMotion
 from alirod_gnc.navigation.hypotheses import LARGE_SPOT
@@ -66,7 +66,7 @@ class TunedFilter:
         mean, covariance = belief if inquest is None else inquest.widened(belief)
         if self._hidden is not None:
             age = (epoch.stamp - self._first.stamp) / SECOND
-            spot_size, tumble, _ = bank.extent() if self._allows_for_spot else (0.0, 0.0, 0.0)
+            spot_size, tumble, _ = bank.extent() if self._allows_for_spot else Extent()
             covariance = covariance + self._hidden.covariance(spot_size, math.hypot(*mean[:3]), age, tumble)
         return self.published(epoch, Belief(mean, covariance))
 

@@ -18,7 +18,7 @@ _SIGMAS = 2.5  # of the position in the body frame, that must fit in the cone ah
 _FRESH_POSE = 6.0  # s: with an older one it does not close, which leaves room for a few outliers in a row
 _DEEPEST = 0.5  # of the port's radius: how far the probe may be pushed home, to be sure that it has met the port
 _PROGRESS = 0.02  # m
-_ROLL_RATE = math.radians(1.0)  # rad/s, or half of what a rigid chaser has to spare if that is less
+_ROLL_RATE = math.radians(1.0)  # rad/s, or what a rigid chaser has to spare, down to a quarter of this
 _CLEAR_ROLL = -0.7  # the cosine from the port's axis, beyond which no roll is nearer to the port's than another
 
 
