@@ -16,6 +16,7 @@ from alirod_gnc.navigation.handover import lambda_max
 
 _DAYLIGHT_MARGIN = 1.25  # on the planned time in the corridor
 _SETTLING = 60.0  # s at the point, however short the stay
+_LARGEST_SIZE = 3.0  # m, that the filter allows for
 _RIPPLE = 0.3  # of the speed's tolerance: what gravity may add between two burns
 
 Lack = tuple[Reason, str] | None
@@ -86,22 +87,26 @@ class Hold(_AtAPoint):
 
     def _lack(self, estimate: Estimate) -> Lack:
         position, velocity = map(math.sqrt, lambda_max(estimate.covariance))
-        tolerance = itinerary.position_tolerance(self.settings, self._distance, self.aboard.target.size)
+        tolerance = itinerary.position_tolerance(self.settings, self._distance, self._size(estimate))
         if 3 * position > tolerance - math.dist(estimate.state[:3], self.order.point):
             detail = f"position σ is {position:.2g} m, too large to hold within {tolerance:.3g} m"
             return Reason.POSITION_UNCERTAIN, detail
-        if 3 * velocity_sigma(estimate.covariance) > TOLERANCE_SHARE * self._speed_tolerance:
+        if 3 * velocity_sigma(estimate.covariance) > TOLERANCE_SHARE * self._speed_tolerance(estimate):
             return Reason.VELOCITY_UNCERTAIN, f"velocity σ is {velocity:.2g} m/s, too large to be sure of being at rest"
         return None
 
     def _is_done(self, estimate: Estimate) -> bool:
         if not self.is_on_station:
             self.is_on_station, self._due = True, self.elapsed(estimate) + max(self.order.duration, _SETTLING)
-        return self.elapsed(estimate) >= self._due and is_surely_still(estimate, self._speed_tolerance)
+        return self.elapsed(estimate) >= self._due and is_surely_still(estimate, self._speed_tolerance(estimate))
 
-    @property
-    def _speed_tolerance(self) -> float:
-        return itinerary.speed_tolerance(self.settings, self._distance, self.aboard.target.size)
+    def _speed_tolerance(self, estimate: Estimate) -> float:
+        return itinerary.speed_tolerance(self.settings, self._distance, self._size(estimate))
+
+    def _size(self, estimate: Estimate) -> float:
+        """A target that has shown a size may be larger still, by as much as the σ on the best axis allows."""
+        allowed = min(math.sqrt(3 * abs(estimate.covariance.diagonal()[:3].min())), _LARGEST_SIZE)
+        return self.aboard.target.size and max(self.aboard.target.size, allowed)
 
 
 class Gate(_AtAPoint):
