@@ -53,7 +53,8 @@ def test_the_bag_replays(folder):
     with Process(*ALIROD, "replay", folder / "run/bag", "out:=again") as process:
         process.finish()
     assert summary_in("again")["steps"] == summary_in(folder / "run")["steps"]
-    assert summary_in("again")["replay_position_difference_m"] < 1e-3  # to the bit only on the same machine
+    # Version 1 keeps its methods. A later run is filtered by today's, which may differ by its allowance for a spot.
+    assert summary_in("again")["replay_position_difference_m"] < (1e-3 if folder == VERSION_1 else 0.3)
 
 
 def test_a_version_1_scenario_hands_over_as_it_did():
