@@ -2,6 +2,8 @@
 
 from enum import Enum
 
+from numpy.typing import ArrayLike
+
 from alirod_gnc.arrays import Array, Vector
 
 BLOCKS: dict[str, int]
@@ -50,6 +52,25 @@ class Coast:
         self, field: Field, target: Vector, offset: Vector, duration: float, steps: int, sunlit: float | None = None, /
     ) -> None: ...
 
+class Arc:
+    def __init__(
+        self,
+        field: Field,
+        target: Vector,
+        state: ArrayLike,
+        duration: float,
+        burn_times: ArrayLike,
+        burns: ArrayLike,
+        mirrored: bool,
+        longest: float,
+        /,
+    ) -> None: ...
+    def grid(self) -> Array: ...
+    def chords(self) -> Array: ...
+    def relative_at(self, times: ArrayLike, /) -> Array: ...
+    def orbit_at(self, times: ArrayLike, /) -> Array: ...
+
+def span_transitions(field: Field, spans: Array, /) -> Array: ...
 def fly(
     field: Field,
     drag: Drag | None,

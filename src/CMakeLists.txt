@@ -8,7 +8,8 @@ execute_process(
 find_package(pybind11 CONFIG REQUIRED HINTS ${python_path})
 find_path(eigen_headers Eigen/Core HINTS ${python_path} PATH_SUFFIXES cmeel.prefix/include/eigen3 eigen3 REQUIRED)
 
-pybind11_add_module(_kernels NO_EXTRAS module.cpp dynamics/propagation.cpp navigation/bank.cpp navigation/filter.cpp)
+pybind11_add_module(_kernels NO_EXTRAS
+  module.cpp dynamics/arc.cpp dynamics/propagation.cpp navigation/bank.cpp navigation/filter.cpp)
 target_include_directories(_kernels PRIVATE .)
 target_include_directories(_kernels SYSTEM PRIVATE ${eigen_headers})
 target_compile_features(_kernels PRIVATE cxx_std_17)

@@ -4,7 +4,7 @@
 #include <pybind11/stl.h>
 
 #include "casters.hpp"
-#include "dynamics/propagation.hpp"
+#include "dynamics/arc.hpp"
 #include "navigation/bank.hpp"
 
 namespace py = pybind11;
@@ -106,6 +106,51 @@ void bind_dynamics(py::module_& module) {
   }, py::arg(), py::arg(), py::arg(), py::arg(), py::arg(), py::arg(), py::arg("sunlight") = nullptr);
 }
 
+// The rows of a result, one for each of some items.
+template <int Rows, int Columns, typename Function>
+Array stack(py::ssize_t count, Function matrix_of) {
+  Array results(std::vector<py::ssize_t>{count, Rows, Columns});
+  for (py::ssize_t k = 0; k < count; ++k) {
+    const Matrix<Rows, Columns> matrix = matrix_of(k);
+    Matrix<Columns, Rows>::Map(results.mutable_data(k)) = matrix.transpose();
+  }
+  return results;
+}
+
+void bind_arc(py::module_& module) {
+  py::class_<Arc>(module, "Arc")
+      .def(py::init([](const Field& field, const Floats<6>& target, const Vector<6>& state, double duration,
+                       const Array& times, const Array& burns, bool mirrored, double longest) {
+        if (burns.size() != 3 * times.size()) throw py::value_error("expected a burn for each time");
+        std::vector<Impulse> impulses;
+        for (py::ssize_t k = 0; k < times.size(); ++k) {
+          impulses.push_back({times.data()[k], Vector<3>(burns.data() + 3 * k)});
+        }
+        return Arc(field, vector(target), state, duration, impulses, mirrored, longest);
+      }), py::keep_alive<1, 2>())
+      .def("grid", [](const Arc& arc) { return Array(arc.grid().size(), arc.grid().data()); })
+      .def("chords", [](const Arc& arc) {
+        return stack<2, 3>(arc.spans().size(), [&](py::ssize_t k) {
+          const Span& span = arc.spans()[k];
+          return (Matrix<2, 3>() << of_offset(span.start.r).transpose(), of_offset(span.end.r).transpose()).finished();
+        });
+      })
+      .def("relative_at", [](Arc& arc, const Array& times) {
+        return stack<6, 7>(times.size(), [&](py::ssize_t k) { return arc.relative_at(times.data()[k]); });
+      })
+      .def("orbit_at", [](Arc& arc, const Array& times) {
+        return stack<6, 1>(times.size(), [&](py::ssize_t k) { return arc.orbit_at(times.data()[k]); });
+      });
+
+  // Each row of `spans` holds r and v at the start of a step, the same at its end, and its duration.
+  module.def("span_transitions", [](const Field& field, const Array& spans) {
+    return stack<6, 6>(row_count(spans, 25), [&](py::ssize_t k) {
+      const double* row = spans.data(k);
+      return span_transition(field, {{Pair(row), Pair(row + 6)}, {Pair(row + 12), Pair(row + 18)}, row[24]});
+    });
+  });
+}
+
 void bind_navigation(py::module_& module) {
   using namespace py::literals;
   py::class_<NoiseShape>(module, "NoiseShape").def(py::init<double, double>());
@@ -193,5 +238,6 @@ void bind_navigation(py::module_& module) {
 
 PYBIND11_MODULE(_kernels, module) {
   alirod::bind_dynamics(module);
+  alirod::bind_arc(module);
   alirod::bind_navigation(module);
 }

@@ -46,6 +46,9 @@ class Field {
     return symmetric(outer * r.transpose() - n2 * Matrix<3>::Identity());
   }
 
+  // The part of the pull that is not toward the centre, and so turns the orbit's plane.
+  virtual Vector<3> off_centre(const Vector<3>&) const { return Vector<3>::Zero(); }
+
   // n² = μ/‖r‖³
   double rate_squared(const Vector<3>& r) const { return mu_ * std::pow(dot(r, r), -1.5); }
 
@@ -74,6 +77,7 @@ class OblateField : public Field {
   }
 
   Vector<3> perturbation(const Vector<3>& r) const { return Vector<3>(perturbation(r.x(), r.y(), r.z()).data()); }
+  Vector<3> off_centre(const Vector<3>& r) const override { return perturbation(r); }
 
   Pair acceleration(const Pair& positions) const override {
     const Vector<3> at_target = perturbation(of_target(positions));
@@ -144,6 +148,7 @@ class MirroredField : public Field {
   }
 
   Matrix<3> gradient(const Pair& positions) const override { return original_.gradient(reversed(positions)); }
+  Vector<3> off_centre(const Vector<3>& r) const override { return original_.off_centre(r); }
 
  private:
   static Pair reversed(const Pair& both) { return pair(of_target(both), -of_offset(both)); }

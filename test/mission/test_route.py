@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from leg_support import N, Flown, aboard, estimate, order
+from leg_support import Flown, N, aboard, estimate, order
 
 from alirod_gnc.components.values import Manoeuvre, Phase
 from alirod_gnc.mission import itinerary, route
