@@ -53,7 +53,7 @@ class ThrustLog:
         return self._asked[-1][1]
 
     def add(self, stamp: int, acceleration: Vector) -> None:
-        """Of a run that changes little and steadily, as in the burn of a chaser that turns, only the two ends are kept."""
+        """Only the two ends are kept of a run that changes little and steadily, as a turning chaser's burn does."""
         if acceleration == self.latest:
             return
         if len(self._asked) > 1 and _are_alike(acceleration, first := self._asked[-2][1], _ALIKE):
