@@ -46,7 +46,7 @@ _CALIBRATION_INTERVAL = 60 * SECOND  # for people to read: nothing is steered by
 
 class Ekf(Estimator):
     name = "ekf"
-    writes = (Estimate, Calibration)
+    writes: tuple[type, ...] = (Estimate, Calibration)
 
     def __init__(self, settings: Settings) -> None:
         self._settings, ekf = settings, settings.ekf

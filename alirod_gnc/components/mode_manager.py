@@ -1,6 +1,7 @@
 """The `mode_manager` component: which phase the mission is in, which leg it flies, and why."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from alirod_gnc.components.component import Component
 from alirod_gnc.components.plugin.legs import load_legs
@@ -41,7 +42,7 @@ class ModeManager(Component):
             self.reads, self._targets = (*self.reads, TargetEstimate), TargetGate(self._settings)
 
     def receive(self, value: IrodSolution | Estimate | Anomaly | TargetEstimate) -> Sequence[Mode | LegOrder | Anomaly]:
-        admitted = self._targets.admit(value) if self._targets else [value]
+        admitted: list[Any] = self._targets.admit(value) if self._targets else [value]
         return [answer for each in admitted for answer in self._answer(each)]
 
     def _answer(self, value: IrodSolution | Estimate | Anomaly) -> Sequence[Mode | LegOrder | Anomaly]:

@@ -68,7 +68,7 @@ class PortApproach(NamedTuple):
     def way_left(self, position: Array) -> float:
         if self.in_cone(position):
             return self.place(position).gap
-        around = self.radius * angle_between(position, self.entry)
+        around = self.radius * angle_between(position.tolist(), self.entry.tolist())
         return abs(math.hypot(*position) - self.radius) + around + self.place(self.entry).gap
 
     def closing_speed(self, gap: float) -> float:
@@ -96,7 +96,7 @@ class PortApproach(NamedTuple):
         out = position / distance
         aside = entry - entry.dot(out) * out
         aside = aside / length if (length := math.hypot(*aside)) > 1e-9 else np.array(across(out)[0])
-        around = min(_CENTRING * distance * angle_between(position, entry), self.speed)
+        around = min(_CENTRING * distance * angle_between(position.tolist(), entry.tolist()), self.speed)
         radial = max(min(_GAIN * (self.radius - distance), self.speed), -2 * self.speed)
         return radial * out + self.turning_share(position) * around * aside
 

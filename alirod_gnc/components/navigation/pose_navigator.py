@@ -74,7 +74,7 @@ class PoseNavigator:
 
     def follow(self, epoch: Measurements) -> None:
         self.innovation = self.unexplained_miss = None
-        fresh = {each.stamp for each in (*epoch.poses, *epoch.sightings)}
+        fresh = {pose.stamp for pose in epoch.poses}
         is_late = epoch.earliest <= self.latest.epoch.stamp
         for part in rewound(self._steps, epoch, self._health if self.has_taken_over else None) if is_late else [epoch]:
             self._steps.append(self._advanced(part, fresh))

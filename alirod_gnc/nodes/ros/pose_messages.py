@@ -39,11 +39,11 @@ def write_target_estimate(out: Writer, target: TargetEstimate) -> None:
 
 def read_target_estimate(fields: Reader, stamp: int, _: str) -> TargetEstimate:
     timeline, size, seconds, nanoseconds = fields.numbers("I d iI")
-    turning = _read_attitude(fields), *fields.numbers("d"), fields.numbers("3d"), *fields.numbers("d")
-    mass = fields.numbers("3d"), *fields.numbers("d d")
-    return TargetEstimate(
-        stamp, timeline, size, seconds * SECOND + nanoseconds, *turning, *mass, _read_attitude(fields)
-    )
+    attitude, (attitude_sigma,) = _read_attitude(fields), fields.numbers("d")
+    spin, (spin_sigma,) = fields.numbers("3d"), fields.numbers("d")
+    centre, (centre_sigma, relative_sigma) = fields.numbers("3d"), fields.numbers("d d")
+    body = attitude, attitude_sigma, spin, spin_sigma, centre, centre_sigma, relative_sigma
+    return TargetEstimate(stamp, timeline, size, seconds * SECOND + nanoseconds, *body, _read_attitude(fields))
 
 
 def _scalar_last(quaternion: Vector) -> Vector:

@@ -103,7 +103,8 @@ class Input:
         With a `topic`, `kind` is the class of a ROS message that no value stands for.
         """
         self._node, self._kind, self._on_loss = node, kind, on_loss
-        self._type, self._topic = (kind, topic) if topic else (TYPES[kind], TOPICS[kind])
+        self._type: Any = kind if topic else TYPES[kind]
+        self._topic = topic or TOPICS[kind]
         self._type_name = f"{self._type.__module__.partition('.')[0]}/msg/{self._type.__name__}"
         self._subscription: Any = None
         self._taken: list[Sample] = []
