@@ -20,7 +20,7 @@ constexpr double LEAST_POINT_ODDS = 1.5, LEAST_POINT_ODDS_AT_CONTACT = 4;  // to
 constexpr double REFUTED = 0.2;  // of the greatest weight: what a spot must reach to refute a presumed point
 constexpr double SURELY_EXTENDED = 0.999;  // the probability from which the target is given a size
 constexpr double LIKELY_EXTENDED = 0.95;   // and that from which its spot may excuse a surprise
-constexpr double ROOM = 20;  // σ of a large spot: any nearer, and a fault of that size would take the chaser out of its cone
+constexpr double ROOM = 20;  // σ of a large spot: any nearer, a fault of that size leaves the cone
 constexpr double SIZE_SHOWS = 100;  // m: a spot that moves by a metre then fills a hundred times a usual camera's σ
 constexpr double UNREFUTED = 5;  // of log weight behind the best: a little more than a tumble's prior odds
 constexpr double NEVER = -std::numeric_limits<double>::infinity();

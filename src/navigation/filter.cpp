@@ -250,7 +250,7 @@ Innovation Filter::update(const Model& model, const Sighting& sighting) {
   return {miss, nis, std::log(first * second), accepted};
 }
 
-// A rough spot's offset is not all in the state, so it is taken from the sighting: the centre lies that far off its line.
+// A rough spot's offset is not all in the state, so it is taken as the centre's distance from the sighting's line.
 void Filter::follow_spread(const Sighting& sighting) {
   Vector<2> across = sighting.axes * rows<SPOT>(mean);
   if (spacecraft.spot == Spot::ROUGH) {
@@ -298,7 +298,8 @@ void Filter::correct(const Matrix<SIZE, 2>& crosses, const Vector<2>& surprises,
   rows<SPOT>(move) *= with_offset;
   rows<SPOT_VELOCITY>(move) *= with_offset;
   const Vector<3> by_sight = sight / sight.squaredNorm();
-  Vector<SIZE> with_range = (with_offset * columns<SPOT>(covariance) - columns<POSITION>(covariance)).lazyProduct(by_sight);
+  const Matrix<SIZE, 3> with_sight = with_offset * columns<SPOT>(covariance) - columns<POSITION>(covariance);
+  Vector<SIZE> with_range = with_sight.lazyProduct(by_sight);
   with_range += move * (by_sight.dot(sight_in(with_range)) / 2);
   covariance += move.lazyProduct(with_range.transpose()) + with_range.lazyProduct(move.transpose());
 }
