@@ -65,7 +65,7 @@ class Finding(NamedTuple):
 class _Suspect(NamedTuple):
     score: float
     cause: Cause | None  # None for an outlier
-    index: int  # of a sighting, or of a burn that did not fire
+    place: int  # the index of a sighting, or of a burn that did not fire
     squares: float  # mᵀ·C⁻¹·m
 
 
@@ -138,7 +138,7 @@ class _Fit:
     def inverse_range(self) -> float:
         """ρ, erring large, since it sizes the noise of the burns."""
         forced = self._whitened(self._record.forced.sum(axis=0)) / _NEAREST
-        return (abs(forced @ self._surprises) + math.sqrt(max(1 - forced @ forced, 0.0))) / _NEAREST
+        return (abs(forced @ self._surprises) + math.sqrt(max(1 - float(forced @ forced), 0.0))) / _NEAREST
 
     def best_with(self, columns: Array, cause: Cause | None) -> _Suspect:
         """Of faults that each add G·Gᵀ to the covariance, given as G (one for each sighting × rows × unknowns)."""
@@ -201,7 +201,7 @@ def early_fault(seen: Observations, method: Method, pixels: Array, usual: float)
         outlier = max((fit.best_with(singles, None) for fit in fits), key=_score_of)
         if outlier.score <= sound or outliers.mean() > MOST_OUTLIERS:
             break
-        outliers[outlier.index] = 1.0
+        outliers[outlier.place] = 1.0
     suspects.sort(key=_score_of, reverse=True)
     if suspects[0].score > sound:
         sound = max(sound, *(fit.best_with(_circling(record), None).score - _AGAINST_CIRCLING for fit in fits))
@@ -236,8 +236,8 @@ def _finding(record: _Record, suspects: list[_Suspect]) -> Finding:
     best, of_the_sensor = suspects[0], {Cause.JUMP, Cause.FALSE_TARGET}
     rivals = [each for each in suspects if each.score > best.score - _PLAUSIBLE and each.cause is not best.cause]
     named = [best, *[each for each in rivals if not {each.cause, best.cause} <= of_the_sensor][:1]]
-    burn = next((each.index for each in named if each.cause is Cause.UNFIRED), 0)
-    onset = best.index
+    burn = next((each.place for each in named if each.cause is Cause.UNFIRED), 0)
+    onset = best.place
     if best.cause is Cause.UNFIRED:
         onset = int(np.searchsorted(record.seen.times, record.seen.burn_times[burn], side="right"))
     noise = record.sigma * math.sqrt(max(best.squares / (2 * record.count - _UNKNOWNS), 1.0))
