@@ -138,7 +138,7 @@ class _Fit:
     def inverse_range(self) -> float:
         """ρ, erring large, since it sizes the noise of the burns."""
         forced = self._whitened(self._record.forced.sum(axis=0)) / _NEAREST
-        return (abs(forced @ self._surprises) + math.sqrt(max(1 - float(forced @ forced), 0.0))) / _NEAREST
+        return (abs(float(forced @ self._surprises)) + math.sqrt(max(1 - float(forced @ forced), 0.0))) / _NEAREST
 
     def best_with(self, columns: Array, cause: Cause | None) -> _Suspect:
         """Of faults that each add G·Gᵀ to the covariance, given as G (one for each sighting × rows × unknowns)."""
