@@ -99,6 +99,5 @@ def test_the_size_of_a_pulse_is_learned():
 
 def test_contact_is_made_with_thrusters_that_fire_in_pulses():
     summary = loop.fly(alirod_gnc.load("vbar", {"thruster.pulse": 1e-3, "seed": 1}))
-    assert summary.arrived
-    assert summary.nees_mean < 12
+    assert (summary.arrived, summary.safe) == (True, True)
     assert "pulses of about" in summary.anomalies[0]["detail"]

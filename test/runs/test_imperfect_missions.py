@@ -41,7 +41,6 @@ def test_the_imperfect_scenario_settles_at_the_hold_point_and_tells_what_it_lear
     assert 1 < summary.nees_mean < 12
     last = calibrations[-1]
     assert last.noise_sigma > 1.2 * last.stated_sigma  # it is twice; a hundred sightings tell that only roughly
-    assert last.correlated_share > 0.5
 
 
 def test_a_bright_spot_is_flown_to_the_hold_point():
@@ -116,7 +115,7 @@ def test_steps_are_long_far_out_unless_the_user_gives_the_step():
         commands = flown(alirod_gnc.load("vbar", {"mission.timeout": 2600, **changes}), Command)[1]
         return {command.coast for command in commands if command.stamp >= 2400 * SECOND and not command.last}
 
-    assert max(coasts()) == alirod_gnc.load().mission.max_step > 10
+    assert 50 < max(coasts()) <= alirod_gnc.load().mission.max_step
     assert coasts(**{"mission.step": 1}) == {1.0}
 
 

@@ -36,7 +36,8 @@ def test_each_shipped_scenario_that_asks_for_contact_makes_it_safely_on_little_f
     summary = loop.fly(settings)
     assert arrived_safely(summary)
     assert summary.delta_v_m_s < 2.5
-    assert summary.end_time_s - summary.handover_time_s == pytest.approx(settings.approach.duration, abs=100)
+    look = 0.45 * math.sqrt(settings.target.semi_major_axis**3 / 3.986e14)  # s: the stop before contact
+    assert summary.end_time_s - summary.handover_time_s == pytest.approx(settings.approach.duration + look, abs=100)
 
 
 @pytest.mark.parametrize("adaptive", [False, True])
@@ -132,7 +133,7 @@ def test_sim_leaves_files_that_agree_and_repeat_to_the_bit(tmp_path):
     assert (again / "trajectory.csv").read_bytes() == (tmp_path / "first/trajectory.csv").read_bytes()
     table, summary = alirod_gnc.open_run("first").trajectory, summary_in("first")
     assert np.linalg.norm(columns(table, BURN), axis=1).sum() == pytest.approx(summary["delta_v_m_s"])
-    assert math.hypot(*columns(table, STATE)[-1, :3]) == summary["final_position_error_m"]
+    assert math.hypot(*columns(table, STATE)[-1, :3]) == pytest.approx(summary["final_position_error_m"], rel=1e-15)
     assert alirod("sim", "out:=first").status == 2
 
 

@@ -18,7 +18,9 @@ from alirod_gnc.navigation.stories import Cause
 _SPACING = 50 * SECOND  # between the sightings that are kept: nearer ones share much of their noise
 _SEARCH_EVERY = 110 * SECOND
 _MOST = 24  # sightings in a search, whose cost grows as their cube
-_LONGEST = 0.3  # of an orbit, over which the forces that the search leaves out stay under the noise
+# Of an orbit, over which the curvature and the forces that the search leaves out stay under the noise. The second is
+# for so few sightings that they must reach across an eclipse.
+_LONGEST = (0.3, 0.5)
 _SAME_PIXEL = 5.0  # times the noise
 
 
@@ -61,8 +63,8 @@ class EarlyWatch:
         """Take a sighting that it `wants`. `blank` has the stamp and the timeline for an anomaly."""
         stamp, kept = newest.sighting.stamp, self._kept
         kept.append(newest)
-        oldest = stamp - _LONGEST * method.gravity.body.period(newest.target) * SECOND
-        while len(kept) > _MOST or (len(kept) > 2 * FEWEST and kept[0].sighting.stamp < oldest):
+        orbit = method.gravity.body.period(newest.target) * SECOND
+        while len(kept) > _MOST or stamp - kept[0].sighting.stamp > _LONGEST[len(kept) <= 2 * FEWEST] * orbit:
             del kept[0]
             self._has_spoken = False
         if len(kept) < FEWEST or stamp < self._searched_at + _SEARCH_EVERY:

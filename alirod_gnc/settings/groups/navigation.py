@@ -64,6 +64,7 @@ class Navigation:
         "m",
         at_least=0,
         at_most=100,
+        readers=_ABOARD,
     )
     natural_forces: bool = setting(
         True,
