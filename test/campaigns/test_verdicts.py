@@ -166,6 +166,7 @@ def test_a_version_1_campaign_resumes_in_its_own_columns():
     with Path("old/runs.csv").open() as file:
         stored, resumed = list(csv.DictReader(lines))[1], list(csv.DictReader(file))[1]
     assert list(resumed) == list(stored)
-    assert (resumed["outcome"], resumed["arguments"]) == (stored["outcome"], stored["arguments"])
-    assert int(resumed["steps"]) == pytest.approx(int(stored["steps"]), rel=0.02)
+    assert [resumed[key] for key in ("outcome", "steps", "arguments")] == [
+        stored[key] for key in ("outcome", "steps", "arguments")
+    ]
     assert float(resumed["delta_v_m_s"]) == pytest.approx(float(stored["delta_v_m_s"]), rel=0.01)

@@ -37,6 +37,7 @@ def test_each_shipped_scenario_that_asks_for_contact_makes_it_safely_on_little_f
     assert arrived_safely(summary)
     assert summary.delta_v_m_s < 2.5
     look = 0.45 * math.sqrt(settings.target.semi_major_axis**3 / 3.986e14)  # s: the stop before contact
+    look *= name != "geo"  # where none is made
     assert summary.end_time_s - summary.handover_time_s == pytest.approx(settings.approach.duration + look, abs=100)
 
 

@@ -131,7 +131,8 @@ class PlanPilot:
         lead = min(self._end - self._tick, 100) * self._seconds
         miss = np.linalg.norm(error[:3] + lead * error[3:])
         noise = position_sigma(self._split.shape)
-        share = _MISS if self._end - self._tick > _LAST_TICKS else _LAST_MISS
+        is_last = self._settings.safety.separate_scale and self._end - self._tick <= _LAST_TICKS
+        share = _LAST_MISS if is_last else _MISS
         return bool(miss > max(share * math.hypot(*estimate.state[:3]), noise))
 
     def _standoff(self, estimate: Estimate) -> float:
