@@ -10,7 +10,6 @@ from alirod_gnc.arrays import Vector
 from alirod_gnc.components.navigation import findings
 from alirod_gnc.components.navigation.measurements import Sighting, observations_of
 from alirod_gnc.components.values import SECOND, Anomaly, Burn
-from alirod_gnc.dynamics.rotations import inverse, rotate
 from alirod_gnc.navigation.early_faults import FEWEST, early_fault
 from alirod_gnc.navigation.method import Method
 from alirod_gnc.navigation.stories import Cause
@@ -35,10 +34,6 @@ class Break(NamedTuple):
     last_sound: Sighting  # before the fault
 
 
-def pixel_of(sighting: Sighting) -> Vector:
-    return rotate(inverse(sighting.camera_attitude), sighting.direction)
-
-
 class EarlyWatch:
     def __init__(self, mirrored: bool) -> None:
         self._mirrored = mirrored
@@ -51,7 +46,7 @@ class EarlyWatch:
         if self._false_target is None:
             return list(sightings)
         pixel, reach = self._false_target
-        others = [sighting for sighting in sightings if math.dist(pixel_of(sighting), pixel) > reach]
+        others = [sighting for sighting in sightings if math.dist(sighting.pixel, pixel) > reach]
         if others:
             self._false_target = None
         return others
@@ -72,7 +67,7 @@ class EarlyWatch:
         self._searched_at, sightings = stamp, [each.sighting for each in kept]
         burns = [burn for burn in burns if sightings[0].stamp <= burn.stamp < stamp]
         seen = observations_of(method.gravity.body, kept[0].target, sightings, burns, mirrored=self._mirrored)
-        pixels = [pixel_of(sighting) for sighting in sightings]
+        pixels = [sighting.pixel for sighting in sightings]
         finding, self._misfit = early_fault(seen, method, np.array(pixels)[:, :2], self._misfit)
         if finding is None:
             return None

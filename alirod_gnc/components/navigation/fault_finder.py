@@ -8,7 +8,6 @@ from typing import NamedTuple
 from alirod_gnc._kernels import Bank
 from alirod_gnc.components.navigation.measurements import Measurements
 from alirod_gnc.components.values import SECOND
-from alirod_gnc.dynamics.rotations import inverse, rotate
 from alirod_gnc.navigation.ekf import Innovation
 from alirod_gnc.navigation.gap_watch import GapWatch
 from alirod_gnc.navigation.inquest import Inquest, Suspicion
@@ -116,7 +115,7 @@ class FaultFinder:
 
     def _hear_step(self, step: Step, may_begin: bool, is_first: bool) -> None:
         (before, inquest, last_sighting), epoch = self._heard[-1], step.epoch
-        pixels = [rotate(inverse(each.camera_attitude), each.direction) for each in epoch.sightings]
+        pixels = [each.pixel for each in epoch.sightings]
         ends_gap = bool(pixels) and epoch.stamp - last_sighting > self._gap
         burned = sum(math.hypot(*burn.delta_v) for burn in epoch.burns)
         evidence = Evidence(epoch.stamp, step.bank, pixels, burned, ends_gap, self._is_point)

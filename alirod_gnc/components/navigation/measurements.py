@@ -11,6 +11,7 @@ from alirod_gnc.arrays import Vector
 from alirod_gnc.components.component import Health
 from alirod_gnc.components.values import SECOND, Burn
 from alirod_gnc.dynamics.bodies import Body
+from alirod_gnc.dynamics.rotations import inverse, rotate
 from alirod_gnc.navigation.ekf import Filter, Innovation
 from alirod_gnc.navigation.observations import Observations
 from alirod_gnc.navigation.pose_filter import Pose
@@ -21,6 +22,11 @@ class Sighting(NamedTuple):
     direction: Vector  # unit, LVLH, chaser to target
     sigma: float
     camera_attitude: Vector  # optical frame to LVLH
+
+    @property
+    def pixel(self) -> Vector:
+        """The direction in the camera's own frame."""
+        return rotate(inverse(self.camera_attitude), self.direction)
 
 
 class Distance(NamedTuple):
